@@ -1,0 +1,83 @@
+use crate::{Cell, Difference, Shape};
+
+/// The result of anything that can fail with an [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a map could not be made, or a model could not be set up or run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant's fields")]
+pub enum Error {
+    /// A parameter lies outside its range, or is NaN.
+    #[error("{name} is {value}, but must be {allowed}")]
+    OutOfRange { name: &'static str, value: f64, allowed: String },
+
+    /// A grid would have no cells.
+    #[error("a grid needs at least one row and one column, not {rows} × {cols}")]
+    EmptyShape { rows: usize, cols: usize },
+
+    /// A grid would have more cells than the limit allows.
+    #[error("a grid of {rows} × {cols} cells is above the limit of {limit} cells")]
+    TooManyCells { rows: usize, cols: usize, limit: u64 },
+
+    /// An array does not have the shape of the grid that it should fill.
+    #[error("expected an array of {expected} cells, found {rows} × {cols}")]
+    WrongShape { expected: Shape, rows: usize, cols: usize },
+
+    /// Two layers do not lie on one grid.
+    #[error("the layers are on different grids: {}; align one to the other", join(.differences))]
+    GridMismatch { differences: Vec<Difference> },
+
+    /// Distances on the ground cannot be had from rows and columns.
+    #[error("distances on this grid are not true: {reason}; align it to a projected grid")]
+    NoGroundDistances { reason: String },
+
+    /// A cell lies beyond the grid.
+    #[error("{cell} is outside the grid of {shape} cells")]
+    OutsideGrid { cell: Cell, shape: Shape },
+
+    /// A cell that is built, excluded or nodata was to be built.
+    #[error("{cell} is not vacant, so it cannot be built")]
+    NotVacant { cell: Cell },
+
+    /// More cells were asked for than can be built.
+    #[error("the demand is {demand} cells, but only {vacant} are vacant")]
+    DemandExceedsVacant { demand: usize, vacant: usize },
+
+    /// The model grows from built cells, and the map has none.
+    #[error("{model} grows from built cells, but the map has none")]
+    NothingBuilt { model: &'static str },
+
+    /// The model gives no chance to any of the vacant cells that are left.
+    #[error("growth cannot go on with {missing} cells of this step still to build: {reason}")]
+    Stalled { missing: usize, reason: String },
+
+    /// A model built more or fewer cells in a step than it was asked for.
+    #[error("step {step} was to build {quota} cells, but the model built {built}")]
+    QuotaMissed { step: usize, quota: usize, built: usize },
+
+    /// A later map of a history has lost a built cell.
+    #[error("{cell} is built in map {earlier} of the history, but not in the next")]
+    Reverted { cell: Cell, earlier: usize },
+
+    /// A layer cannot serve its purpose.
+    #[error("layer \"{name}\" cannot be used: {reason}")]
+    BadLayer { name: String, reason: String },
+
+    /// A list has the wrong number of items.
+    #[error("expected {expected} {what}, found {found}")]
+    WrongCount { what: &'static str, expected: usize, found: usize },
+
+    /// An [`Observer`](crate::Observer) stopped the work.
+    #[error("cancelled")]
+    Cancelled,
+
+    /// An error of a model written outside these libraries.
+    #[error(transparent)]
+    Custom(Box<dyn std::error::Error + Send + Sync>),
+}
+
+fn join(differences: &[Difference]) -> String {
+    let texts: Vec<String> = differences.iter().map(Difference::to_string).collect();
+    texts.join(", ")
+}

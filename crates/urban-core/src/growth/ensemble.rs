@@ -1,0 +1,159 @@
+use std::fmt;
+use std::sync::{Mutex, PoisonError};
+
+use ndarray::Array2;
+
+use crate::support::{check, parallel};
+use crate::{
+    BuiltMap, Cell, Demand, Grid, GrowthModel, History, Land, Observer, Progress, Result, Run,
+    Seed, Unobserved,
+};
+
+/// Many runs of one model from one map, in parallel.
+///
+/// Member `i` is the run that `seed.child(i)` gives. Memory is that of one run a thread.
+///
+/// ```
+/// use urban_core::{BuiltMap, Demand, Ensemble, Scatter, Seed, Shape};
+///
+/// let town = BuiltMap::empty(Shape::square(10)?);
+/// let chances = Ensemble::new(200)?.grow(&Scatter, &town, Demand::cells(25), Seed::new(3))?;
+/// let expected: f64 = chances.to_grid().iter().flatten().sum();
+/// assert!((expected - 25.0).abs() < 1e-9);
+/// assert_eq!(chances.consensus().built_count(), 25);
+/// # Ok::<(), urban_core::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Ensemble<'a> {
+    runs: usize,
+    observer: &'a dyn Observer,
+}
+
+impl<'a> Ensemble<'a> {
+    /// An ensemble of `runs` members.
+    ///
+    /// # Errors
+    /// If `runs` is not from 1 to 10 million.
+    pub fn new(runs: usize) -> Result<Self> {
+        Ok(Self {
+            runs: check::count("the number of runs", runs, 1..=10_000_000)?,
+            observer: &Unobserved,
+        })
+    }
+
+    /// Reports finished runs to `observer`, which may also cancel the ones under way.
+    #[must_use]
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Counts how often each cell is built.
+    ///
+    /// # Errors
+    /// As for [`GrowthModel::grow`], or if the observer cancels.
+    pub fn grow(
+        &self,
+        model: &dyn GrowthModel,
+        map: &BuiltMap,
+        demand: Demand,
+        seed: Seed,
+    ) -> Result<Probabilities> {
+        let tally = Mutex::new(Array2::<Tally>::default(map.shape().dim()));
+        self.map(model, map, demand, seed, |history| {
+            let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
+            for (rank, cell) in history.added().enumerate() {
+                let tally = &mut tally[[cell.row, cell.col]];
+                tally.runs += 1;
+                tally.rank_sum += rank as u64;
+            }
+        })?;
+        let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(Probabilities { start: map.clone(), tally, runs: self.runs, seed })
+    }
+
+    /// What `measure` makes of each member's history, in the members' order.
+    ///
+    /// # Errors
+    /// As for [`GrowthModel::grow`], or if the observer cancels.
+    pub fn map<T: Send>(
+        &self,
+        model: &dyn GrowthModel,
+        map: &BuiltMap,
+        demand: Demand,
+        seed: Seed,
+        measure: impl Fn(History) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        demand.check(map)?;
+        let start = model.prepare(map)?;
+        let finished = Mutex::new(0);
+        let count = || finished.lock().unwrap_or_else(PoisonError::into_inner);
+        let progress = || Progress::new(*count(), self.runs);
+        let relay = |_: Progress| self.observer.observe(progress());
+        parallel::try_map(0..self.runs, |member| {
+            let run = Run::new(start(seed.child(member))?, map, demand.clone());
+            let result = measure(run.observed_by(&relay).complete()?);
+            *count() += 1;
+            self.observer.report(progress())?;
+            Ok(result)
+        })
+    }
+}
+
+impl fmt::Debug for Ensemble<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ensemble").field("runs", &self.runs).finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Tally {
+    runs: u32,
+    /// The sum, over those runs, of the cell's place in the order of building.
+    rank_sum: u64,
+}
+
+/// How often the members of an [`Ensemble`] built each cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probabilities {
+    start: BuiltMap,
+    tally: Array2<Tally>,
+    runs: usize,
+    seed: Seed,
+}
+
+impl Probabilities {
+    /// The number of members.
+    pub fn run_count(&self) -> usize {
+        self.runs
+    }
+
+    /// The share of members in which each cell ends up built: 1 where it was at the start.
+    pub fn to_grid(&self) -> Grid<f64> {
+        let shares =
+            ndarray::Zip::from(self.start.land()).and(&self.tally).map_collect(|&land, tally| {
+                if land == Land::Built { 1.0 } else { f64::from(tally.runs) / self.runs as f64 }
+            });
+        self.start.layer(shares).expect("the tally has the map's shape")
+    }
+
+    /// The start with its likeliest cells built, as many as the members built on average.
+    ///
+    /// Of two cells built equally often, the one built earlier wins; after that the seed decides.
+    /// The map is the best guess at location, but smoother than any member.
+    pub fn consensus(&self) -> BuiltMap {
+        let total: u64 = self.tally.iter().map(|tally| u64::from(tally.runs)).sum();
+        let count = (total as f64 / self.runs as f64).round() as usize;
+        let lot = self.seed.named("ties");
+        let ever_built = self.tally.iter().enumerate().filter(|(_, tally)| tally.runs > 0);
+        let mut ranked: Vec<(usize, &Tally)> = ever_built.collect();
+        ranked.sort_unstable_by_key(|&(index, tally)| {
+            (std::cmp::Reverse(tally.runs), tally.rank_sum, lot.child(index).number())
+        });
+        let mut map = self.start.clone();
+        for &(index, _) in ranked.iter().take(count) {
+            let cell: Cell = map.shape().cell_at(index);
+            map.build(cell).expect("members build only vacant cells");
+        }
+        map
+    }
+}

@@ -1,0 +1,17 @@
+//! Running a model: what is asked of it, how it is driven, and what it leaves behind.
+
+mod demand;
+mod ensemble;
+mod history;
+mod model;
+mod run;
+mod scatter;
+mod step;
+
+pub use demand::Demand;
+pub use ensemble::{Ensemble, Probabilities};
+pub use history::History;
+pub use model::{GrowthModel, Process, Starter};
+pub use run::Run;
+pub use scatter::Scatter;
+pub use step::Step;

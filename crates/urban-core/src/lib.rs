@@ -1,0 +1,53 @@
+//! The vocabulary shared by the urban-growth libraries: maps, seeds, histories, and the traits
+//! that make a model, yours included, runnable and calibratable.
+//!
+//! ```
+//! use urban_core::{BuiltMap, Demand, GrowthModel, Scatter, Seed, Shape};
+//!
+//! let town = BuiltMap::central_cell(Shape::square(32)?);
+//! let history = Scatter.grow(&town, Demand::cells(100).in_steps(4), Seed::new(7))?;
+//! assert_eq!(history.last().built_count(), 101);
+//! assert_eq!(history.at(1).map(|map| map.built_count()), Some(26));
+//! # Ok::<(), urban_core::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Place cells on the Earth | [`Frame`], [`Shape`], [`Transform`], [`Crs`], [`CellSize`] |
+//! | Hold a layer with nodata | [`Grid`] |
+//! | Hold a town | [`BuiltMap`], [`Land`] |
+//! | Grow it | [`GrowthModel::grow`], [`Demand`], [`Seed`], [`History`] |
+//! | Step, watch or cancel a run | [`Run`], [`Observer`] |
+//! | Get each cell's probability of being built | [`Ensemble`] |
+//! | Write a model of your own | [`GrowthModel`], [`Process`], [`Step`] |
+//! | Open it to exploration and fitting | [`Tunable`], [`Calibrate`] |
+//! | Smooth a layer, or measure distances | [`Convolution`], [`distance_transform`] |
+//!
+//! # Features
+//!
+//! - `rayon` (default): use every core. Results do not depend on it; see [`Seed`].
+//! - `serde`: `Serialize` and `Deserialize` for parameters and small values.
+
+mod calibration;
+mod error;
+mod growth;
+mod numeric;
+mod observer;
+mod seed;
+mod space;
+#[doc(hidden)]
+pub mod support;
+
+pub use calibration::{Calibrate, Parameter, Scale, Term, Terms, Tunable};
+pub use error::{Error, Result};
+pub use growth::{
+    Demand, Ensemble, GrowthModel, History, Probabilities, Process, Run, Scatter, Starter, Step,
+};
+pub use ndarray;
+pub use numeric::{Convolution, distance_transform};
+pub use observer::{Observer, Progress, Unobserved};
+pub use seed::{Seed, Stream};
+pub use space::{
+    BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, Position, Shape,
+    Transform, Unit,
+};

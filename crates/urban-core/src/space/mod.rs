@@ -1,0 +1,17 @@
+//! Cells, where they lie on the Earth, and what they hold.
+
+mod built_map;
+mod crs;
+mod frame;
+mod grid;
+mod length;
+mod shape;
+mod transform;
+
+pub use built_map::{BuiltMap, Land};
+pub use crs::{Crs, Unit};
+pub use frame::{Difference, Frame};
+pub use grid::Grid;
+pub use length::{CellSize, Length};
+pub use shape::{Cell, Shape};
+pub use transform::{Position, Transform};
