@@ -1,4 +1,4 @@
-use crate::{Cell, Difference, Shape};
+use crate::{Cell, Difference, Position, Shape};
 
 /// The result of anything that can fail with an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -35,6 +35,10 @@ pub enum Error {
     /// A cell lies beyond the grid.
     #[error("{cell} is outside the grid of {shape} cells")]
     OutsideGrid { cell: Cell, shape: Shape },
+
+    /// A point lies beyond the grid.
+    #[error("the point ({}, {}) is outside the map", .position.x, .position.y)]
+    OutsideMap { position: Position },
 
     /// A cell that is built, excluded or nodata was to be built.
     #[error("{cell} is not vacant, so it cannot be built")]

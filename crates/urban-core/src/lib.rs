@@ -26,6 +26,7 @@
 //! # Features
 //!
 //! - `rayon` (default): use every core. Results do not depend on it; see [`Seed`].
+//! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` and `Deserialize` for parameters and small values.
 
 mod calibration;
@@ -35,6 +36,8 @@ mod numeric;
 mod observer;
 mod seed;
 mod space;
+#[cfg(feature = "proptest")]
+pub mod strategies;
 #[doc(hidden)]
 pub mod support;
 

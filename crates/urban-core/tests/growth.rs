@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use urban_core::*;
 
 fn town() -> BuiltMap {
@@ -125,7 +124,7 @@ fn feet_are_converted_and_degrees_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(support::testing::seeded(256))]
 
     #[test]
     fn a_history_gives_back_the_map_of_every_step(cells in 0..45usize, steps in 1..12usize, seed: u64) {

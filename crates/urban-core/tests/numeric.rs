@@ -2,7 +2,6 @@
 
 use ndarray::Array2;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use rand::RngExt;
 use urban_core::{CellSize, Convolution, Seed, Shape, distance_transform};
 
@@ -40,7 +39,7 @@ fn convolution_refuses_bad_kernels_and_shapes() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(urban_core::support::testing::seeded(256))]
 
     #[test]
     fn convolution_is_the_literal_sum(

@@ -38,6 +38,11 @@ impl Step<'_> {
         self.quota
     }
 
+    /// How many cells the whole run has yet to build, or `None` if the model sets its own pace.
+    pub fn demand_left(&self) -> Option<usize> {
+        self.cell_count.map(|cells| cells - self.history.added_count())
+    }
+
     /// How many cells this step has built so far.
     #[inline]
     pub fn built_count(&self) -> usize {

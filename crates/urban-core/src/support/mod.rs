@@ -4,6 +4,8 @@
 pub mod check;
 pub mod parallel;
 pub mod spectrum;
+#[cfg(feature = "proptest")]
+pub mod testing;
 
 /// Implements `Serialize` and `Deserialize` for a type that derives them under
 /// `#[serde(remote = "Self")]`, passing each value read through its `fn checked(self) -> Result`.

@@ -1,0 +1,142 @@
+use ndarray::Array2;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use urban_core::support::{check, parallel};
+use urban_core::{Frame, Grid, Result, Seed};
+
+use super::embedding::Embedding;
+
+/// A Gaussian field with mean 0, variance 1 and covariance C(l) = (1 + l²)^(−α/2).
+///
+/// The lag l is in cells; on oblong cells it is the distance on the ground over the
+/// [mean side](urban_core::CellSize::mean_side). A small α gives large, smooth patches. The field
+/// does not wrap around the map's edges. A draw takes O(N log N) time and about 20 bytes a cell.
+///
+/// ```
+/// use urban_field::{CorrelatedField, Seed, Shape};
+///
+/// let field = CorrelatedField::new(0.6)?.sample(Shape::new(64, 100)?, Seed::new(1))?;
+/// assert_eq!(field.values().dim(), (64, 100));
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(remote = "Self", deny_unknown_fields)
+)]
+pub struct CorrelatedField {
+    correlation_decay: Option<f64>,
+}
+
+urban_core::checked_serde!(CorrelatedField);
+
+impl CorrelatedField {
+    /// The field whose covariance falls with the exponent `correlation_decay` (α).
+    ///
+    /// # Errors
+    /// If it is not from 10⁻⁶ to 100.
+    #[doc(alias = "alpha")]
+    pub fn new(correlation_decay: f64) -> Result<Self> {
+        Self { correlation_decay: Some(correlation_decay) }.checked()
+    }
+
+    /// Independent cells, as in plain gradient percolation.
+    pub const fn uncorrelated() -> Self {
+        Self { correlation_decay: None }
+    }
+
+    fn checked(self) -> Result<Self> {
+        if let Some(decay) = self.correlation_decay {
+            check::within("correlation_decay (alpha)", decay, 1e-6..=100.0)?;
+        }
+        Ok(self)
+    }
+
+    /// α, or `None` for independent cells.
+    pub const fn correlation_decay(self) -> Option<f64> {
+        self.correlation_decay
+    }
+
+    /// The covariance of two cells `lag` cells apart.
+    pub fn covariance(self, lag: f64) -> f64 {
+        match self.correlation_decay {
+            Some(decay) => (1.0 + lag * lag).powf(-decay / 2.0),
+            None => f64::from(u8::from(lag == 0.0)),
+        }
+    }
+
+    /// Works out the spectrum for one grid, to draw any number of fields on it.
+    ///
+    /// # Errors
+    /// If the frame has no [cell size on the ground](Frame::cell_size).
+    pub fn sampler(self, frame: impl Into<Frame>) -> Result<FieldSampler> {
+        let frame = frame.into();
+        let cell_size = frame.cell_size()?;
+        let embedding =
+            self.correlation_decay.map(|decay| Embedding::new(frame.shape(), cell_size, decay));
+        Ok(FieldSampler { frame, embedding })
+    }
+
+    /// Draws one field. For several on one grid, keep a [`sampler`](Self::sampler).
+    ///
+    /// # Errors
+    /// If the frame has no [cell size on the ground](Frame::cell_size).
+    pub fn sample(self, frame: impl Into<Frame>, seed: Seed) -> Result<Grid<f32>> {
+        Ok(self.sampler(frame)?.sample(seed))
+    }
+}
+
+impl Default for CorrelatedField {
+    /// α = 0.6.
+    fn default() -> Self {
+        Self { correlation_decay: Some(0.6) }
+    }
+}
+
+/// Draws a [`CorrelatedField`] on one grid, by circulant embedding in a torus twice its size.
+///
+/// One seed gives the same underlying noise for every α, so fields that differ only in α have
+/// their patches in the same places.
+///
+/// ```
+/// use urban_field::{CorrelatedField, Seed, Shape};
+///
+/// let sampler = CorrelatedField::new(1.0)?.sampler(Shape::square(64)?)?;
+/// assert_eq!(sampler.clipped_mass(), 0.0);
+/// assert_ne!(sampler.sample(Seed::new(1)), sampler.sample(Seed::new(2)));
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FieldSampler {
+    frame: Frame,
+    embedding: Option<Embedding>,
+}
+
+impl FieldSampler {
+    /// Draws one field.
+    pub fn sample(&self, seed: Seed) -> Grid<f32> {
+        let values = match &self.embedding {
+            Some(embedding) => embedding.sample(seed),
+            None => self.independent(seed),
+        };
+        Grid::new(&self.frame, values).expect("the field has the frame's shape")
+    }
+
+    /// The variance added by setting the embedding's negative eigenvalues to zero.
+    ///
+    /// At 0 the covariance is exact, as it is for α above about 0.6. No covariance is ever off by
+    /// more than this.
+    pub fn clipped_mass(&self) -> f64 {
+        self.embedding.as_ref().map_or(0.0, Embedding::clipped_mass)
+    }
+
+    fn independent(&self, seed: Seed) -> Array2<f32> {
+        let mut values = Array2::zeros(self.frame.shape().dim());
+        parallel::map(values.outer_iter_mut().enumerate(), |(row, mut values)| {
+            let mut stream = seed.child(row).stream();
+            values.map_inplace(|value| *value = stream.sample(StandardNormal));
+        });
+        values
+    }
+}

@@ -1,0 +1,156 @@
+//! Eq. 1: q_i = Σ_j w_j d_ij^(−γ) / Σ_j d_ij^(−γ), over the other cells of the study area.
+
+use ndarray::{Array2, Axis, Zip};
+use urban_core::support::{check, parallel};
+use urban_core::{BuiltMap, Cell, CellSize, Convolution, Error, Land, Parameter, Result, Terms};
+
+/// Sums from the FFT that are smaller than this, next to a neighbour's weight of 1, are rounding.
+const RESOLUTION: f64 = 1e-10;
+
+pub(super) fn check_decay(distance_decay: f64) -> Result<f64> {
+    check::within("distance_decay (gamma)", distance_decay, 0.0..=12.0)
+}
+
+pub(super) fn decay_parameter(distance_decay: f64) -> Parameter {
+    Parameter::linear("distance_decay", distance_decay, 1.0..=8.0)
+}
+
+/// d^(−γ) at every offset of one map, with the nearest neighbour's weight as the unit.
+pub(super) struct Kernel {
+    decay: f64,
+    cell: CellSize,
+    /// By rows and columns apart; 0 for a cell itself.
+    pub(super) table: Array2<f64>,
+}
+
+impl Kernel {
+    pub(super) fn new(decay: f64, map: &BuiltMap) -> Result<Self> {
+        if map.built_count() == 0 {
+            return Err(Error::NothingBuilt { model: "gravitation" });
+        }
+        let (width, height) = (map.cell_size().width(), map.cell_size().height());
+        let cell = CellSize::new(width / width.min(height), height / width.min(height))?;
+        let mut table =
+            crate::radial::quadrant(map.shape().dim(), [cell.height(), cell.width()], |squared| {
+                squared.powf(-decay / 2.0)
+            });
+        table[[0, 0]] = 0.0;
+        Ok(Self { decay, cell, table })
+    }
+
+    /// The cell's sides, the shorter being 1.
+    pub(super) fn cell(&self) -> CellSize {
+        self.cell
+    }
+
+    #[inline]
+    pub(super) fn between(&self, a: Cell, b: Cell) -> f64 {
+        self.table[[a.row.abs_diff(b.row), a.col.abs_diff(b.col)]]
+    }
+
+    /// The denominator of eq. 1, right for every vacant cell.
+    pub(super) fn totals(&self, map: &BuiltMap) -> Result<Array2<f64>> {
+        if map.valid_count() == map.shape().cell_count() {
+            return Ok(self.totals_of_rectangle());
+        }
+        let counts = |land: Land| land != Land::NoData;
+        let mut totals = self.convolve(map, counts)?;
+        self.sum_directly(&mut totals, map, counts, |_, total| total < RESOLUTION);
+        Ok(totals)
+    }
+
+    /// The four quadrants around a cell are each a running sum of the table.
+    fn totals_of_rectangle(&self) -> Array2<f64> {
+        let (rows, cols) = self.table.dim();
+        let mut sums = self.table.clone();
+        // The axes belong to two quadrants each.
+        sums.row_mut(0).mapv_inplace(|weight| weight / 2.0);
+        sums.column_mut(0).mapv_inplace(|weight| weight / 2.0);
+        for line in sums.as_slice_mut().unwrap_or_default().chunks_exact_mut(cols) {
+            let mut running = 0.0;
+            for sum in line.iter_mut() {
+                running += *sum;
+                *sum = running;
+            }
+            for col in 0..cols.div_ceil(2) {
+                let both = line[col] + line[cols - 1 - col];
+                (line[col], line[cols - 1 - col]) = (both, both);
+            }
+        }
+        sums.accumulate_axis_inplace(Axis(0), |above, sum| *sum += above);
+        for row in 0..rows.div_ceil(2) {
+            let both = &sums.row(row) + &sums.row(rows - 1 - row);
+            sums.row_mut(row).assign(&both);
+            sums.row_mut(rows - 1 - row).assign(&both);
+        }
+        sums
+    }
+
+    /// q on the vacant cells, and 0 on the others.
+    pub(super) fn attraction(&self, map: &BuiltMap, totals: &Array2<f64>) -> Result<Array2<f64>> {
+        let counts = |land: Land| land == Land::Built;
+        let mut pull = match map.built_count() {
+            1 => Array2::zeros(totals.dim()),
+            _ => self.convolve(map, counts)?,
+        };
+        let strongest = Zip::from(&pull).and(map.land()).fold(0.0, |most: f64, &pull, &land| {
+            if land == Land::Vacant { most.max(pull) } else { most }
+        });
+        // Rounding matters only if it is all there is, or where a small total magnifies it.
+        self.sum_directly(&mut pull, map, counts, |cell, pull| {
+            pull < RESOLUTION && strongest.min(totals[[cell.row, cell.col]]) < RESOLUTION.sqrt()
+        });
+        Zip::from(&mut pull).and(totals).and(map.land()).for_each(|pull, &total, &land| {
+            *pull = if land == Land::Vacant { pull.max(0.0) / total } else { 0.0 };
+        });
+        Ok(pull)
+    }
+
+    /// Works out again, term by term, the sums of the vacant cells that are `in_doubt`.
+    fn sum_directly(
+        &self,
+        sums: &mut Array2<f64>,
+        map: &BuiltMap,
+        counts: impl Fn(Land) -> bool,
+        in_doubt: impl Fn(Cell, f64) -> bool,
+    ) {
+        let doubtful: Vec<Cell> = map
+            .cells(Land::Vacant)
+            .filter(|&cell| in_doubt(cell, sums[[cell.row, cell.col]]))
+            .collect();
+        if doubtful.is_empty() {
+            return;
+        }
+        let sources: Vec<Cell> =
+            map.shape().cells().filter(|&cell| counts(map.get(cell))).collect();
+        let direct = parallel::map(&doubtful, |&cell| {
+            sources.iter().map(|&source| self.between(cell, source)).sum()
+        });
+        for (cell, sum) in doubtful.iter().zip(direct) {
+            sums[[cell.row, cell.col]] = sum;
+        }
+    }
+
+    fn convolve(
+        &self,
+        map: &BuiltMap,
+        counts: impl Fn(Land) -> bool + Sync,
+    ) -> Result<Array2<f64>> {
+        let weight = |distance: f64| if distance > 0.0 { distance.powf(-self.decay) } else { 0.0 };
+        Convolution::radial(map.shape(), self.cell, f64::INFINITY, weight)?
+            .apply(map.land(), |&land| f64::from(u8::from(counts(land))))
+    }
+}
+
+/// q of every cell of `map`.
+pub(super) fn attraction(decay: f64, map: &BuiltMap) -> Result<Array2<f64>> {
+    let kernel = Kernel::new(decay, map)?;
+    kernel.attraction(map, &kernel.totals(map)?)
+}
+
+/// ln q, held above the FFT's rounding.
+pub(super) fn terms(decay: f64, map: &BuiltMap) -> Result<Terms> {
+    let attraction = attraction(decay, map)?;
+    let floor = attraction.fold(f64::MIN_POSITIVE, |most, &q| most.max(1e-13 * q));
+    Ok(Terms::new(attraction.mapv_into(|q| q.max(floor).ln())))
+}

@@ -1,0 +1,54 @@
+//! Urban growth by correlated percolation and by gravitation, from one cell or from a real map.
+//!
+//! ```
+//! use urban_field::{BuiltMap, Demand, Gravitation, GrowthModel, Seed, Shape};
+//!
+//! let town = BuiltMap::central_cell(Shape::square(200)?);
+//! let history = Gravitation::new(2.5)?.grow(&town, Demand::cells(2_000), Seed::new(7))?;
+//! assert_eq!(history.last().built_count(), 2_001);
+//! # Ok::<(), urban_field::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Draw a long-range correlated Gaussian field | [`CorrelatedField`], [`FieldSampler`] |
+//! | Grow around one or several centres | [`Gradient`] |
+//! | Grow where it is already dense | [`Density`] |
+//! | Grow in step with the expected density, or go back in time | [`Harmonious`] |
+//! | Weigh centre, river, accessibility and other drivers | [`MultiFactor`], [`Factor`] |
+//! | Set the randomness of those four | [`Noise`], [`Marginal`] |
+//! | Grow by attraction that falls as a power of distance | [`Gravitation`] |
+//! | Grow dendrites with random walkers | [`DiffusionLimitedGravitation`], [`DiffusionLimitedAggregation`] |
+//!
+//! Every model is a [`GrowthModel`]: it builds only vacant cells, measures distance on the ground,
+//! and grows to an exact [`Demand`] or at its paper's own pace.
+//!
+//! # Sources
+//!
+//! - Percolation: the study of Montargis by correlated gradient percolation, which extends Makse,
+//!   Andrade, Batty, Havlin and Stanley (1998). Equation numbers are that study's.
+//! - Gravitation: Rybski, Li, Born and Kropp (2021).
+//! - Aggregation: Witten and Sander (1981).
+//!
+//! # Features
+//!
+//! - `rayon` (default): use every core. Results do not depend on it.
+//! - `proptest`: the `strategies` module, for property tests of your own code.
+//! - `serde`: `Serialize` and `Deserialize` for the parameters that hold no layers.
+
+mod field;
+mod gravitation;
+mod percolation;
+mod radial;
+#[cfg(feature = "proptest")]
+pub mod strategies;
+
+pub use field::{CorrelatedField, FieldSampler, Marginal, Noise};
+pub use gravitation::{DiffusionLimitedAggregation, DiffusionLimitedGravitation, Gravitation};
+pub use percolation::{Centre, Density, Factor, Gradient, Harmonious, MultiFactor};
+pub use urban_core;
+#[doc(no_inline)]
+pub use urban_core::{
+    BuiltMap, Cell, Demand, Ensemble, Error, Grid, GrowthModel, History, Land, Length, Result,
+    Seed, Shape,
+};

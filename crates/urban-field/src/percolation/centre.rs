@@ -1,0 +1,67 @@
+use ndarray::Array2;
+use urban_core::{BuiltMap, Cell, Error, Land, Position, Result, distance_transform};
+
+/// The centre of a city, z₀: a cell, or the cell that holds a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+#[non_exhaustive]
+pub enum Centre {
+    /// The centroid of the cells built at the start, or the middle of a map that has none.
+    Centroid,
+    /// This cell.
+    Cell(Cell),
+    /// This point, in the map's coordinates.
+    Position(Position),
+}
+
+impl From<Cell> for Centre {
+    fn from(cell: Cell) -> Self {
+        Self::Cell(cell)
+    }
+}
+
+impl From<Position> for Centre {
+    fn from(position: Position) -> Self {
+        Self::Position(position)
+    }
+}
+
+impl Centre {
+    fn cell_on(self, map: &BuiltMap) -> Result<Cell> {
+        let shape = map.shape();
+        match self {
+            Self::Centroid => Ok(centroid(map).unwrap_or(shape.centre())),
+            Self::Cell(cell) if shape.contains(cell) => Ok(cell),
+            Self::Cell(cell) => Err(Error::OutsideGrid { cell, shape }),
+            Self::Position(position) => {
+                map.frame().cell_at(position).ok_or(Error::OutsideMap { position })
+            }
+        }
+    }
+}
+
+fn centroid(map: &BuiltMap) -> Option<Cell> {
+    let mean = |along: fn(Cell) -> usize| {
+        let sum: u64 = map.cells(Land::Built).map(|cell| along(cell) as u64).sum();
+        (sum as f64 / map.built_count() as f64).round() as usize
+    };
+    (map.built_count() > 0).then(|| Cell::new(mean(|cell| cell.row), mean(|cell| cell.col)))
+}
+
+/// Metres from each cell to the nearest of `centres`.
+pub(super) fn distances(centres: &[Centre], map: &BuiltMap) -> Result<Array2<f64>> {
+    let mut marks = Array2::from_elem(map.shape().dim(), false);
+    for centre in centres {
+        let cell = centre.cell_on(map)?;
+        marks[[cell.row, cell.col]] = true;
+    }
+    distance_transform(marks.view(), map.cell_size()).ok_or(Error::WrongCount {
+        what: "centre or more",
+        expected: 1,
+        found: 0,
+    })
+}

@@ -1,0 +1,105 @@
+use std::borrow::Cow;
+
+use ndarray::Array2;
+use urban_core::support::check;
+use urban_core::{BuiltMap, Calibrate, Grid, Length, Parameter, Result, Terms, Tunable};
+
+use super::engine::{Moment, Threshold, percolates};
+use super::smoothing::{Rivers, Smoothing, check_range, range_parameter};
+use crate::Noise;
+
+const NAME: &str = "the density model";
+
+/// The threshold is the local density of what is built so far: p = 1_M ∗ φ (eq. 5), where
+/// φ(z) ∝ exp(−|z| / `range`) sums to 1 and everything beyond the map is open.
+///
+/// At its own pace, a step builds every cell with η < p, and growth stops for good once there is
+/// none, as may happen at once around a single cell. For an exact demand, a step takes the vacant
+/// cells of smallest η/p. Densities under 10⁻⁹ of the largest are extended from the nearest cell
+/// above that, at φ's rate of decay. A step takes time linear in the cells for a short range, and
+/// a run about 30 bytes a cell.
+///
+/// ```
+/// use urban_field::{BuiltMap, Demand, Density, GrowthModel, Length, Seed, Shape};
+///
+/// let village = BuiltMap::central_cell(Shape::square(100)?);
+/// let history = Density::new(Length::Cells(3.0))?.grow(&village, Demand::cells(500), Seed::new(1))?;
+/// assert_eq!(history.added_count(), 500);
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Density {
+    range: Length,
+    rivers: Rivers,
+    noise: Noise,
+}
+
+percolates!(Density);
+
+impl Density {
+    /// A kernel that falls by a factor e over `range` (1/c in the paper).
+    ///
+    /// # Errors
+    /// If `range` is not from 10⁻³ to 10⁹.
+    pub fn new(range: Length) -> Result<Self> {
+        Ok(Self { range: check_range(range)?, ..Self::default() })
+    }
+
+    /// Counts the cells where `rivers` is true as built in the density (section 4.2), and never
+    /// builds on them.
+    #[must_use]
+    pub fn with_rivers(self, rivers: Grid<bool>) -> Self {
+        Self { rivers: Rivers::new(rivers), ..self }
+    }
+
+    /// The distance over which the kernel falls by a factor e.
+    pub fn range(&self) -> Length {
+        self.range
+    }
+
+    fn set_up(&self, map: &BuiltMap) -> Result<LocalDensity> {
+        self.rivers.with_built(map, NAME)?;
+        Ok(LocalDensity {
+            smoothing: Smoothing::new(self.range, map)?,
+            rivers: self.rivers.clone(),
+        })
+    }
+}
+
+impl Default for Density {
+    /// A range of one cell, as in eq. 6.
+    fn default() -> Self {
+        Self { range: Length::Cells(1.0), rivers: Rivers::default(), noise: Noise::default() }
+    }
+}
+
+struct LocalDensity {
+    smoothing: Smoothing,
+    rivers: Rivers,
+}
+
+impl Threshold for LocalDensity {
+    fn log_values(&self, map: &BuiltMap, _: Moment) -> Result<Cow<'_, Array2<f64>>> {
+        let density = self.smoothing.of_cells(&self.rivers.with_built(map, NAME)?)?;
+        let mut log_density = self.smoothing.logarithm(density);
+        self.rivers.bar(&mut log_density);
+        Ok(Cow::Owned(log_density))
+    }
+}
+
+impl Tunable for Density {
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![range_parameter("range", self.range)]
+    }
+
+    fn with_values(&self, values: &[f64]) -> Result<Self> {
+        let [range] = check::values(values)?;
+        Ok(Self { range: check_range(self.range.with_value(range))?, ..self.clone() })
+    }
+}
+
+impl Calibrate for Density {
+    fn terms(&self, map: &BuiltMap) -> Result<Terms> {
+        self.log_threshold(map).map(Terms::new)
+    }
+}

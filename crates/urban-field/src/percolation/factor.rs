@@ -1,0 +1,192 @@
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use ndarray::Array2;
+use urban_core::support::check;
+use urban_core::{BuiltMap, Error, Grid, Land, Length, Parameter, Result, distance_transform};
+
+use super::centre::{self, Centre};
+use super::smoothing::{Smoothing, check_range};
+
+const METRES_A_KILOMETRE: f64 = 1000.0;
+
+/// One factor of a [`MultiFactor`](crate::MultiFactor) threshold, with its coefficient.
+///
+/// A density enters as Δ^coefficient. Every other factor is a cost x that enters as
+/// exp(−coefficient · x), so a positive coefficient keeps growth away from large x.
+///
+/// ```
+/// use urban_field::{Centre, Factor};
+///
+/// // The centre's pull halves from the sixth step on.
+/// let centre = Factor::centres([Centre::Centroid], 0.8)?.changing_at(6, 0.4)?;
+/// assert_eq!((centre.coefficient_at(5), centre.coefficient_at(6)), (0.8, 0.4));
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Factor {
+    name: String,
+    source: Source,
+    coefficient: f64,
+    /// Later coefficients, by the step from which they hold.
+    changes: BTreeMap<usize, f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Source {
+    Density(Length),
+    Centres(Vec<Centre>),
+    DistanceTo(Arc<Grid<bool>>),
+    Layer(Arc<Grid<f64>>),
+}
+
+impl Factor {
+    fn new(name: impl Into<String>, source: Source, coefficient: f64) -> Result<Self> {
+        Ok(Self {
+            name: name.into(),
+            source,
+            coefficient: check_coefficient(coefficient)?,
+            changes: BTreeMap::new(),
+        })
+    }
+
+    /// The local density Δ at `range` (eq. 6), raised to `exponent`, which the paper fixes at 1.
+    ///
+    /// # Errors
+    /// If `range` is not from 10⁻³ to 10⁹, or `exponent` is not within ±10¹².
+    pub fn density(range: Length, exponent: f64) -> Result<Self> {
+        Self::new(format!("density at {range}"), Source::Density(check_range(range)?), exponent)
+    }
+
+    /// The distance to the nearest centre, with λ₁ `per_kilometre`.
+    ///
+    /// # Errors
+    /// If the coefficient is not within ±10¹².
+    pub fn centres(
+        centres: impl IntoIterator<Item = impl Into<Centre>>,
+        per_kilometre: f64,
+    ) -> Result<Self> {
+        Self::new(
+            "centre",
+            Source::Centres(centres.into_iter().map(Into::into).collect()),
+            per_kilometre,
+        )
+    }
+
+    /// The distance to the nearest cell where `river` is true, with λ₃ `per_kilometre`. To keep
+    /// the river itself open, [exclude](BuiltMap::excluding) it from the map.
+    ///
+    /// # Errors
+    /// If the coefficient is not within ±10¹².
+    pub fn river(river: Grid<bool>, per_kilometre: f64) -> Result<Self> {
+        Self::distance_to("river", river, per_kilometre)
+    }
+
+    /// The distance to the nearest cell where `features` is true: roads, stations, a coast.
+    ///
+    /// # Errors
+    /// If the coefficient is not within ±10¹².
+    pub fn distance_to(
+        name: impl Into<String>,
+        features: Grid<bool>,
+        per_kilometre: f64,
+    ) -> Result<Self> {
+        Self::new(name, Source::DistanceTo(Arc::new(features)), per_kilometre)
+    }
+
+    /// The summed travel time A (eq. 7), with λ₂ `per_unit` of the layer.
+    ///
+    /// # Errors
+    /// If the coefficient is not within ±10¹².
+    pub fn accessibility(travel_time: Grid<f64>, per_unit: f64) -> Result<Self> {
+        Self::driver("accessibility", travel_time, per_unit)
+    }
+
+    /// Any other layer, such as slope, with a coefficient `per_unit` of it. Where it has no value
+    /// inside the study area, its mean over that area stands in.
+    ///
+    /// # Errors
+    /// If the coefficient is not within ±10¹².
+    pub fn driver(name: impl Into<String>, layer: Grid<f64>, per_unit: f64) -> Result<Self> {
+        Self::new(name, Source::Layer(Arc::new(layer)), per_unit)
+    }
+
+    /// Starts a new period: from `step` on, the coefficient is `coefficient`.
+    ///
+    /// # Errors
+    /// If `step` is below 2, or the coefficient is not within ±10¹².
+    pub fn changing_at(mut self, step: usize, coefficient: f64) -> Result<Self> {
+        self.changes.insert(
+            check::at_least("the step of a change", step, 2)?,
+            check_coefficient(coefficient)?,
+        );
+        Ok(self)
+    }
+
+    /// The factor's name, which is also its parameter's.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The coefficient in `step`, counted from 1.
+    pub fn coefficient_at(&self, step: usize) -> f64 {
+        self.changes.range(..=step).next_back().map_or(self.coefficient, |(_, &later)| later)
+    }
+
+    pub(super) fn with_first_coefficient(&self, coefficient: f64) -> Result<Self> {
+        Ok(Self { coefficient: check_coefficient(coefficient)?, ..self.clone() })
+    }
+
+    pub(super) fn parameter(&self) -> Parameter {
+        let (search, unit) = match &self.source {
+            Source::Density(_) => (0.0..=3.0, ""),
+            Source::Centres(_) | Source::DistanceTo(_) => (-5.0..=5.0, "per km"),
+            Source::Layer(layer) => {
+                let values = || layer.iter().flatten().copied().filter(|value| value.is_finite());
+                let spread = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
+                let bound = if spread > 0.0 { 10.0 / spread } else { 1.0 };
+                (-bound..=bound, "per unit")
+            }
+        };
+        Parameter::linear(&self.name, self.coefficient, search).in_unit(unit)
+    }
+
+    pub(super) fn set_up(&self, map: &BuiltMap) -> Result<Effect> {
+        let unusable =
+            |reason: &str| Error::BadLayer { name: self.name.clone(), reason: reason.into() };
+        let cost = match &self.source {
+            Source::Density(range) => return Ok(Effect::Density(Smoothing::new(*range, map)?)),
+            Source::Centres(centres) => centre::distances(centres, map)? / METRES_A_KILOMETRE,
+            Source::DistanceTo(features) => {
+                map.frame().check_same(features.frame())?;
+                let marks = Grid::from_fn(map.frame(), |cell| features.get(cell) == Some(&true));
+                let metres = distance_transform(marks.values(), map.cell_size());
+                metres.ok_or_else(|| unusable("it marks no cell"))? / METRES_A_KILOMETRE
+            }
+            Source::Layer(layer) => {
+                map.frame().check_same(layer.frame())?;
+                filled(layer, map).ok_or_else(|| unusable("it has no value in the study area"))?
+            }
+        };
+        Ok(Effect::Fixed(-cost))
+    }
+}
+
+fn check_coefficient(coefficient: f64) -> Result<f64> {
+    check::within("a factor's coefficient", coefficient, -1e12..=1e12)
+}
+
+fn filled(layer: &Grid<f64>, map: &BuiltMap) -> Option<Array2<f64>> {
+    let value = |cell| {
+        layer.get(cell).copied().filter(|value| value.is_finite() && map.get(cell) != Land::NoData)
+    };
+    let known = || map.shape().cells().filter_map(value);
+    let mean = known().next().map(|_| known().sum::<f64>() / known().count() as f64)?;
+    Some(Grid::from_fn(map.frame(), |cell| value(cell).unwrap_or(mean)).into_values())
+}
+
+/// What one unit of a factor's coefficient adds to ln p.
+pub(super) enum Effect {
+    Fixed(Array2<f64>),
+    Density(Smoothing),
+}

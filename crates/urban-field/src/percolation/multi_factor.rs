@@ -1,0 +1,182 @@
+use std::borrow::Cow;
+
+use ndarray::{Array2, Zip};
+use urban_core::support::check;
+use urban_core::{
+    BuiltMap, Calibrate, Error, Grid, Land, Length, Parameter, Result, Terms, Tunable,
+};
+
+use super::engine::{Moment, Threshold, percolates};
+use super::factor::{Effect, Factor};
+use super::smoothing::Rivers;
+use crate::Noise;
+
+const NAME: &str = "a density factor";
+
+/// The threshold is a product of [`Factor`]s. With the paper's four it is eq. 8:
+/// p = Δ · exp(−λ₁|z − z₀| − λ₂A − λ₃d(z, R)) / C.
+///
+/// For an exact demand, each step takes the vacant cells of smallest η/p, which is choosing C. At
+/// the model's own pace a step builds every cell with η < p, and C is, unless you set it, the
+/// largest value that the exponential takes in the study area. A step costs one convolution for
+/// each density.
+///
+/// ```
+/// use urban_field::{BuiltMap, Centre, Demand, Factor, Grid, GrowthModel, Length, MultiFactor, Seed, Shape};
+///
+/// let village = BuiltMap::central_cell(Shape::square(80)?);
+/// let river = Grid::from_fn(village.frame(), |cell| cell.col == 45);
+/// let model = MultiFactor::new(Length::Cells(3.0))?
+///     .with_factor(Factor::centres([Centre::Centroid], 20.0)?)
+///     .with_factor(Factor::river(river.clone(), 300.0)?);
+/// let history = model.grow(&village.excluding(&river)?, Demand::cells(400), Seed::new(1))?;
+/// assert!(history.added().all(|cell| cell.col != 45));
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct MultiFactor {
+    factors: Vec<Factor>,
+    normaliser: Option<f64>,
+    rivers: Rivers,
+    noise: Noise,
+}
+
+percolates!(MultiFactor);
+
+impl MultiFactor {
+    /// The local density at `range` as the only factor so far.
+    ///
+    /// # Errors
+    /// If `range` is not from 10⁻³ to 10⁹.
+    pub fn new(range: Length) -> Result<Self> {
+        Ok(Self::from_factors([Factor::density(range, 1.0)?]))
+    }
+
+    /// These factors and no others.
+    pub fn from_factors(factors: impl IntoIterator<Item = Factor>) -> Self {
+        let factors = factors.into_iter().collect();
+        Self { factors, normaliser: None, rivers: Rivers::default(), noise: Noise::default() }
+    }
+
+    /// Adds a factor.
+    #[must_use]
+    pub fn with_factor(mut self, factor: Factor) -> Self {
+        self.factors.push(factor);
+        self
+    }
+
+    /// Sets C, which matters only at the model's own pace.
+    ///
+    /// # Errors
+    /// If it is not positive.
+    pub fn with_normaliser(self, normaliser: f64) -> Result<Self> {
+        Ok(Self { normaliser: Some(check::positive("normaliser", normaliser)?), ..self })
+    }
+
+    /// Counts the cells where `rivers` is true as built in the densities (section 4.2), and never
+    /// builds on them.
+    #[must_use]
+    pub fn with_rivers(self, rivers: Grid<bool>) -> Self {
+        Self { rivers: Rivers::new(rivers), ..self }
+    }
+
+    /// The factors, in the order of their parameters.
+    pub fn factors(&self) -> &[Factor] {
+        &self.factors
+    }
+
+    fn set_up(&self, map: &BuiltMap) -> Result<Product<'_>> {
+        let effects =
+            self.factors.iter().map(|factor| factor.set_up(map)).collect::<Result<Vec<_>>>()?;
+        let needs_built = effects.iter().any(|effect| !matches!(effect, Effect::Fixed(_)));
+        match self.rivers.with_built(map, NAME) {
+            Ok(_) => {}
+            Err(Error::NothingBuilt { .. }) if !needs_built => {}
+            Err(error) => return Err(error),
+        }
+        Ok(Product { model: self, effects })
+    }
+}
+
+struct Product<'a> {
+    model: &'a MultiFactor,
+    effects: Vec<Effect>,
+}
+
+impl Product<'_> {
+    fn layer<'a>(&self, effect: &'a Effect, map: &BuiltMap) -> Result<Cow<'a, Array2<f64>>> {
+        Ok(match effect {
+            Effect::Fixed(layer) => Cow::Borrowed(layer),
+            Effect::Density(smoothing) => {
+                let sources = self.model.rivers.with_built(map, NAME)?;
+                Cow::Owned(smoothing.logarithm(smoothing.of_cells(&sources)?))
+            }
+        })
+    }
+}
+
+impl Threshold for Product<'_> {
+    fn log_values(&self, map: &BuiltMap, moment: Moment) -> Result<Cow<'_, Array2<f64>>> {
+        let factors = self
+            .model
+            .factors
+            .iter()
+            .map(|factor| factor.coefficient_at(moment.step))
+            .zip(&self.effects);
+        let (fixed, moving): (Vec<_>, Vec<_>) =
+            factors.partition(|(_, effect)| matches!(effect, Effect::Fixed(_)));
+        let add = |sum: &mut Array2<f64>, factors: Vec<(f64, &Effect)>| {
+            factors.into_iter().filter(|&(coefficient, _)| coefficient != 0.0).try_for_each(
+                |(coefficient, effect)| {
+                    self.layer(effect, map).map(|layer| sum.scaled_add(coefficient, &*layer))
+                },
+            )
+        };
+
+        let mut sum = Array2::zeros(map.shape().dim());
+        add(&mut sum, fixed)?;
+        if moment.own_pace {
+            let largest = Zip::from(&sum).and(map.land()).fold(f64::MIN, |most, &log, &land| {
+                if land == Land::NoData { most } else { most.max(log) }
+            });
+            sum -= self.model.normaliser.map_or(largest, f64::ln);
+        }
+        add(&mut sum, moving)?;
+        self.model.rivers.bar(&mut sum);
+        Ok(Cow::Owned(sum))
+    }
+}
+
+/// The parameters are the factors' first coefficients.
+impl Tunable for MultiFactor {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.factors.iter().map(Factor::parameter).collect()
+    }
+
+    fn with_values(&self, values: &[f64]) -> Result<Self> {
+        let (expected, found) = (self.factors.len(), values.len());
+        if expected != found {
+            return Err(Error::WrongCount { what: "parameter values", expected, found });
+        }
+        let factors = self
+            .factors
+            .iter()
+            .zip(values)
+            .map(|(factor, &value)| factor.with_first_coefficient(value));
+        Ok(Self { factors: factors.collect::<Result<_>>()?, ..self.clone() })
+    }
+}
+
+impl Calibrate for MultiFactor {
+    fn terms(&self, map: &BuiltMap) -> Result<Terms> {
+        let product = self.set_up(map)?;
+        let mut offset = Array2::zeros(map.shape().dim());
+        self.rivers.bar(&mut offset);
+        product.effects.iter().enumerate().try_fold(
+            Terms::new(offset),
+            |terms, (parameter, effect)| {
+                terms.with_term(parameter, product.layer(effect, map)?.into_owned())
+            },
+        )
+    }
+}

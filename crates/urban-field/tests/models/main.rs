@@ -1,0 +1,6 @@
+//! Each model against a slow, literal reading of its paper.
+
+mod field;
+mod gravitation;
+mod invariants;
+mod percolation;
