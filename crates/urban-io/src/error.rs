@@ -1,0 +1,106 @@
+use std::path::{Path, PathBuf};
+
+use crate::Classes;
+
+/// The result of anything that can fail with an [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a file could not be read or written, or a layer could not be projected.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant's fields")]
+pub enum Error {
+    /// Something went wrong with one file. Every error of reading or writing has this form.
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: Box<Error> },
+
+    /// The operating system refused.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+
+    /// A grid or a parameter is not valid.
+    #[error(transparent)]
+    Core(#[from] urban_core::Error),
+
+    /// The file is damaged, or uses a part of its format that is not read.
+    #[error("not a readable {format}: {reason}")]
+    Malformed { format: &'static str, reason: String },
+
+    /// The file's format is not one that is known, or that this build has.
+    #[error("the format is not one of these: {expected}")]
+    UnknownFormat { expected: String },
+
+    /// The format cannot hold what was to be written.
+    #[error("cannot be written as {format}: {reason}")]
+    Unwritable { format: &'static str, reason: String },
+
+    /// The output is one of the inputs.
+    #[error("this is an input, and an input is never overwritten")]
+    OverwritesInput,
+
+    /// The band does not exist.
+    #[error("there is no band {band}; the bands are numbered from 1 to {bands}")]
+    NoSuchBand { band: usize, bands: usize },
+
+    /// The map has several classes, and none was named as built.
+    #[error("it is not clear which cells are built: the map holds {found}")]
+    AmbiguousClasses { found: String },
+
+    /// None of the classes named as built is on the map.
+    #[error("no cell has the built class {built}: the map holds {found}")]
+    MissingClasses { built: Classes, found: String },
+
+    /// A list of classes cannot be understood.
+    #[error("\"{text}\" is not a list of whole numbers and ranges, such as 2 or 21-24,31")]
+    BadClasses { text: String },
+
+    /// The value of vacant land is also the mark of nodata.
+    #[error("its nodata value is 0, which puts all vacant land outside the study area")]
+    NodataIsZero,
+
+    /// The years of a history are missing or out of order.
+    #[error("expected one or more years in rising order, found {years:?}")]
+    BadYears { years: Vec<i32> },
+
+    /// A coordinate system is unknown, or cannot be projected.
+    #[error("the coordinate system {crs} cannot be used: {reason}")]
+    BadCrs { crs: String, reason: String },
+
+    /// A grid must be projected, but has no coordinate system.
+    #[error("{which} has no coordinate system, so its place on the Earth is unknown")]
+    NoCrs { which: &'static str },
+
+    /// No UTM zone suits a place or a grid.
+    #[error("there is no local UTM zone: {reason}")]
+    NoUtmZone { reason: &'static str },
+
+    /// A layer has no value anywhere on the grid that it was aligned to.
+    #[error("the layer has no valid cell on the target grid: they do not overlap")]
+    NoOverlap,
+}
+
+impl Error {
+    /// The error itself, without the [file](Self::File) that it concerns.
+    pub fn root(&self) -> &Self {
+        match self {
+            Self::File { cause, .. } => cause.root(),
+            other => other,
+        }
+    }
+
+    pub(crate) fn malformed(format: &'static str, reason: impl ToString) -> Self {
+        Self::Malformed { format, reason: reason.to_string() }
+    }
+
+    pub(crate) fn unwritable(format: &'static str, reason: impl ToString) -> Self {
+        Self::Unwritable { format, reason: reason.to_string() }
+    }
+}
+
+/// Does `work`, and names `path` in an error that names no file yet.
+pub(crate) fn in_file<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| match error {
+        Error::File { .. } => error,
+        _ => Error::File { path: path.to_owned(), cause: Box::new(error) },
+    })
+}

@@ -1,0 +1,67 @@
+//! Files, projections and pictures for the urban-growth libraries. Nothing here needs GDAL.
+//!
+//! ```
+//! # #[cfg(feature = "geotiff")] {
+//! use urban_core::{BuiltMap, Demand, GrowthModel, Scatter, Seed, Shape};
+//! use urban_io::{Provenance, Writer, read_built};
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("grown.tif");
+//!
+//! let (town, seed) = (BuiltMap::central_cell(Shape::square(32)?), Seed::new(7));
+//! let history = Scatter.grow(&town, Demand::cells(100), seed)?;
+//! Writer::new(Provenance::new("scatter").with_seed(seed)).history(&path, &history)?;
+//! assert_eq!(&read_built(&path)?, history.last());
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read a layer or a town | [`read_raster`], [`read_built`] |
+//! | Choose classes, a band or a year; read a mask | [`Reader`], [`Classes`] |
+//! | Learn what a file holds | [`Reader::info`] |
+//! | Write a raster, a picture or a report | [`Writer`], [`Provenance`] |
+//! | Put a layer on another grid | [`align`], [`utm_frame`] |
+//! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`utm_zone`] |
+//! | Give a grid of your own its true cell size | [`measure_cells`] |
+#![cfg_attr(feature = "png", doc = "| Draw in memory | [`Picture`] |")]
+#![cfg_attr(feature = "html", doc = "| Lay out a report | [`Page`] |")]
+//!
+//! # Features
+//!
+//! All are on by default. `geotiff`, `ascii-grid`, `png`, `gif` and `html` each add one format,
+//! and `rayon` decodes and aligns on every core.
+
+// Shared plumbing lies idle when the formats that call it are left out.
+#![cfg_attr(
+    not(all(feature = "ascii-grid", feature = "geotiff", feature = "gif", feature = "html")),
+    allow(unused)
+)]
+
+mod align;
+mod crs;
+mod disk;
+mod error;
+mod format;
+#[cfg(feature = "png")]
+mod picture;
+mod provenance;
+mod raster;
+mod reader;
+#[cfg(feature = "html")]
+mod report;
+mod text;
+mod writer;
+
+pub use align::{Resampling, align, utm_frame};
+pub use crs::{Projection, measure_cells, parse_crs, utm_zone};
+pub use error::{Error, Result};
+pub use format::Content;
+#[cfg(feature = "png")]
+pub use picture::Picture;
+pub use provenance::Provenance;
+pub use raster::{ClassCount, Classes, RasterInfo};
+pub use reader::{Reader, read_built, read_raster};
+#[cfg(feature = "html")]
+pub use report::{Figure, Page};
+pub use writer::Writer;

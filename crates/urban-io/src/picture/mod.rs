@@ -1,0 +1,135 @@
+//! Maps as pictures: a view gives each pixel its cell, and a palette gives it a colour.
+
+#[cfg(feature = "gif")]
+mod animation;
+mod palette;
+mod view;
+
+use std::fmt;
+
+use base64::Engine;
+use palette::Palette;
+use urban_core::{Grid, History, Land};
+use view::View;
+
+use crate::format::Format;
+use crate::provenance::KEY;
+use crate::{Error, Provenance, Result};
+
+/// Larger maps are sampled down to this many pixels on their longer side.
+const LARGEST_STILL: f64 = 4096.0;
+
+/// A PNG or a GIF in memory, with its [`Provenance`] inside.
+///
+/// North is up and cells have their true proportions. A small map is enlarged by a whole factor
+/// towards 800 pixels, and nodata is transparent.
+///
+/// ```
+/// use urban_core::{BuiltMap, Demand, GrowthModel, Scatter, Seed, Shape};
+/// use urban_io::{Picture, Provenance};
+///
+/// let town = BuiltMap::central_cell(Shape::square(32)?);
+/// let history = Scatter.grow(&town, Demand::cells(100), Seed::new(7))?;
+/// let picture = Picture::of_history(&history, &Provenance::new("scatter"))?;
+/// assert!(picture.data_uri().starts_with("data:image/png;base64,"));
+/// # Ok::<(), urban_io::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Picture {
+    media_type: &'static str,
+    bytes: Vec<u8>,
+}
+
+impl Picture {
+    /// A PNG coloured by age: the start near black, then growth from violet through red to amber.
+    /// Vacant land is cream and excluded land green.
+    ///
+    /// # Errors
+    /// If the encoder fails.
+    pub fn of_history(history: &History, provenance: &Provenance) -> Result<Self> {
+        let view = View::of(history.last().frame(), LARGEST_STILL);
+        let ages = Ages::of(history, &view);
+        Self::png(&view, &ages.after(history.step_count()), &Palette::ages(), provenance)
+    }
+
+    /// A PNG of a continuous layer, from dark violet at its lowest value to yellow at its highest.
+    ///
+    /// # Errors
+    /// If the encoder fails.
+    pub fn of_layer<T: Copy + Into<f64>>(layer: &Grid<T>, provenance: &Provenance) -> Result<Self> {
+        let finite = |value: &T| Some((*value).into()).filter(|value: &f64| value.is_finite());
+        let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+        let (low, high) =
+            layer.iter().flatten().filter_map(finite).fold((f64::MAX, f64::MIN), widen);
+        let colour = |value: f64| palette::on_ramp((value - low) / (high - low));
+        let view = View::of(layer.frame(), LARGEST_STILL);
+        let pixels = view.paint(|cell| layer.get(cell?).and_then(finite).map(colour));
+        let pixels: Vec<u8> =
+            pixels.into_iter().map(|pixel| pixel.unwrap_or(palette::NODATA)).collect();
+        Self::png(&view, &pixels, &Palette::values(), provenance)
+    }
+
+    /// The bytes of the file.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The picture as a `data:` URI, for use inside a page.
+    pub fn data_uri(&self) -> String {
+        let data = base64::engine::general_purpose::STANDARD.encode(&self.bytes);
+        format!("data:{};base64,{data}", self.media_type)
+    }
+
+    fn png(view: &View, pixels: &[u8], palette: &Palette, provenance: &Provenance) -> Result<Self> {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, view.width.into(), view.height.into());
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette.bytes());
+        encoder.set_trns(palette::OPACITY);
+        let encode = || {
+            encoder.add_text_chunk(KEY.to_owned(), provenance.to_string())?;
+            let mut writer = encoder.write_header()?;
+            writer.write_image_data(pixels)?;
+            writer.finish()
+        };
+        encode().map_err(|error| Error::unwritable(Format::Png.name(), error))?;
+        Ok(Self { media_type: "image/png", bytes })
+    }
+}
+
+impl From<Picture> for Vec<u8> {
+    fn from(picture: Picture) -> Self {
+        picture.bytes
+    }
+}
+
+impl fmt::Debug for Picture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Picture({}, {} bytes)", self.media_type, self.bytes.len())
+    }
+}
+
+/// Each pixel's final colour, and the step from which it shows.
+struct Ages(Vec<(u8, u32)>);
+
+impl Ages {
+    fn of(history: &History, view: &View) -> Self {
+        let codes = history.to_grid();
+        let span = history.step_count().saturating_sub(1) as f64;
+        let share = |step: u32| if span > 0.0 { f64::from(step - 1) / span } else { 0.5 };
+        Self(view.paint(|cell| match cell.and_then(|cell| Some((*codes.get(cell)?, cell))) {
+            None => (palette::NODATA, 0),
+            Some((0, cell)) if history.last().get(cell) == Land::Excluded => (palette::EXCLUDED, 0),
+            Some((0, _)) => (palette::VACANT, 0),
+            Some((1, _)) => (palette::START, 0),
+            Some((code, _)) => (palette::on_ramp(share(code - 1)), code - 1),
+        }))
+    }
+
+    fn after(&self, step: usize) -> Vec<u8> {
+        let shown = |&(colour, from): &(u8, u32)| {
+            if from as usize <= step { colour } else { palette::VACANT }
+        };
+        self.0.iter().map(shown).collect()
+    }
+}

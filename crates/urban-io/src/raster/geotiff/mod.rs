@@ -1,0 +1,10 @@
+//! GeoTIFF and BigTIFF.
+
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub(crate) use write::encode;
+
+const NAME: &str = crate::format::Format::GeoTiff.name();
+const TAG_GDAL_METADATA: u16 = 42112;

@@ -1,0 +1,48 @@
+use urban_core::Frame;
+
+use super::{ClassCount, Raster, classes};
+use crate::Provenance;
+
+/// What a raster file holds, from [`Reader::info`](crate::Reader::info).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RasterInfo {
+    /// The name of the format, for people.
+    pub format: &'static str,
+    /// The shape, the place and the size of the cells.
+    pub frame: Frame,
+    /// The number of bands. The figures below are those of the one that was read.
+    pub bands: usize,
+    /// The value that marks nodata, if one is stated. It may be NaN.
+    pub nodata: Option<f64>,
+    /// The number of cells that are not nodata.
+    pub valid_cells: usize,
+    /// The sum of their values.
+    pub sum: f64,
+    /// The lowest value, if any cell is valid.
+    pub min: Option<f64>,
+    /// The highest value, if any cell is valid.
+    pub max: Option<f64>,
+    /// The classes, if the values are at most 32 distinct whole numbers.
+    pub classes: Option<Vec<ClassCount>>,
+    /// What made the file, if these libraries did.
+    pub provenance: Option<Provenance>,
+}
+
+impl Raster {
+    pub(crate) fn info(&self) -> RasterInfo {
+        let values = || self.grid.iter().flatten().copied();
+        RasterInfo {
+            format: self.format.name(),
+            frame: self.grid.frame().clone(),
+            bands: self.bands,
+            nodata: self.nodata,
+            valid_cells: values().count(),
+            sum: values().fold(0.0, |sum, value| sum + value),
+            min: values().reduce(f64::min),
+            max: values().reduce(f64::max),
+            classes: classes::count(&self.grid),
+            provenance: self.provenance.clone(),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+use std::path::Path;
+
+use urban_core::{BuiltMap, Crs, Grid, History, Shape};
+
+use crate::error::in_file;
+use crate::raster::{self, Raster, Request};
+use crate::{Classes, RasterInfo, Result};
+
+/// The first band of a GeoTIFF or an ASCII grid. [`Reader`] has the options and an example.
+///
+/// # Errors
+/// As for [`Reader::raster`].
+pub fn read_raster(path: impl AsRef<Path>) -> Result<Grid<f64>> {
+    Reader::new().raster(path)
+}
+
+/// The town in a 0/1 or 0/255 raster, or in one that was grown by these libraries.
+///
+/// # Errors
+/// As for [`Reader::built_map`]. A map of other classes needs [`Reader::with_built`].
+///
+/// ```no_run
+/// let town = urban_io::read_built("urban_2000.tif")?;
+/// println!("{} of {} cells are built", town.built_count(), town.valid_count());
+/// # Ok::<(), urban_io::Error>(())
+/// ```
+pub fn read_built(path: impl AsRef<Path>) -> Result<BuiltMap> {
+    Reader::new().built_map(path)
+}
+
+/// Reads rasters as layers, towns, masks or histories.
+///
+/// A file's format is told from its content. A cell is nodata if it has the file's nodata value,
+/// is NaN or infinite, or is about −3.4 × 10³⁸. Cells get their
+/// [true size](crate::measure_cells). Reading takes up to 17 bytes a cell.
+///
+/// ```
+/// # #[cfg(feature = "ascii-grid")] {
+/// use urban_io::Reader;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("years.asc");
+///
+/// let header = "ncols 4\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 30\n";
+/// std::fs::write(&path, format!("{header}0 1950 1980 2010"))?;
+/// assert_eq!(Reader::new().built_by(&path, 1980)?.built_count(), 2);
+/// assert_eq!(Reader::new().with_built([2010]).built_map(&path)?.built_count(), 1);
+/// assert_eq!(Reader::new().history(&path, &[1960, 1990, 2020])?.step_count(), 2);
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reader {
+    request: Request,
+    built: Option<Classes>,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        let request =
+            Request { band: 1, cell_limit: Shape::DEFAULT_CELL_LIMIT, nodata: None, crs: None };
+        Self { request, built: None }
+    }
+}
+
+impl Reader {
+    /// A reader of band 1, up to [`Shape::DEFAULT_CELL_LIMIT`] cells.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Names the classes that [`built_map`](Self::built_map) takes as built.
+    #[must_use]
+    pub fn with_built(self, classes: impl Into<Classes>) -> Self {
+        Self { built: Some(classes.into()), ..self }
+    }
+
+    /// Reads this band, counted from 1.
+    #[must_use]
+    pub fn with_band(mut self, band: usize) -> Self {
+        self.request.band = band;
+        self
+    }
+
+    /// Refuses a raster of more cells than this, before allocating them.
+    #[must_use]
+    pub fn with_cell_limit(mut self, cells: u64) -> Self {
+        self.request.cell_limit = cells;
+        self
+    }
+
+    /// Takes `value` as the mark of nodata in place of the file's own. NaN drops the file's mark.
+    #[must_use]
+    pub fn with_nodata(mut self, value: f64) -> Self {
+        self.request.nodata = Some(value);
+        self
+    }
+
+    /// Takes the coordinates to be in `crs`, whatever the file says.
+    #[must_use]
+    pub fn with_crs(mut self, crs: Crs) -> Self {
+        self.request.crs = Some(crs);
+        self
+    }
+
+    /// The values as they are stored.
+    ///
+    /// # Errors
+    /// If the file is missing, damaged, of another format or above the limit, or lacks the band.
+    pub fn raster(&self, path: impl AsRef<Path>) -> Result<Grid<f64>> {
+        self.read(path.as_ref(), |raster| Ok(raster.grid))
+    }
+
+    /// A mask, such as [`BuiltMap::excluding`] takes: true where the value is not 0.
+    ///
+    /// # Errors
+    /// As for [`raster`](Self::raster).
+    pub fn mask(&self, path: impl AsRef<Path>) -> Result<Grid<bool>> {
+        Ok(self.raster(path)?.map(|&value| value != 0.0))
+    }
+
+    /// The town that a map of classes shows.
+    ///
+    /// # Errors
+    /// As for [`raster`](Self::raster); if it is not clear which classes are built, or the map has
+    /// other classes but none of those; if its nodata value hides all vacant land; or if its cells
+    /// have no true size.
+    pub fn built_map(&self, path: impl AsRef<Path>) -> Result<BuiltMap> {
+        self.read(path.as_ref(), |raster| raster.built_map(self.built.as_ref()))
+    }
+
+    /// The town at `year`, from a raster of the year of building: built where 0 < value ≤ `year`.
+    ///
+    /// # Errors
+    /// As for [`history`](Self::history).
+    pub fn built_by(&self, path: impl AsRef<Path>, year: i32) -> Result<BuiltMap> {
+        Ok(self.history(path, &[year])?.start())
+    }
+
+    /// From a raster of the year of building, the town at the first of `years` and one step to
+    /// each later year.
+    ///
+    /// # Errors
+    /// As for [`raster`](Self::raster); if `years` is empty or does not rise; if the nodata value
+    /// hides all land that was never built; or if the cells have no true size.
+    pub fn history(&self, path: impl AsRef<Path>, years: &[i32]) -> Result<History> {
+        self.read(path.as_ref(), |raster| raster.history(years))
+    }
+
+    /// A summary of the file.
+    ///
+    /// # Errors
+    /// As for [`raster`](Self::raster).
+    pub fn info(&self, path: impl AsRef<Path>) -> Result<RasterInfo> {
+        self.read(path.as_ref(), |raster| Ok(raster.info()))
+    }
+
+    fn read<T>(&self, path: &Path, interpret: impl FnOnce(Raster) -> Result<T>) -> Result<T> {
+        in_file(path, || interpret(raster::read(path, &self.request)?))
+    }
+}

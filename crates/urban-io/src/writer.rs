@@ -1,0 +1,151 @@
+use std::path::{Path, PathBuf};
+
+use urban_core::{Grid, History};
+
+#[cfg(feature = "html")]
+use crate::Page;
+#[cfg(feature = "png")]
+use crate::Picture;
+use crate::disk::{self, Part};
+use crate::error::in_file;
+use crate::format::Format;
+use crate::{Content, Error, Provenance, Result, raster};
+
+/// Writes outputs, each in the format that its extension names and with a [`Provenance`].
+///
+/// A write is atomic: if it fails, the earlier file is intact and no part of the new one is left.
+///
+/// ```
+/// # #[cfg(feature = "geotiff")] {
+/// use urban_core::{Grid, ndarray::array};
+/// use urban_io::{Provenance, Writer, read_raster};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("slope.tif");
+///
+/// let slope = Grid::from_array(array![[0.5, 1.5], [2.5, 4.0]])?;
+/// let writer = Writer::new(Provenance::new("slope"));
+/// writer.layer(&path, &slope)?;
+/// assert_eq!(read_raster(&path)?, slope);
+/// assert!(writer.protecting([&path]).layer(&path, &slope).is_err());
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Writer {
+    provenance: Provenance,
+    inputs: Vec<PathBuf>,
+}
+
+impl Writer {
+    /// A writer that records `provenance` in every output.
+    pub fn new(provenance: Provenance) -> Self {
+        Self { provenance, inputs: Vec::new() }
+    }
+
+    /// Refuses to overwrite these files or their companions, by whatever path they are reached.
+    #[must_use]
+    pub fn protecting(mut self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        for input in inputs {
+            let input = input.as_ref();
+            self.inputs.extend([input.to_owned(), raster::projection_path(input)]);
+        }
+        self
+    }
+
+    /// Finds, before a long run, the faults that do not depend on the data.
+    ///
+    /// # Errors
+    /// If the extension names no format for `content`, the folder does not exist, or the file is
+    /// read-only or a protected input.
+    pub fn check(&self, path: impl AsRef<Path>, content: Content) -> Result<()> {
+        self.format(path.as_ref(), content).map(drop)
+    }
+
+    /// Writes a town's growth: as a raster of [`History::to_grid`], a `.png` coloured by age, or an
+    /// animated `.gif`.
+    ///
+    /// # Errors
+    /// As for [`layer`](Self::layer).
+    pub fn history(&self, path: impl AsRef<Path>, history: &History) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::History, |format, record| match format {
+            #[cfg(feature = "png")]
+            Format::Png => Ok(vec![Part::new(path, Picture::of_history(history, record)?)]),
+            #[cfg(feature = "gif")]
+            Format::Gif => Ok(vec![Part::new(path, Picture::animation(history, record)?)]),
+            _ => raster_parts(path, format, &history.to_grid(), record),
+        })
+    }
+
+    /// Writes a layer: as a raster that holds every value exactly, or as a `.png`.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check); if the format cannot hold the grid or its coordinate system;
+    /// or if the disk refuses.
+    pub fn layer<T: Copy + Into<f64>>(
+        &self,
+        path: impl AsRef<Path>,
+        layer: &Grid<T>,
+    ) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Layer, |format, record| match format {
+            #[cfg(feature = "png")]
+            Format::Png => Ok(vec![Part::new(path, Picture::of_layer(layer, record)?)]),
+            _ => raster_parts(path, format, layer, record),
+        })
+    }
+
+    /// Writes a report as one `.html` file.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check), or if the disk refuses.
+    #[cfg(feature = "html")]
+    pub fn page(&self, path: impl AsRef<Path>, page: &Page) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Page, |_, record| Ok(vec![Part::new(path, page.to_html(record))]))
+    }
+
+    fn write(
+        &self,
+        path: &Path,
+        content: Content,
+        encode: impl FnOnce(Format, &Provenance) -> Result<Vec<Part>>,
+    ) -> Result<()> {
+        let format = self.format(path, content)?;
+        let parts = in_file(path, || encode(format, &self.provenance.of(content)))?;
+        parts.iter().try_for_each(|part| self.check_not_input(&part.path))?;
+        disk::write_atomically(&parts)
+    }
+
+    fn format(&self, path: &Path, content: Content) -> Result<Format> {
+        self.check_not_input(path)?;
+        in_file(path, || {
+            disk::check_place(path)?;
+            Format::of_output(path, content)
+        })
+    }
+
+    fn check_not_input(&self, path: &Path) -> Result<()> {
+        let is_input = self.inputs.iter().any(|input| disk::same_file(path, input));
+        in_file(path, || if is_input { Err(Error::OverwritesInput) } else { Ok(()) })
+    }
+}
+
+fn raster_parts<T: Copy + Into<f64>>(
+    path: &Path,
+    format: Format,
+    grid: &Grid<T>,
+    record: &Provenance,
+) -> Result<Vec<Part>> {
+    match format {
+        // GDAL would trust the statistics that it kept for an earlier file of this name.
+        #[cfg(feature = "geotiff")]
+        Format::GeoTiff => Ok(vec![
+            Part::new(path, raster::geotiff::encode(grid, record)?),
+            Part::removed(raster::metadata_path(path)),
+        ]),
+        #[cfg(feature = "ascii-grid")]
+        Format::AsciiGrid => raster::ascii::encode(path, grid, record),
+        _ => Err(Format::none_of(&[Format::GeoTiff, Format::AsciiGrid])),
+    }
+}

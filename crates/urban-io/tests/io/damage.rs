@@ -1,0 +1,56 @@
+use proptest::prelude::*;
+use proptest::sample::Index;
+use urban_io::{read_built, read_raster};
+
+use crate::{Folder, UTM, assert_fails, cases, frame, history, numbered, writer};
+
+fn sample(folder: &Folder, kind: usize) -> Vec<u8> {
+    let path = folder.path(["a.tif", "b.tif", "c.asc"][kind]);
+    match kind {
+        0 => writer().history(&path, &history()).unwrap(),
+        _ => {
+            writer().layer(&path, &numbered(frame(4, UTM, "ESRI:54009")).map(|v| v / 4.0)).unwrap()
+        }
+    }
+    std::fs::read(path).unwrap()
+}
+
+proptest! {
+    #![proptest_config(cases(400))]
+
+    #[test]
+    fn a_truncated_geotiff_is_refused(kind in 0..2usize, cut: Index) {
+        let folder = Folder::new();
+        let bytes = sample(&folder, kind);
+        // The last byte may be padding.
+        let path = folder.file("cut", &bytes[..cut.index(bytes.len() - 1)]);
+        prop_assert!(read_raster(path).is_err());
+    }
+
+    #[test]
+    fn corruption_neither_panics_nor_inflates(
+        kind in 0..3usize,
+        changes in prop::collection::vec(any::<(Index, u8)>(), 1..6),
+    ) {
+        let folder = Folder::new();
+        let mut bytes = sample(&folder, kind);
+        for (place, byte) in changes {
+            *place.get_mut(&mut bytes) = byte;
+        }
+        let path = folder.file("corrupt", bytes);
+        prop_assert!(read_raster(&path).map_or(0, |grid| grid.shape().cell_count()) < 10_000);
+        prop_assert!(read_built(&path).map_or(0, |town| town.valid_count()) < 10_000);
+    }
+}
+
+#[test]
+fn a_header_that_claims_too_much_is_refused_before_decoding() {
+    let folder = Folder::new();
+    let mut bytes = sample(&folder, 0);
+    let width_entry = [0, 1, 4, 0, 1, 0, 0, 0, 8, 0, 0, 0];
+    let at = bytes.windows(12).position(|entry| entry == width_entry).unwrap();
+    bytes[at + 11] = 2;
+    assert_fails(read_raster(folder.file("wide.tif", &bytes)), "too little data");
+    bytes[at + 11] = 100;
+    assert_fails(read_raster(folder.file("wide.tif", &bytes)), "above the limit");
+}
