@@ -5,9 +5,10 @@ use geotiff_core::geokeys::{
     PROJ_COORD_TRANS, PROJ_LINEAR_UNITS, PROJECTED_CRS_TYPE, PROJECTION,
 };
 use geotiff_core::{GeoKeyDirectory, GeoKeyValue};
+use serde::{Deserialize, Serialize};
 use urban_core::{Crs, Unit};
 
-use super::{epsg, wkt};
+use super::{epsg, unusable, wkt};
 use crate::Result;
 use crate::text::between;
 
@@ -41,8 +42,27 @@ const PARALLELS: [Parameter; 2] =
 const OFFSETS: [Parameter; 2] =
     [("false_easting", &[3082, 3086, 3090]), ("false_northing", &[3083, 3087, 3091])];
 
-/// The system that the keys describe, if they describe one.
-pub(crate) fn to_crs(keys: &GeoKeyDirectory) -> Option<Crs> {
+/// The three tags that hold the keys. They are kept whole, since parsing them loses detail.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct KeyTags {
+    pub(crate) shorts: Vec<u16>,
+    pub(crate) doubles: Vec<f64>,
+    pub(crate) texts: String,
+}
+
+impl KeyTags {
+    /// The keys, unless the tags are damaged.
+    pub(crate) fn parse(&self) -> Option<GeoKeyDirectory> {
+        match self.shorts.is_empty() {
+            true => Some(GeoKeyDirectory::new()),
+            false => GeoKeyDirectory::parse(&self.shorts, &self.doubles, &self.texts),
+        }
+    }
+}
+
+/// The system that the tags describe, if they describe one.
+pub(crate) fn to_crs(tags: &KeyTags) -> Option<Crs> {
+    let keys = &tags.parse()?;
     let code = match is_geographic(keys) {
         true => code(keys, GEODETIC_CRS_TYPE),
         false => code(keys, PROJECTED_CRS_TYPE),
@@ -60,21 +80,24 @@ pub(crate) fn to_crs(keys: &GeoKeyDirectory) -> Option<Crs> {
             Some(Crs::from_definition(name, unit))
         })?,
     };
-    let stored = keys.serialize().ok().and_then(|parts| serde_json::to_string(&parts).ok());
-    Some(match stored {
-        Some(json) => crs.with_original(&format!("{KEYS_ORIGINAL}{json}")),
-        None => crs,
-    })
+    Some(crs.with_original(&format!("{KEYS_ORIGINAL}{}", serde_json::json!(tags))))
 }
 
-/// Keys for `crs`: the very ones it was read from, if it was.
-pub(crate) fn of(crs: &Crs) -> Result<GeoKeyDirectory> {
-    let mut keys = match original(crs) {
-        Some(keys) => keys,
-        None => fresh(crs)?,
+/// Tags for `crs`: the very ones it was read from, if it was.
+pub(crate) fn of(crs: &Crs) -> Result<KeyTags> {
+    let Some(mut tags) = original(crs) else {
+        let parts = fresh(crs)?.serialize().map_err(|error| unusable(&crs.to_string(), error));
+        return parts.map(|(shorts, doubles, texts)| KeyTags { shorts, doubles, texts });
     };
-    keys.set(GT_RASTER_TYPE, GeoKeyValue::Short(PIXEL_IS_AREA));
-    Ok(keys)
+    // Transforms are always written for the corner of a cell.
+    for entry in tags.shorts.as_chunks_mut().0.iter_mut().skip(1) {
+        if let [GT_RASTER_TYPE, 0, _, value] = entry {
+            *value = PIXEL_IS_AREA;
+        }
+    }
+    // Keys point into the text by byte, so its length must not change.
+    let plain = |byte: u8| if byte.is_ascii() { char::from(byte) } else { '_' };
+    Ok(KeyTags { texts: tags.texts.bytes().map(plain).collect(), ..tags })
 }
 
 fn fresh(crs: &Crs) -> Result<GeoKeyDirectory> {
@@ -90,14 +113,13 @@ fn fresh(crs: &Crs) -> Result<GeoKeyDirectory> {
         }
     };
     keys.set(GT_MODEL_TYPE, GeoKeyValue::Short(model));
+    keys.set(GT_RASTER_TYPE, GeoKeyValue::Short(PIXEL_IS_AREA));
     keys.set(key, value);
     Ok(keys)
 }
 
-pub(super) fn original(crs: &Crs) -> Option<GeoKeyDirectory> {
-    let json = crs.original()?.strip_prefix(KEYS_ORIGINAL)?;
-    let (shorts, doubles, text): (Vec<u16>, Vec<f64>, String) = serde_json::from_str(json).ok()?;
-    GeoKeyDirectory::parse(&shorts, &doubles, &text)
+pub(super) fn original(crs: &Crs) -> Option<KeyTags> {
+    serde_json::from_str(crs.original()?.strip_prefix(KEYS_ORIGINAL)?).ok()
 }
 
 /// A file may state a registered system in another unit than the register's.
@@ -194,6 +216,7 @@ fn method(keys: &GeoKeyDirectory) -> Option<(&'static str, &'static [Parameter])
         9 => ("Lambert_Conformal_Conic_1SP", NATURAL),
         10 => ("Lambert_Azimuthal_Equal_Area", &CENTRE),
         11 => ("Albers_Conic_Equal_Area", &[PARALLELS[0], PARALLELS[1], CENTRE[0], CENTRE[1]]),
+        12 => ("Azimuthal_Equidistant", &CENTRE),
         14 => ("Stereographic", NATURAL),
         15 => ("Polar_Stereographic", NATURAL),
         16 => ("Oblique_Stereographic", NATURAL),

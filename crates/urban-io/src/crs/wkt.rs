@@ -31,7 +31,7 @@ pub(crate) fn parse(text: &str) -> Result<Crs> {
 pub(crate) fn of(crs: &Crs) -> Result<String> {
     let registered = || Some(epsg::definition(crs.epsg()?)?.wkt.to_owned());
     let original = || match geokeys::original(crs) {
-        Some(keys) => geokeys::to_wkt(&keys),
+        Some(tags) => geokeys::to_wkt(&tags.parse()?),
         None => crs.original().map(str::to_owned),
     };
     let extension = || {
@@ -72,23 +72,30 @@ fn identify(text: &str, definition: &str) -> Option<u32> {
     if text.contains("Web_Mercator") && text.contains("Auxiliary_Sphere") {
         return Some(epsg::WEB_MERCATOR);
     }
-    let (datum, wanted) = (datum_name(text)?, terms(definition));
+    let wanted = terms(definition);
     let same = |found: String| {
         let without_shift = |(name, _): &(&String, &String)| *name != "towgs84";
         terms(&found).iter().filter(without_shift).eq(wanted.iter().filter(without_shift))
     };
-    let mut on_datum =
-        epsg::definitions().filter(|def| datum_name(def.wkt).as_ref() == Some(&datum));
-    on_datum
-        .find(|def| proj4wkt::wkt_to_projstring(def.wkt).is_ok_and(same))
-        .map(|def| def.code.into())
+    let [title, datum, geographic] = ["", "DATUM[", "GEOGCS["].map(|element| name(text, element));
+    let on_datum = |wkt: &str| {
+        (datum.is_some() && name(wkt, "DATUM[") == datum)
+            || (geographic.is_some() && name(wkt, "GEOGCS[") == geographic)
+    };
+    let candidates =
+        epsg::definitions().filter(|def| !def.wkt.starts_with("COMPD_CS") && on_datum(def.wkt));
+    let matches = candidates.filter(|def| proj4wkt::wkt_to_projstring(def.wkt).is_ok_and(same));
+    // Some systems are registered twice, with their axes in either order.
+    matches.min_by_key(|def| name(def.wkt, "") != title).map(|def| def.code.into())
 }
 
-/// The datum's name, in a spelling that ESRI's and OGC's have in common.
-fn datum_name(text: &str) -> Option<String> {
-    let name = between(text, "DATUM[\"", "\"")?.to_ascii_lowercase();
-    let name = name.trim_start_matches("d_").replace([' ', '_'], "").replace("datum", "");
-    Some(name.replace("europeanterrestrialreferencesystem", "etrs"))
+/// The name of an element, in a spelling that ESRI's and OGC's have in common.
+fn name(text: &str, element: &str) -> Option<String> {
+    let name = between(text, &format!("{element}\""), "\"")?.to_ascii_lowercase();
+    let mut name = name.trim_start_matches("d_").trim_start_matches("gcs_").to_owned();
+    name.retain(|c| c.is_ascii_alphanumeric());
+    // ESRI writes years in full: ETRS_1989 for ETRS89.
+    Some(name.replace("datum", "").replace("19", ""))
 }
 
 /// One spelling for equal PROJ strings, since systems without a code are compared by it.

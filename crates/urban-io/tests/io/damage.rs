@@ -1,10 +1,15 @@
+use std::sync::LazyLock;
+
 use proptest::prelude::*;
 use proptest::sample::Index;
 use urban_io::{read_built, read_raster};
 
 use crate::{Folder, UTM, assert_fails, cases, frame, history, numbered, writer};
 
-fn sample(folder: &Folder, kind: usize) -> Vec<u8> {
+static SAMPLES: LazyLock<[Vec<u8>; 3]> = LazyLock::new(|| [0, 1, 2].map(sample));
+
+fn sample(kind: usize) -> Vec<u8> {
+    let folder = Folder::new();
     let path = folder.path(["a.tif", "b.tif", "c.asc"][kind]);
     match kind {
         0 => writer().history(&path, &history()).unwrap(),
@@ -21,7 +26,7 @@ proptest! {
     #[test]
     fn a_truncated_geotiff_is_refused(kind in 0..2usize, cut: Index) {
         let folder = Folder::new();
-        let bytes = sample(&folder, kind);
+        let bytes = &SAMPLES[kind];
         // The last byte may be padding.
         let path = folder.file("cut", &bytes[..cut.index(bytes.len() - 1)]);
         prop_assert!(read_raster(path).is_err());
@@ -33,7 +38,7 @@ proptest! {
         changes in prop::collection::vec(any::<(Index, u8)>(), 1..6),
     ) {
         let folder = Folder::new();
-        let mut bytes = sample(&folder, kind);
+        let mut bytes = SAMPLES[kind].clone();
         for (place, byte) in changes {
             *place.get_mut(&mut bytes) = byte;
         }
@@ -46,7 +51,7 @@ proptest! {
 #[test]
 fn a_header_that_claims_too_much_is_refused_before_decoding() {
     let folder = Folder::new();
-    let mut bytes = sample(&folder, 0);
+    let mut bytes = SAMPLES[0].clone();
     let width_entry = [0, 1, 4, 0, 1, 0, 0, 0, 8, 0, 0, 0];
     let at = bytes.windows(12).position(|entry| entry == width_entry).unwrap();
     bytes[at + 11] = 2;

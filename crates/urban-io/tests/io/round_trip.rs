@@ -1,6 +1,9 @@
 use std::fs;
+use std::io::Cursor;
 
 use proptest::prelude::*;
+use tiff_core::{Tag, TagValue};
+use tiff_writer::{ImageBuilder, TiffWriter, WriteOptions};
 use urban_core::{Grid, Seed};
 use urban_io::{Content, Provenance, Reader, Writer, read_raster};
 
@@ -88,4 +91,18 @@ fn inputs_and_other_files_are_safe() {
     assert_fails(guarded.check(folder.path("no/a.tif"), Content::Layer), "does not exist");
     folder.file("roads.prj", "EPSG:4326");
     assert_fails(guarded.layer(folder.path("roads.asc"), &layer), "belongs to another file");
+}
+
+#[test]
+fn the_absent_blocks_of_a_sparse_file_are_nodata() {
+    let nodata = Tag::new(42113, TagValue::Ascii("9".to_owned()));
+    let mut tiff = TiffWriter::new(Cursor::new(Vec::new()), WriteOptions::default()).unwrap();
+    let image =
+        tiff.add_image(ImageBuilder::new(2, 2).sample_type::<u8>().strips(1).tag(nodata)).unwrap();
+    tiff.write_block(&image, 0, &[0_u8, 1]).unwrap();
+    tiff.write_block_sparse(&image, 1).unwrap();
+    let folder = Folder::new();
+    let layer =
+        read_raster(folder.file("sparse.tif", tiff.finish().unwrap().into_inner())).unwrap();
+    assert_eq!(layer.iter().collect::<Vec<_>>(), [Some(&0.0), Some(&1.0), None, None]);
 }

@@ -10,13 +10,14 @@ use tiff_reader::{Ifd, OpenOptions, RasterLayout, TiffFile};
 use urban_core::{Position, Shape, Transform};
 
 use super::{NAME, TAG_GDAL_METADATA};
-use crate::crs::geokeys;
+use crate::crs::geokeys::{self, KeyTags};
 use crate::format::Format;
 use crate::raster::{Place, Raster, Request};
 use crate::{Error, Provenance, Result};
 
 const PIXEL_IS_POINT: u16 = 2;
 const SUBFILE_MASK: u32 = 4;
+const SEPARATE_BANDS: u16 = 2;
 const UNSIGNED: u16 = 1;
 const SIGNED: u16 = 2;
 const FLOAT: u16 = 3;
@@ -37,10 +38,13 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
     let layout = image.raster_layout().map_err(damaged)?;
     let shape = Shape::with_limit(layout.height, layout.width, request.cell_limit)?;
     let band = request.band_index(layout.samples_per_pixel)?;
-    check_blocks(image, &layout, std::fs::metadata(path)?.len())?;
+    let blocks = Blocks::of(image);
+    blocks.check(image, &layout, std::fs::metadata(path)?.len())?;
 
-    let keys = keys(image)?;
-    let place = Place { shape, transform: transform(image, &keys)?, crs: geokeys::to_crs(&keys) };
+    let tags = key_tags(image);
+    let keys =
+        tags.parse().ok_or_else(|| malformed("the keys of its coordinate system are damaged"))?;
+    let place = Place { shape, transform: transform(image, &keys)?, crs: geokeys::to_crs(&tags) };
     let nodata = request.nodata.map_or_else(|| nodata(image), |value| Ok(Some(value)))?;
     let is_single = (layout.sample_format, layout.bits_per_sample) == (FLOAT, 32);
     let stored_nodata = nodata.map(|value| if is_single { f64::from(value as f32) } else { value });
@@ -53,6 +57,9 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
         OpenOptions { decode_output_bytes: budget, block_cache_bytes: 0, ..OpenOptions::default() };
     let file = TiffFile::open_with_options(path, options).map_err(damaged)?;
     let mut values = values(&file, &layout, band)?;
+    if let Some(value) = stored_nodata {
+        blocks.fill_absent(&layout, band, &mut values, value);
+    }
     apply_mask(&file, image, &mut values)?;
 
     let grid = request.grid(place, values, stored_nodata)?;
@@ -65,46 +72,82 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
     })
 }
 
-/// Refuses, before anything is allocated, a file whose blocks cannot hold the image it claims.
-fn check_blocks(image: &Ifd, layout: &RasterLayout, file_length: u64) -> Result<()> {
-    let (offsets, lengths, width, height) = match image.tile_width().zip(image.tile_height()) {
-        Some((width, height)) => (image.tile_offsets(), image.tile_byte_counts(), width, height),
-        None => (
-            image.strip_offsets(),
-            image.strip_byte_counts(),
-            image.width(),
-            image.rows_per_strip(),
-        ),
-    };
-    let (offsets, lengths) = (offsets.unwrap_or_default(), lengths.unwrap_or_default());
-    let blocks = layout.width.div_ceil(width.max(1) as usize)
-        * layout.height.div_ceil(height.max(1) as usize);
-    if offsets.len().min(lengths.len()) < blocks {
-        return Err(malformed(format!(
-            "it lists fewer than the {blocks} blocks that its size needs"
-        )));
+/// The strips or tiles of an image.
+struct Blocks {
+    offsets: Vec<u64>,
+    lengths: Vec<u64>,
+    width: usize,
+    height: usize,
+}
+
+impl Blocks {
+    fn of(image: &Ifd) -> Self {
+        let (offsets, lengths, width, height) = match image.tile_width().zip(image.tile_height()) {
+            Some((width, height)) => {
+                (image.tile_offsets(), image.tile_byte_counts(), width, height)
+            }
+            None => (
+                image.strip_offsets(),
+                image.strip_byte_counts(),
+                image.width(),
+                image.rows_per_strip(),
+            ),
+        };
+        let (offsets, lengths) = (offsets.unwrap_or_default(), lengths.unwrap_or_default());
+        Self { offsets, lengths, width: width.max(1) as usize, height: height.max(1) as usize }
     }
-    let end =
-        offsets.iter().zip(&lengths).map(|(offset, &length)| offset.saturating_add(length)).max();
-    if let Some(end) = end.filter(|&end| end > file_length) {
-        return Err(malformed(format!("it is truncated: it has {file_length} bytes of {end}")));
+
+    fn count_in_band(&self, layout: &RasterLayout) -> usize {
+        layout.width.div_ceil(self.width) * layout.height.div_ceil(self.height)
     }
-    // The most that each codec can expand its input. LERC and sparse files know no such bound.
-    let expansion = match image.compression() {
-        _ if lengths.contains(&0) => return Ok(()),
-        1 => 1.0,
-        32773 => 64.0,
-        8 | 32946 => 1032.0,
-        5 => 4096.0,
-        50000 => 65536.0,
-        _ => return Ok(()),
-    };
-    let bits = layout.width as f64 * layout.height as f64 * f64::from(layout.bits_per_sample);
-    if lengths.iter().map(|&length| length as f64).sum::<f64>() * expansion < bits / 8.0 {
-        let (rows, cols) = (layout.height, layout.width);
-        return Err(malformed(format!("it holds too little data for {rows} × {cols} cells")));
+
+    /// A sparse file leaves out its blocks of nodata, which the decoder fills with zeros.
+    fn fill_absent(&self, layout: &RasterLayout, band: usize, values: &mut [f64], nodata: f64) {
+        let first = if layout.planar_configuration == SEPARATE_BANDS {
+            band * self.count_in_band(layout)
+        } else {
+            0
+        };
+        for (row, values) in values.chunks_mut(layout.width).enumerate() {
+            let first = first + row / self.height * layout.width.div_ceil(self.width);
+            let parts = values.chunks_mut(self.width).zip(self.lengths.iter().skip(first));
+            parts.filter(|(_, length)| **length == 0).for_each(|(part, _)| part.fill(nodata));
+        }
     }
-    Ok(())
+
+    /// Refuses, before anything is allocated, blocks that cannot hold the image that is claimed.
+    fn check(&self, image: &Ifd, layout: &RasterLayout, file_length: u64) -> Result<()> {
+        let (Self { offsets, lengths, .. }, blocks) = (self, self.count_in_band(layout));
+        if offsets.len().min(lengths.len()) < blocks {
+            return Err(malformed(format!(
+                "it lists fewer than the {blocks} blocks that its size needs"
+            )));
+        }
+        let end = offsets
+            .iter()
+            .zip(lengths)
+            .map(|(offset, &length)| offset.saturating_add(length))
+            .max();
+        if let Some(end) = end.filter(|&end| end > file_length) {
+            return Err(malformed(format!("it is truncated: it has {file_length} bytes of {end}")));
+        }
+        // The most that each codec can expand its input. LERC and sparse files know no such bound.
+        let expansion = match image.compression() {
+            _ if lengths.contains(&0) => return Ok(()),
+            1 => 1.0,
+            32773 => 64.0,
+            8 | 32946 => 1032.0,
+            5 => 4096.0,
+            50000 => 65536.0,
+            _ => return Ok(()),
+        };
+        let bits = layout.width as f64 * layout.height as f64 * f64::from(layout.bits_per_sample);
+        if lengths.iter().map(|&length| length as f64).sum::<f64>() * expansion < bits / 8.0 {
+            let (rows, cols) = (layout.height, layout.width);
+            return Err(malformed(format!("it holds too little data for {rows} × {cols} cells")));
+        }
+        Ok(())
+    }
 }
 
 fn values(file: &TiffFile, layout: &RasterLayout, band: usize) -> Result<Vec<f64>> {
@@ -146,14 +189,13 @@ fn apply_mask(file: &TiffFile, image: &Ifd, values: &mut [f64]) -> Result<()> {
     Ok(())
 }
 
-fn keys(image: &Ifd) -> Result<GeoKeyDirectory> {
-    let Some(directory) = image.tag(TAG_GEO_KEY_DIRECTORY) else {
-        return Ok(GeoKeyDirectory::new());
-    };
-    let shorts = directory.value.as_u16_slice().unwrap_or_default();
-    let texts = text(image, TAG_GEO_ASCII_PARAMS).unwrap_or_default();
-    GeoKeyDirectory::parse(shorts, &numbers(image, TAG_GEO_DOUBLE_PARAMS), texts)
-        .ok_or_else(|| malformed("the keys of its coordinate system are damaged"))
+fn key_tags(image: &Ifd) -> KeyTags {
+    let shorts = image.tag(TAG_GEO_KEY_DIRECTORY).and_then(|tag| tag.value.as_u16_slice());
+    KeyTags {
+        shorts: shorts.unwrap_or_default().to_vec(),
+        doubles: numbers(image, TAG_GEO_DOUBLE_PARAMS),
+        texts: text(image, TAG_GEO_ASCII_PARAMS).unwrap_or_default().to_owned(),
+    }
 }
 
 fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<Transform> {

@@ -9,7 +9,7 @@ use tiff_writer::{ImageBuilder, TiffWriteSample, TiffWriter, WriteOptions};
 use urban_core::{Frame, Grid};
 
 use super::{NAME, TAG_GDAL_METADATA};
-use crate::crs::geokeys;
+use crate::crs::geokeys::{self, KeyTags};
 use crate::provenance::KEY;
 use crate::raster::classes::whole;
 use crate::{Error, Provenance, Result};
@@ -93,7 +93,7 @@ fn place_tags(frame: &Frame) -> Result<Vec<Tag>> {
         vec![numbers(TAG_MODEL_TRANSFORMATION, matrix.as_flattened())]
     };
     if let Some(crs) = frame.crs() {
-        let (shorts, doubles, texts) = geokeys::of(crs)?.serialize().map_err(unwritable)?;
+        let KeyTags { shorts, doubles, texts } = geokeys::of(crs)?;
         tags.push(Tag::new(TAG_GEO_KEY_DIRECTORY, TagValue::Short(shorts)));
         tags.extend((!doubles.is_empty()).then(|| numbers(TAG_GEO_DOUBLE_PARAMS, &doubles)));
         tags.extend(
