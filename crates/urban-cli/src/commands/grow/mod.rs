@@ -1,0 +1,93 @@
+//! `urban grow`. Each model is a subcommand, so that it accepts only the flags that apply to it.
+
+mod gravitation;
+mod percolation;
+mod run;
+
+use clap::{Args, Parser, Subcommand};
+use gravitation::{DlaFlags, DlgFlags, SgmFlags};
+use percolation::{DensityFlags, GradientFlags, HarmoniousFlags, MultiFactorFlags};
+use run::{Growth, Simulation};
+use urban_growth::{History, Seed};
+
+use crate::failure::{Failure, Result};
+use crate::flags::Global;
+use crate::report::Report;
+
+/// Grow a town from one cell or from a real map
+#[derive(Debug, Args)]
+#[command(subcommand_value_name = "MODEL", subcommand_help_heading = "Models")]
+#[command(
+    disable_help_subcommand = true,
+    after_help = "\
+Examples:
+  urban grow density --from urban_2000.tif --add 1384 --out grown.tif --out grown.png
+  urban grow dlg --size 200 --add 7000 --out dendrites.gif
+
+`urban grow MODEL --help` lists the flags of each model.
+A grown raster holds 0 for vacant, 1 for built at the start, and k + 1 for built in step k."
+)]
+pub(crate) struct Grow {
+    #[command(subcommand)]
+    model: Model,
+}
+
+#[derive(Debug, Subcommand)]
+enum Model {
+    /// Correlated percolation whose threshold falls with the distance to a centre
+    #[command(after_help = example("gradient --size 300 --add 12000 --range 25cells --out town.png"))]
+    Gradient(Growth<GradientFlags>),
+    /// Correlated percolation whose threshold is the local density
+    #[command(after_help = example("density --from urban_2000.tif --add 1384 --out grown.tif"))]
+    Density(Growth<DensityFlags>),
+    /// Correlated percolation whose threshold anticipates its own growth; also runs backward
+    #[command(after_help = example("harmonious --from urban_2000.tif --backward --add 500 --out past.tif"))]
+    Harmonious(Growth<HarmoniousFlags>),
+    /// Correlated percolation weighing density, centres, a river, accessibility and other layers
+    #[command(after_help = example("multi-factor --from urban_2000.tif --add 1384 --driver slope.tif=0.1 --out grown.tif"))]
+    MultiFactor(Growth<MultiFactorFlags>),
+    /// Stochastic gravitation: built cells attract by a power of distance
+    #[command(after_help = example("sgm --size 200 --add 7000 --gamma 3 --out town.png"))]
+    Sgm(Growth<SgmFlags>),
+    /// Diffusion-limited gravitation: random walkers settle by that attraction
+    #[command(after_help = example("dlg --size 200 --add 7000 --gamma 8 --out town.gif"))]
+    Dlg(Growth<DlgFlags>),
+    /// Diffusion-limited aggregation: random walkers stick where they touch the town
+    #[command(after_help = example("dla --size 400 --add 8000 --out cluster.png"))]
+    Dla(Growth<DlaFlags>),
+}
+
+fn example(arguments: &str) -> String {
+    format!("Example:\n  urban grow {arguments}")
+}
+
+impl Model {
+    fn simulation(&self) -> &dyn Simulation {
+        match self {
+            Self::Gradient(growth) => growth,
+            Self::Density(growth) => growth,
+            Self::Harmonious(growth) => growth,
+            Self::MultiFactor(growth) => growth,
+            Self::Sgm(growth) => growth,
+            Self::Dlg(growth) => growth,
+            Self::Dla(growth) => growth,
+        }
+    }
+}
+
+impl Grow {
+    pub(crate) fn run(&self, global: &Global) -> Result<Report> {
+        self.model.simulation().run(global)
+    }
+}
+
+/// The growth that `urban grow ARGUMENTS --seed SEED` would write.
+pub(super) fn history_of(arguments: &str, seed: Seed, global: &Global) -> Result<History> {
+    #[derive(Parser)]
+    struct Line {
+        #[command(subcommand)]
+        model: Model,
+    }
+    let line = format!("grow {arguments} --seed {seed} --out unwritten.png");
+    Line::try_parse_from(line.split(' ')).map_err(Failure::new)?.model.simulation().history(global)
+}

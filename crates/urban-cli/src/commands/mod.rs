@@ -1,0 +1,34 @@
+//! One module a subcommand. Each returns a [`Report`], and prints nothing.
+
+mod align;
+mod demo;
+mod field;
+mod grow;
+mod info;
+
+use clap::Subcommand;
+
+use crate::failure::Result;
+use crate::flags::Global;
+use crate::report::Report;
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    Demo(demo::Demo),
+    Info(info::Info),
+    Grow(Box<grow::Grow>),
+    Field(field::Field),
+    Align(align::Align),
+}
+
+impl Command {
+    pub(crate) fn run(&self, global: &Global) -> Result<Report> {
+        match self {
+            Self::Demo(command) => command.run(global),
+            Self::Info(command) => command.run(global),
+            Self::Grow(command) => command.run(global),
+            Self::Field(command) => command.run(global),
+            Self::Align(command) => command.run(global),
+        }
+    }
+}

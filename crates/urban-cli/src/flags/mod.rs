@@ -1,0 +1,107 @@
+//! Groups of flags that several commands share, and the parsers of their values.
+
+mod map;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+pub(crate) use map::{MapFlags, Town};
+use serde::Serialize;
+use urban_growth::io::Content;
+use urban_growth::prelude::*;
+pub(crate) use values::{Coefficient, WeightedFile, length, position};
+
+use crate::failure::Result;
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "General")]
+pub(crate) struct Global {
+    /// Print one JSON object in place of the table
+    #[arg(long, global = true, display_order = 900)]
+    pub(crate) json: bool,
+    /// Threads to use; results do not depend on it [default: every core]
+    #[arg(long, global = true, display_order = 901, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    /// Refuse a grid of more cells than this
+    #[arg(long, global = true, display_order = 902, value_name = "CELLS")]
+    #[arg(default_value_t = Shape::DEFAULT_CELL_LIMIT)]
+    pub(crate) max_cells: u64,
+}
+
+impl Global {
+    pub(crate) fn reader(&self) -> Reader {
+        Reader::new().with_cell_limit(self.max_cells)
+    }
+
+    pub(crate) fn square(&self, side: usize) -> Result<Shape> {
+        Ok(Shape::with_limit(side, side, self.max_cells)?)
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct SeedFlag {
+    /// The source of all randomness: the same seed gives the same result
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl SeedFlag {
+    pub(crate) fn get(&self) -> Seed {
+        Seed::new(self.seed)
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Outputs {
+    /// File to write: .tif, .asc, .png or, for one run's growth, .gif. May be repeated
+    #[arg(long = "out", short = 'o', value_name = "FILE", required = true)]
+    pub(crate) paths: Vec<PathBuf>,
+}
+
+impl Outputs {
+    /// A writer that is known to accept every output, so that no run is wasted on a bad name.
+    pub(crate) fn writer(
+        &self,
+        record: Provenance,
+        inputs: &[&Path],
+        content: Content,
+    ) -> Result<Writer> {
+        let writer = Writer::new(record).protecting(inputs);
+        self.paths.iter().try_for_each(|path| writer.check(path, content))?;
+        Ok(writer)
+    }
+
+    pub(crate) fn write_layer<T: Copy + Into<f64>>(
+        &self,
+        writer: &Writer,
+        layer: &Grid<T>,
+    ) -> Result<()> {
+        Ok(self.paths.iter().try_for_each(|path| writer.layer(path, layer))?)
+    }
+}
+
+#[derive(Debug, Args, Serialize)]
+pub(crate) struct FieldFlags {
+    /// How fast the field's correlation falls: its covariance at l cells is (1 + l²)^(−α/2)
+    #[arg(long, value_name = "A", default_value_t = default_alpha())]
+    alpha: f64,
+    /// Draw independent cells in place of a correlated field
+    #[arg(long, conflicts_with = "alpha")]
+    uncorrelated: bool,
+}
+
+fn default_alpha() -> f64 {
+    CorrelatedField::default().correlation_decay().expect("the default field is correlated")
+}
+
+impl FieldFlags {
+    pub(crate) fn get(&self) -> Result<CorrelatedField> {
+        Ok(if self.uncorrelated {
+            CorrelatedField::uncorrelated()
+        } else {
+            CorrelatedField::new(self.alpha)?
+        })
+    }
+}

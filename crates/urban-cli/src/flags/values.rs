@@ -1,0 +1,83 @@
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use serde::Serialize;
+use urban_growth::prelude::*;
+
+type Parsed<T> = Result<T, &'static str>;
+
+/// `300`, `300m`, `0.3km` or `3cells`.
+pub(crate) fn length(text: &str) -> Parsed<Length> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    match (number.trim().parse::<f64>(), &text[number.len()..]) {
+        (Ok(metres), "" | "m") => Ok(Length::Metres(metres)),
+        (Ok(kilometres), "km") => Ok(Length::Metres(1000.0 * kilometres)),
+        (Ok(cells), "cell" | "cells") => Ok(Length::Cells(cells)),
+        _ => Err("expected a length such as 300m, 0.3km or 3cells"),
+    }
+}
+
+/// `X,Y`.
+pub(crate) fn position(text: &str) -> Parsed<Position> {
+    let parse =
+        |(x, y): (&str, &str)| Some(Position::new(x.trim().parse().ok()?, y.trim().parse().ok()?));
+    text.split_once(',').and_then(parse).ok_or("expected two coordinates, as in 691000,1157500")
+}
+
+/// A coefficient that may change by period: `0.8`, or `0.8,6:0.4` for 0.4 from step 6 on.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Coefficient {
+    first: f64,
+    changes: Vec<Change>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Change {
+    step: usize,
+    value: f64,
+}
+
+impl Coefficient {
+    /// The factor that `make` gives for the first value, with the later ones added.
+    pub(crate) fn factor(
+        &self,
+        make: impl FnOnce(f64) -> urban_growth::Result<Factor>,
+    ) -> urban_growth::Result<Factor> {
+        self.changes.iter().try_fold(make(self.first)?, |factor, change| {
+            factor.changing_at(change.step, change.value)
+        })
+    }
+}
+
+impl FromStr for Coefficient {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        let change = |text: &str| {
+            let (step, value) = text.split_once(':')?;
+            Some(Change { step: step.parse().ok()?, value: value.parse().ok()? })
+        };
+        let mut parts = text.split(',');
+        let first = parts.next().and_then(|first| first.parse().ok());
+        let parsed = first.zip(parts.map(change).collect());
+        let coefficient = parsed.map(|(first, changes)| Self { first, changes });
+        coefficient.ok_or("expected a coefficient such as 0.8, or 0.8,6:0.4 to change it at step 6")
+    }
+}
+
+/// `FILE=COEFFICIENT`.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct WeightedFile {
+    pub(crate) file: PathBuf,
+    pub(crate) coefficient: Coefficient,
+}
+
+impl FromStr for WeightedFile {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        let (file, coefficient) =
+            text.rsplit_once('=').ok_or("expected FILE=COEFFICIENT, as in slope.tif=0.1")?;
+        Ok(Self { file: file.into(), coefficient: coefficient.parse()? })
+    }
+}

@@ -1,0 +1,90 @@
+//! What a command found, printed as a table or as one JSON object.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+use urban_growth::{Crs, Frame};
+
+#[derive(Debug, Default)]
+pub(crate) struct Report {
+    object: Map<String, Value>,
+    lines: Vec<Line>,
+}
+
+#[derive(Debug)]
+struct Line {
+    label: String,
+    text: String,
+}
+
+impl Report {
+    /// A value for both forms. The table leaves out one that does not exist.
+    pub(crate) fn value(self, key: &str, value: impl Serialize) -> Self {
+        let text = plain(&json!(value));
+        self.line(&key.replace('_', " "), text).json(key, value)
+    }
+
+    /// A value for JSON alone.
+    pub(crate) fn json(mut self, key: &str, value: impl Serialize) -> Self {
+        self.object.insert(key.to_owned(), json!(value));
+        self
+    }
+
+    /// A line for the table alone, if there is any text.
+    pub(crate) fn line(mut self, label: &str, text: impl Into<Option<String>>) -> Self {
+        self.lines.extend(text.into().map(|text| Line { label: label.to_owned(), text }));
+        self
+    }
+
+    /// The shape, system and cell size of a grid.
+    pub(crate) fn grid(self, frame: &Frame) -> Self {
+        let (shape, size) = (frame.shape(), frame.cell_size());
+        let size_text = match &size {
+            Ok(size) => format!("{} × {} m", number(size.width()), number(size.height())),
+            Err(error) => error.to_string(),
+        };
+        self.json("rows", shape.rows())
+            .json("cols", shape.cols())
+            .json("epsg", frame.crs().and_then(Crs::epsg))
+            .json("crs", frame.crs().map(Crs::to_string))
+            .json("transform", frame.transform().coefficients())
+            .json("cell_size_m", size.ok())
+            .line("grid", format!("{} rows × {} columns", shape.rows(), shape.cols()))
+            .line("CRS", frame.crs().map_or("none".to_owned(), Crs::to_string))
+            .line("cell size", size_text)
+    }
+
+    /// The files that were written.
+    pub(crate) fn outputs(self, paths: &[PathBuf]) -> Self {
+        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+        self.line("written", names.join(", ")).json("outputs", names)
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        format!("{:#}", json!(self.object))
+    }
+
+    pub(crate) fn to_table(&self) -> String {
+        let width = self.lines.iter().map(|line| line.label.chars().count()).max().unwrap_or(0);
+        let lines = self.lines.iter().map(|Line { label, text }| format!("{label:width$}  {text}"));
+        lines.collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn plain(value: &Value) -> Option<String> {
+    match value {
+        Value::Null => None,
+        Value::String(text) => Some(text.clone()),
+        Value::Number(value) if value.is_f64() => value.as_f64().map(number),
+        other => Some(other.to_string()),
+    }
+}
+
+/// Four decimals at most, or an exponent where those would say little.
+pub(crate) fn number(value: f64) -> String {
+    match value == 0.0 || (0.001..1e15).contains(&value.abs()) {
+        true => format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').to_owned(),
+        false => format!("{value:.3e}"),
+    }
+}

@@ -1,0 +1,60 @@
+//! Simulate, measure and calibrate the form of cities.
+//!
+//! This grows a real town by 1,384 cells and writes a GeoTIFF that lies where the input does. It is
+//! `urban grow density --from urban_2000.tif --add 1384 --seed 7 --out grown.tif`:
+//!
+//! ```no_run
+//! # #[cfg(all(feature = "field", feature = "io"))] {
+//! use urban_growth::prelude::*;
+//!
+//! let (town, seed) = (read_built("urban_2000.tif")?, Seed::new(7));
+//! let history = Density::default().grow(&town, Demand::cells(1_384), seed)?;
+//! let record = Provenance::new("grow density").with("add", 1_384).with_seed(seed);
+//! Writer::new(record).history("grown.tif", &history)?;
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Look in | Feature |
+//! |---|---|---|
+//! | Hold maps; run, step and cancel models; write a model of your own | this page | |
+#![cfg_attr(
+    feature = "field",
+    doc = "| Grow by percolation, gravitation or aggregation | [`field`] | `field` |"
+)]
+#![cfg_attr(feature = "io", doc = "| Read, write, align and draw maps | [`io`] | `io` |")]
+//!
+//! # Features
+//!
+//! All but `serde` are on by default.
+//!
+//! - `field`, `io`: the parts above.
+//! - `geotiff`, `ascii-grid`, `png`, `gif`, `html`: one file format each. They imply `io`.
+//! - `rayon`: use every core. Results do not depend on it.
+//! - `serde`: `Serialize` and `Deserialize` for parameters.
+
+pub use urban_core::*;
+#[cfg(feature = "field")]
+#[doc(inline)]
+pub use urban_field as field;
+#[cfg(feature = "io")]
+#[doc(inline)]
+pub use urban_io as io;
+
+/// The names that most programs need. It holds no `Error` and no `Result`.
+pub mod prelude {
+    #[doc(no_inline)]
+    pub use urban_core::{
+        BuiltMap, Cell, CellSize, Demand, Ensemble, Frame, Grid, GrowthModel, History, Land,
+        Length, Position, Seed, Shape,
+    };
+    #[cfg(feature = "field")]
+    #[doc(no_inline)]
+    pub use urban_field::{
+        Centre, CorrelatedField, Density, DiffusionLimitedAggregation, DiffusionLimitedGravitation,
+        Factor, Gradient, Gravitation, Harmonious, Marginal, MultiFactor, Noise,
+    };
+    #[cfg(feature = "io")]
+    #[doc(no_inline)]
+    pub use urban_io::{Provenance, Reader, Resampling, Writer, align, read_built, read_raster};
+}

@@ -1,0 +1,4 @@
+//! Real maps, from the folder that `URBAN_DATA` names. Run with `-- --ignored`.
+
+mod growth;
+mod rasters;
