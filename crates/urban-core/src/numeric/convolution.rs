@@ -141,7 +141,7 @@ impl Convolution {
             let down = self.down.span(band);
             let rows = layer.slice_axis(Axis(0), down.input.into());
             let tiles = sums.axis_chunks_iter_mut(Axis(1), self.across.stride).enumerate();
-            parallel::map_with(tiles, Vec::new, |buffer, (tile, sums)| {
+            parallel::map_with(tiles, Vec::new, |buffer, (tile, mut sums)| {
                 let across = self.across.span(tile);
                 let input = rows.slice_axis(Axis(1), across.input.into());
                 if input.rows().into_iter().any(|row| row.iter().any(|item| value(item) != 0.0)) {
@@ -152,6 +152,9 @@ impl Convolution {
                         Cell::new(down.output.start, across.output.start),
                         sums,
                     );
+                } else {
+                    // A fresh page that is read before it is written faults twice, on every core.
+                    sums.fill(0.0);
                 }
             });
         });

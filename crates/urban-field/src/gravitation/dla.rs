@@ -151,7 +151,7 @@ impl Aggregate {
                         return at.cell();
                     }
                     let Move { down, across } = self.moves[usize::from(byte)];
-                    at = Site { row: at.row + i64::from(down), col: at.col + i64::from(across) };
+                    at = Site { row: at.row + down as i64, col: at.col + across as i64 };
                 }
             }
         }

@@ -143,8 +143,7 @@ impl Attraction {
             highest: values.iter().copied().fold(0.0, f32::max),
             values,
             moves,
-            shifts: moves
-                .map(|step| isize::from(step.down) * pitch as isize + isize::from(step.across)),
+            shifts: moves.map(|step| step.down * pitch as isize + step.across),
         })
     }
 
@@ -168,45 +167,70 @@ impl Attraction {
         })
     }
 
-    /// Where a walker from `at` settles. One number decides it: the walk ends when the chance of
-    /// having come so far falls to that number.
+    /// Where a walker from `at` settles.
+    ///
+    /// The sum of q over a stride bounds the chance of settling in it. One number picks the next
+    /// stride at those rates, and only that stride is looked at step by step.
     fn walk(&self, mut at: Cell, stream: &mut Stream) -> Cell {
-        let (rows, cols) = (self.shape.rows(), self.shape.cols());
         let per_unit = 1.0 / f64::from(self.highest);
-        let passes = |index: usize| 1.0 - f64::from(self.values[index]) * per_unit;
-        let (fate, mut survival) = (1.0 - stream.random::<f64>(), 1.0);
+        let (mut fate, mut survival) = (1.0 - stream.random::<f64>(), 1.0);
         loop {
-            let bytes = stream.next_u64().to_le_bytes().map(usize::from);
-            if at.row >= STRIDE
-                && at.col >= STRIDE
-                && at.row + STRIDE < rows
-                && at.col + STRIDE < cols
-            {
-                // Away from the edges, a whole stride is taken at once unless the walk ends in it.
-                let (mut index, mut down, mut chance) = (at.row * self.pitch + at.col, 0, 1.0);
+            let (from, bytes) = (at, stream.next_u64().to_le_bytes());
+            let bound = f64::from(self.stride(&mut at, bytes)) * per_unit;
+            survival *= 1.0 - bound;
+            if survival < fate {
+                let (point, mut cell, mut unsettled) =
+                    (stream.random::<f64>() * bound.min(1.0), from, 1.0);
                 for byte in bytes {
-                    chance *= passes(index);
-                    index = index.wrapping_add_signed(self.shifts[byte]);
-                    down += isize::from(self.moves[byte].down);
+                    unsettled *= 1.0 - f64::from(self.value(cell)) * per_unit;
+                    if 1.0 - unsettled > point {
+                        return cell;
+                    }
+                    cell = self.moved(cell, byte);
                 }
-                if survival * chance >= fate {
-                    survival *= chance;
-                    at.row = at.row.wrapping_add_signed(down);
-                    at.col = index - at.row * self.pitch;
-                    continue;
-                }
-            }
-            for byte in bytes {
-                let chance = passes(at.row * self.pitch + at.col);
-                survival *= chance;
-                if survival < fate && chance < 1.0 {
-                    return at;
-                }
-                let Move { down, across } = self.moves[byte];
-                at.row = at.row.saturating_add_signed(down.into()).min(rows - 1);
-                at.col = at.col.saturating_add_signed(across.into()).min(cols - 1);
+                (fate, survival) = (1.0 - stream.random::<f64>(), 1.0);
             }
         }
+    }
+
+    /// Takes one step for each byte, and returns the sum of q over the cells left behind.
+    #[inline]
+    fn stride(&self, at: &mut Cell, bytes: [u8; STRIDE]) -> f32 {
+        let is_inside = |place: usize, cells: usize| place >= STRIDE && place + STRIDE < cells;
+        let mut sum = 0.0;
+        if is_inside(at.row, self.shape.rows()) && is_inside(at.col, self.shape.cols()) {
+            let (mut index, mut row) = (at.row * self.pitch + at.col, at.row);
+            for byte in bytes.map(usize::from) {
+                sum += self.values[index];
+                index = index.wrapping_add_signed(self.shifts[byte]);
+                row = row.wrapping_add_signed(self.moves[byte].down);
+            }
+            *at = Cell::new(row, index - row * self.pitch);
+        } else {
+            for byte in bytes {
+                sum += self.value(*at);
+                *at = self.moved(*at, byte);
+            }
+        }
+        sum
+    }
+
+    #[inline]
+    fn value(&self, cell: Cell) -> f32 {
+        self.values[cell.row * self.pitch + cell.col]
+    }
+
+    #[inline]
+    fn moved(&self, from: Cell, byte: u8) -> Cell {
+        let Move { down, across } = self.moves[usize::from(byte)];
+        let along = |place: usize, by: isize, cells: usize| {
+            let next = place.wrapping_add_signed(by);
+            std::hint::select_unpredictable(next < cells, next, place)
+        };
+        Cell::new(
+            along(from.row, down, self.shape.rows()),
+            along(from.col, across, self.shape.cols()),
+        )
     }
 }
 

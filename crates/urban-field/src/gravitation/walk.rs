@@ -3,8 +3,8 @@ use urban_core::CellSize;
 /// One step of a walker.
 #[derive(Clone, Copy)]
 pub(super) struct Move {
-    pub(super) down: i8,
-    pub(super) across: i8,
+    pub(super) down: isize,
+    pub(super) across: isize,
 }
 
 /// The move that each random byte stands for. On oblong cells the short way is taken more often,

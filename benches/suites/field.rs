@@ -1,0 +1,105 @@
+//! The correlated field, percolation and gravitation: speed beside peers, and cost at scale.
+
+use std::process::{Command, ExitCode};
+
+use urban_benches::Target::{self, AtLeast, AtMost};
+use urban_benches::{Suite, cli, median_seconds, peer, python, succeed};
+use urban_field::*;
+
+fn grow(model: &dyn GrowthModel, side: usize, cells: usize) -> History {
+    let town = BuiltMap::central_cell(Shape::square(side).unwrap());
+    model.grow(&town, Demand::cells(cells), Seed::new(0)).unwrap()
+}
+
+fn field(side: usize) -> Grid<f32> {
+    CorrelatedField::new(0.6).unwrap().sample(Shape::square(side).unwrap(), Seed::new(0)).unwrap()
+}
+
+/// Grows `cells` on `side`², and a tenth of them on a tenth of the map.
+fn tenfold(
+    suite: &mut Suite,
+    model: &dyn GrowthModel,
+    side: usize,
+    cells: usize,
+    memory: Target,
+    ratio: Target,
+) {
+    let small_side = (side as f64 / 10f64.sqrt()).round() as usize;
+    let small =
+        suite.isolated(&format!("{} cells on {small_side}²", cells / 10), Target::None, || {
+            grow(model, small_side, cells / 10)
+        });
+    let large =
+        suite.isolated(&format!("{cells} cells on {side}²"), memory, || grow(model, side, cells));
+    suite.report("ten times the cells takes", large.seconds / small.seconds, "×", ratio);
+}
+
+fn main() -> ExitCode {
+    let mut suite = Suite::default();
+    let (sgm, dlg) =
+        (Gravitation::new(2.5).unwrap(), DiffusionLimitedGravitation::new(6.0).unwrap());
+
+    suite.case("speed-field", |suite| {
+        suite.compare(
+            median_seconds(|| field(2048)),
+            "SciPy",
+            peer("speed.py", &["field"]),
+            AtLeast(4.0),
+        );
+    });
+    suite.case("speed-gstools", |suite| {
+        suite.compare(
+            median_seconds(|| field(256)),
+            "GSTools, 256²",
+            peer("speed.py", &["gstools"]),
+            Target::None,
+        );
+    });
+    suite.case("speed-command", |suite| {
+        let (urban, folder) = (cli(), tempfile::tempdir().unwrap());
+        let arguments = ["field", "--size", "2048", "--alpha", "0.6", "--out", "field.tif"];
+        let ours =
+            median_seconds(|| succeed(Command::new(&urban).args(arguments).current_dir(&folder)));
+        suite.compare(ours, "SciPy, the call alone", peer("speed.py", &["field"]), AtLeast(2.0));
+        let script = median_seconds(|| succeed(python("speed.py").arg("--field-once")));
+        suite.report("SciPy, as a whole script", script, "s", Target::None);
+    });
+    suite.case("speed-sgm", |suite| {
+        suite.compare(
+            median_seconds(|| grow(&sgm, 200, 6999)),
+            "Numba",
+            peer("speed.py", &["sgm"]),
+            AtLeast(100.0),
+        );
+    });
+    suite.case("speed-dlg", |suite| {
+        suite.compare(
+            median_seconds(|| grow(&dlg, 200, 6999)),
+            "Numba",
+            peer("speed.py", &["dlg"]),
+            AtLeast(10.0),
+        );
+    });
+
+    suite.case("scale-sgm", |suite| {
+        tenfold(suite, &sgm, 4096, 1_000_000, AtMost(1.0), AtMost(15.0))
+    });
+    suite.case("scale-sgm-steep", |suite| {
+        tenfold(suite, &Gravitation::new(8.0).unwrap(), 4096, 1_000_000, AtMost(1.0), AtMost(15.0));
+    });
+    suite.case("scale-density", |suite| {
+        tenfold(suite, &Density::default(), 8192, 4_000_000, AtMost(4.0), AtMost(15.0))
+    });
+    suite.case("scale-dlg", |suite| tenfold(suite, &dlg, 632, 70_000, Target::None, Target::None));
+    suite.case("scale-dla", |suite| {
+        tenfold(
+            suite,
+            &DiffusionLimitedAggregation::new(),
+            4096,
+            200_000,
+            Target::None,
+            Target::None,
+        );
+    });
+    suite.finish()
+}
