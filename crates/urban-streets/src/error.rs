@@ -1,0 +1,42 @@
+/// The result of anything that can fail with an [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a network could not be made, measured or grown.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant's fields")]
+pub enum Error {
+    /// A parameter is out of range, two grids differ, or the work was cancelled.
+    #[error(transparent)]
+    Core(#[from] urban_core::Error),
+
+    /// A coordinate is not finite, or is too large to be metres on the Earth.
+    #[error("line {line} has the point ({x}, {y}), but coordinates must be within ±10⁹ metres")]
+    BadCoordinate { line: usize, x: f64, y: f64 },
+
+    /// The coordinates are degrees or feet.
+    #[error("the coordinates of {crs} are not metres; project the lines first")]
+    NotMetres { crs: String },
+
+    /// The work needs streets, and there are none.
+    #[error("the network has no {what}")]
+    Empty { what: &'static str },
+
+    /// No place for another settlement was found.
+    #[error(
+        "the window has no room left after {settled} of {requested} settlements: {tries} points in \
+         a row were within {rejection_radius} m of a street, on barred land or cut off; widen the \
+         window or lower the rejection radius"
+    )]
+    NoRoom { settled: usize, requested: usize, tries: usize, rejection_radius: f64 },
+}
+
+/// So that `?` works inside the closures and traits of `urban-core`.
+impl From<Error> for urban_core::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Core(error) => error,
+            other => Self::Custom(Box::new(other)),
+        }
+    }
+}

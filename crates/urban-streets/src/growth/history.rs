@@ -1,0 +1,55 @@
+use geo::Coord;
+
+use crate::Network;
+
+/// One step of growth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settlement {
+    /// Where it was placed.
+    pub place: Coord,
+    /// Whether it kept the wider distance of [sprawl](crate::Rules::with_sprawl).
+    pub sprawls: bool,
+    /// The number of segments that were built from it.
+    pub links: usize,
+}
+
+/// How a street network grew. Each segment [records its step](crate::Segment::built_at).
+///
+/// ```
+/// use urban_streets::{Network, Seed, StreetGrowth};
+///
+/// let history = StreetGrowth::default().grow(&Network::single_street(20.0)?, 50, Seed::new(1))?;
+/// let halfway = history.at(25).ok_or("no such step")?;
+/// assert!(halfway.directed_hausdorff_distance(history.last()) < Some(1e-5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct StreetHistory {
+    pub(super) network: Network,
+    pub(super) settlements: Vec<Settlement>,
+}
+
+impl StreetHistory {
+    /// The number of steps, one for each settlement.
+    pub fn step_count(&self) -> usize {
+        self.settlements.len()
+    }
+
+    /// The network after the last step, noded at every junction.
+    pub fn last(&self) -> &Network {
+        &self.network
+    }
+
+    /// The network after `step` steps, or `None` past the last. Step 0 is the start. Where later
+    /// streets join it, it has vertices of degree 2.
+    pub fn at(&self, step: usize) -> Option<Network> {
+        (step <= self.step_count())
+            .then(|| self.network.filter(|segment| segment.built_at() <= step))
+    }
+
+    /// The settlements, in order.
+    pub fn settlements(&self) -> &[Settlement] {
+        &self.settlements
+    }
+}

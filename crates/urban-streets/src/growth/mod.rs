@@ -1,0 +1,17 @@
+//! Growth by division and extension (sections IV and V).
+
+mod history;
+mod links;
+mod model;
+mod potential;
+mod rules;
+mod run;
+mod town;
+mod window;
+
+pub use history::{Settlement, StreetHistory};
+pub use model::StreetGrowth;
+pub use potential::Potential;
+pub use rules::Rules;
+pub use run::StreetRun;
+pub use window::Window;

@@ -1,0 +1,141 @@
+use std::collections::{BTreeMap, BTreeSet};
+
+use geo::MultiPolygon;
+use urban_core::support::check;
+use urban_core::{Parameter, Seed, Tunable};
+
+use super::{Rules, StreetHistory, StreetRun, Window};
+use crate::geometry::Area;
+use crate::{Network, Result};
+
+/// Growth by division and extension: settlers arrive one by one, choose a place by the town's
+/// [`Potential`](crate::Potential), and link it to the streets that they can see.
+///
+/// A step:
+///
+/// 1. Draws n = ⌈−ln(1 − Pₑ)·W / (3vπλ₀²)⌉ points in the [`Window`] of area W, v being the number
+///    of junctions and dead ends (eq. 22, with λ₀ for the e that the paper does not give; at most
+///    100,000). The point of least potential wins. If none lies outside the rejection radius,
+///    drawing goes on until one does.
+/// 2. Finds the visible local minima of distance to the streets (eqs. 17 and 18), and moves those
+///    within 0.3λ₀ of a visible vertex to it.
+/// 3. Keeps their relative neighbourhood (eq. 19), and builds the shortest link and the next
+///    Binomial(m − 1, ω) of the m by length.
+///
+/// Crossings in the starting network become junctions. A step takes about O(log N) time.
+///
+/// ```
+/// use urban_streets::{Network, Rules, Seed, StreetGrowth};
+///
+/// // A tree-like old town, a ring road, and then a well-connected crown.
+/// let model = StreetGrowth::new(Rules::new(0.8, 0.2)?)
+///     .with_ring_road_at(60)?
+///     .changing_at(61, Rules::new(0.8, 0.8)?.with_sprawl(0.15, 10.0)?)?;
+/// let history = model.grow(&Network::single_street(200.0)?, 120, Seed::new(1))?;
+/// assert_eq!(history.last().component_count(), 1);
+/// # Ok::<(), urban_streets::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct StreetGrowth {
+    rules: Rules,
+    /// Later rules, by the step from which they hold.
+    changes: BTreeMap<usize, Rules>,
+    pub(super) window: Window,
+    pub(super) ring_roads: BTreeSet<usize>,
+    pub(super) excluded: Area,
+    pub(super) barriers: Area,
+}
+
+impl StreetGrowth {
+    /// One set of `rules` for the whole history, in a window that follows the town.
+    pub fn new(rules: Rules) -> Self {
+        Self { rules, ..Self::default() }
+    }
+
+    /// Starts a new period: from `step` on, `rules` hold.
+    ///
+    /// # Errors
+    /// If `step` is below 2.
+    pub fn changing_at(mut self, step: usize, rules: Rules) -> Result<Self> {
+        self.changes.insert(check::at_least("the step of a change", step, 2)?, rules);
+        Ok(self)
+    }
+
+    /// Sets where settlers look.
+    #[must_use]
+    pub fn with_window(self, window: Window) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Builds the town's convex hull as a ring road at the end of `step`, but for sides that would
+    /// cross a barrier. It may be called for several steps.
+    ///
+    /// # Errors
+    /// If `step` is 0.
+    pub fn with_ring_road_at(mut self, step: usize) -> Result<Self> {
+        self.ring_roads.insert(check::at_least("the step of a ring road", step, 1)?);
+        Ok(self)
+    }
+
+    /// Sets land on which nobody settles, but which streets may cross: a park, a flood plain.
+    ///
+    /// # Errors
+    /// If a coordinate is not within ±10⁹.
+    pub fn with_excluded_land(self, land: &MultiPolygon) -> Result<Self> {
+        Ok(Self { excluded: Area::new(land)?, ..self })
+    }
+
+    /// Sets land on which nobody settles and which no new street crosses: a lake, a railway yard.
+    ///
+    /// # Errors
+    /// If a coordinate is not within ±10⁹.
+    pub fn with_barriers(self, land: &MultiPolygon) -> Result<Self> {
+        Ok(Self { barriers: Area::new(land)?, ..self })
+    }
+
+    /// The rules in `step`, counted from 1.
+    pub fn rules_at(&self, step: usize) -> Rules {
+        self.changes.range(..=step).next_back().map_or(self.rules, |(_, &later)| later)
+    }
+
+    /// A run of `settlements` steps that has not yet taken one.
+    ///
+    /// # Errors
+    /// If `start` is empty, or the settlements are over 100 million.
+    pub fn run(&self, start: &Network, settlements: usize, seed: Seed) -> Result<StreetRun<'_>> {
+        StreetRun::new(
+            self,
+            start,
+            check::count("the number of settlements", settlements, 0..=100_000_000)?,
+            seed,
+        )
+    }
+
+    /// Adds `settlements` to `start`.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), or [`Error::NoRoom`](crate::Error::NoRoom). To keep what was
+    /// built until then, use `run`.
+    pub fn grow(&self, start: &Network, settlements: usize, seed: Seed) -> Result<StreetHistory> {
+        self.run(start, settlements, seed)?.complete()
+    }
+}
+
+/// The parameters are the first period's organization, construction and share of sprawl.
+impl Tunable for StreetGrowth {
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            Parameter::linear("organization", self.rules.organization(), 0.0..=0.999),
+            Parameter::linear("construction", self.rules.construction(), 0.0..=1.0),
+            Parameter::linear("sprawl_share", self.rules.sprawl_share(), 0.0..=0.5),
+        ]
+    }
+
+    fn with_values(&self, values: &[f64]) -> urban_core::Result<Self> {
+        let [organization, construction, sprawl_share] = check::values(values)?;
+        Ok(Self {
+            rules: self.rules.with_shape(organization, construction, sprawl_share)?,
+            ..self.clone()
+        })
+    }
+}

@@ -1,0 +1,141 @@
+use urban_core::support::check;
+
+use crate::Result;
+
+/// How settlers behave during one period of a town's history.
+///
+/// ```
+/// use urban_streets::Rules;
+///
+/// // The paper's figure 11.
+/// let rules = Rules::new(0.8, 0.7)?.with_rejection_radius(10.0)?.with_sprawl(0.1, 10.0)?;
+/// assert!(Rules::new(1.0, 0.7).is_err());
+/// # Ok::<(), urban_streets::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(remote = "Self", deny_unknown_fields)
+)]
+pub struct Rules {
+    organization: f64,
+    construction: f64,
+    rejection_radius: f64,
+    max_length: Option<f64>,
+    sprawl_share: f64,
+    sprawl_factor: f64,
+}
+
+urban_core::checked_serde!(Rules);
+
+impl Rules {
+    /// `organization` (Pₑ) is the chance that a settler finds one of the best places; at 0 they
+    /// settle anywhere, even inside the rejection radius. `construction` (ω) is the chance that
+    /// each link but the shortest is built; at 0 the town is a tree.
+    ///
+    /// # Errors
+    /// If `organization` is not at least 0 and below 1, or `construction` is not from 0 to 1.
+    #[doc(alias = "Pe", alias = "omega")]
+    pub fn new(organization: f64, construction: f64) -> Result<Self> {
+        Self { organization, construction, ..Self::default() }.checked()
+    }
+
+    /// Sets λ₀, the least distance in metres from a new settlement to a street, and so the town's
+    /// mesh. The default is 10.
+    ///
+    /// # Errors
+    /// If it is not from 0.1 to 100,000.
+    #[doc(alias = "lambda0")]
+    pub fn with_rejection_radius(self, metres: f64) -> Result<Self> {
+        Self { rejection_radius: metres, ..self }.checked()
+    }
+
+    /// Sets l_max, the longest link in metres. The shortest link is built whatever its length, so
+    /// that the town stays connected. The default is no limit.
+    ///
+    /// # Errors
+    /// If it is not finite and positive.
+    pub fn with_max_length(self, metres: f64) -> Result<Self> {
+        Self { max_length: Some(metres), ..self }.checked()
+    }
+
+    /// Makes a `share` (f_ext) of the settlers keep `factor` (K) times the rejection radius from
+    /// the streets, which sends them to the outskirts. The default is a share of 0 and a factor
+    /// of 10.
+    ///
+    /// # Errors
+    /// If `share` is not from 0 to 1, or `factor` is not from 1 to 1,000.
+    #[doc(alias = "f_ext")]
+    pub fn with_sprawl(self, share: f64, factor: f64) -> Result<Self> {
+        Self { sprawl_share: share, sprawl_factor: factor, ..self }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        check::that(
+            "organization",
+            self.organization,
+            (0.0..1.0).contains(&self.organization),
+            "at least 0 and below 1",
+        )?;
+        check::within("construction", self.construction, 0.0..=1.0)?;
+        check::within("rejection_radius", self.rejection_radius, 0.1..=1e5)?;
+        self.max_length.map(|metres| check::positive("max_length", metres)).transpose()?;
+        check::within("sprawl_share", self.sprawl_share, 0.0..=1.0)?;
+        check::within("sprawl_factor", self.sprawl_factor, 1.0..=1000.0)?;
+        Ok(self)
+    }
+
+    pub(super) fn with_shape(
+        self,
+        organization: f64,
+        construction: f64,
+        sprawl_share: f64,
+    ) -> Result<Self> {
+        Self { organization, construction, sprawl_share, ..self }.checked()
+    }
+
+    /// Pₑ.
+    pub fn organization(&self) -> f64 {
+        self.organization
+    }
+
+    /// ω.
+    pub fn construction(&self) -> f64 {
+        self.construction
+    }
+
+    /// λ₀, in metres.
+    pub fn rejection_radius(&self) -> f64 {
+        self.rejection_radius
+    }
+
+    /// l_max, in metres.
+    pub fn max_length(&self) -> Option<f64> {
+        self.max_length
+    }
+
+    /// f_ext.
+    pub fn sprawl_share(&self) -> f64 {
+        self.sprawl_share
+    }
+
+    /// K.
+    pub fn sprawl_factor(&self) -> f64 {
+        self.sprawl_factor
+    }
+}
+
+impl Default for Rules {
+    /// An organization of 0.8 and a construction of 0.7, as in figure 11, without its sprawl.
+    fn default() -> Self {
+        Self {
+            organization: 0.8,
+            construction: 0.7,
+            rejection_radius: 10.0,
+            max_length: None,
+            sprawl_share: 0.0,
+            sprawl_factor: 10.0,
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The network while it grows: a graph and its indexes, kept in step.
+
+use geo::{Coord, Line, Rect};
+use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableUnGraph};
+use rstar::RTree;
+
+use super::potential::Mass;
+use crate::geometry::{Indexed, deflection, distance_to_line, indexed, line_of};
+use crate::network::Draft;
+use crate::{Network, Origin};
+
+/// A vertex of degree 2 that turns by less than this, in radians, is no corner.
+const STRAIGHT: f64 = 1e-6;
+
+/// Where a new link meets the town.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Anchor {
+    Vertex(NodeIndex),
+    /// Between the ends of this segment.
+    Edge(EdgeIndex),
+}
+
+/// A point of the town that a settlement could link to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Target {
+    pub(super) point: Coord,
+    pub(super) anchor: Anchor,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Town {
+    pub(super) graph: StableUnGraph<Coord, Origin>,
+    pub(super) index: RTree<Indexed<EdgeIndex>>,
+    pub(super) mass: Mass,
+    pub(super) bounds: Rect,
+    /// The vertices whose degree is not 2.
+    pub(super) node_count: usize,
+}
+
+impl Town {
+    /// `None` for an empty network.
+    pub(super) fn new(network: &Network) -> Option<Self> {
+        Some(Self {
+            bounds: network.bounds()?,
+            graph: network.graph.clone().into(),
+            index: network.index(),
+            mass: Mass::new(network.segments().map(|segment| segment.line).collect()),
+            node_count: crate::Degrees::of(network).node_count(),
+        })
+    }
+
+    pub(super) fn draft(&self) -> Draft {
+        let mut draft = Draft::default();
+        for edge in self.graph.edge_indices() {
+            draft.add(self.line(edge), self.graph[edge]);
+        }
+        draft
+    }
+
+    pub(super) fn ends(&self, edge: EdgeIndex) -> [NodeIndex; 2] {
+        self.graph.edge_endpoints(edge).expect("the index holds only live edges").into()
+    }
+
+    fn line(&self, edge: EdgeIndex) -> Line {
+        let [from, to] = self.ends(edge);
+        Line::new(self.graph[from], self.graph[to])
+    }
+
+    pub(super) fn distance_to_streets(&self, place: Coord) -> f64 {
+        self.index
+            .nearest_neighbor(place.into())
+            .map_or(f64::INFINITY, |nearest| distance_to_line(place, line_of(nearest)))
+    }
+
+    /// Whether the vertex is anything more than a point in the middle of a straight street.
+    pub(super) fn is_corner(&self, vertex: NodeIndex) -> bool {
+        let mut arms =
+            self.graph.neighbors(vertex).map(|next| self.graph[next] - self.graph[vertex]);
+        match [arms.next(), arms.next(), arms.next()] {
+            [Some(a), Some(b), None] => deflection(a, b) > STRAIGHT,
+            _ => true,
+        }
+    }
+
+    pub(super) fn settle(&mut self, place: Coord, targets: &[Target], origin: Origin) {
+        let settlement = self.graph.add_node(place);
+        self.node_count += usize::from(targets.len() != 2);
+        for target in targets {
+            let vertex = match target.anchor {
+                Anchor::Vertex(vertex) => vertex,
+                Anchor::Edge(edge) => self.split(edge, target.point),
+            };
+            let degree = self.graph.edges(vertex).count();
+            self.node_count = self.node_count + usize::from(degree == 2) - usize::from(degree == 1);
+            self.join(settlement, vertex, origin);
+            self.mass.add(Line::new(place, target.point));
+        }
+        let (low, high) = (self.bounds.min(), self.bounds.max());
+        self.bounds = Rect::new(
+            [low.x.min(place.x), low.y.min(place.y)],
+            [high.x.max(place.x), high.y.max(place.y)],
+        );
+    }
+
+    fn split(&mut self, edge: EdgeIndex, point: Coord) -> NodeIndex {
+        let ([from, to], origin) = (self.ends(edge), self.graph[edge]);
+        self.index.remove(&indexed(self.line(edge), edge));
+        self.graph.remove_edge(edge);
+        let middle = self.graph.add_node(point);
+        self.join(from, middle, origin);
+        self.join(middle, to, origin);
+        middle
+    }
+
+    fn join(&mut self, from: NodeIndex, to: NodeIndex, origin: Origin) {
+        let edge = self.graph.add_edge(from, to, origin);
+        self.index.insert(indexed(self.line(edge), edge));
+    }
+}

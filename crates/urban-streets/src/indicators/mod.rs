@@ -1,0 +1,14 @@
+//! The measures of section III.
+
+mod all_pairs;
+mod degrees;
+mod length_fit;
+mod orientations;
+mod summary;
+mod topology;
+
+pub use degrees::Degrees;
+pub use length_fit::{LengthBin, LengthFit, LogNormal};
+pub use orientations::Orientations;
+pub use summary::NetworkIndicators;
+pub use topology::{StreetCentrality, Topology};

@@ -1,0 +1,117 @@
+use std::f64::consts::{PI, TAU};
+
+use urban_core::support::check;
+
+use crate::{Network, Result};
+
+/// Boeing's bins of 10°, over both directions of each street.
+const ENTROPY_BINS: usize = 36;
+/// Moves every bin's edge a hair, so that rounding cannot split a grid drawn at exactly 45°.
+const EDGE_NUDGE: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+struct Heading {
+    /// Clockwise from north, modulo π.
+    bearing: f64,
+    /// Of the network's length.
+    share: f64,
+}
+
+/// The directions of a network's streets, weighted by length (section III C).
+///
+/// Bearings run clockwise from the north of the coordinate system's grid, unless you
+/// [say where true north is](Self::with_north).
+///
+/// ```
+/// use urban_streets::{Network, Orientations, geo::wkt};
+///
+/// let block = wkt!(MULTILINESTRING((0. 0., 50. 0., 50. 50., 0. 50., 0. 0.)));
+/// let orientations = Orientations::of(&Network::from_lines(&block)?);
+/// assert!(orientations.anisotropy() > Some(0.999));
+/// assert_eq!(orientations.rose(4)?, [0.25; 4]);
+/// # Ok::<(), urban_streets::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Orientations {
+    headings: Vec<Heading>,
+    north: f64,
+}
+
+impl Orientations {
+    /// The directions of the segments of `network`.
+    pub fn of(network: &Network) -> Self {
+        let total = network.length();
+        let headings = network.segments().map(|segment| Heading {
+            bearing: segment.line.dx().atan2(segment.line.dy()),
+            share: segment.length() / total,
+        });
+        Self { headings: headings.collect(), north: 0.0 }
+    }
+
+    /// Measures bearings from the direction that lies `bearing` radians clockwise of grid north.
+    ///
+    /// # Errors
+    /// If `bearing` is not finite.
+    pub fn with_north(self, bearing: f64) -> Result<Self> {
+        Ok(Self { north: check::finite("the bearing of north", bearing)?, ..self })
+    }
+
+    /// The share of length in each of `bins` sectors of the full circle, the first centred on
+    /// north. Each street counts half in either direction.
+    ///
+    /// # Errors
+    /// If `bins` is not from 1 to 3,600.
+    pub fn rose(&self, bins: usize) -> Result<Vec<f64>> {
+        Ok(self.shares(check::count("the number of bins", bins, 1..=3600)?, &[0.0, PI], TAU))
+    }
+
+    /// Ψ (eq. 13), per radian, in `bins` sectors of the half circle, the first centred on north.
+    /// It is 1/π everywhere if no direction is favoured.
+    ///
+    /// # Errors
+    /// If `bins` is not from 1 to 3,600.
+    pub fn angular_density(&self, bins: usize) -> Result<Vec<f64>> {
+        let shares = self.shares(check::count("the number of bins", bins, 1..=3600)?, &[0.0], PI);
+        Ok(shares.into_iter().map(|share| share * bins as f64 / PI).collect())
+    }
+
+    /// Shannon's entropy of the 36-bin [rose](Self::rose), in nats: ln 4 for a square grid, ln 36
+    /// if no direction is favoured. `None` for an empty network.
+    pub fn entropy(&self) -> Option<f64> {
+        let shares =
+            self.shares(ENTROPY_BINS, &[0.0, PI], TAU).into_iter().filter(|&share| share > 0.0);
+        shares.map(|share| -share * share.ln()).reduce(|sum, term| sum + term)
+    }
+
+    /// 1 − λ₂/λ₁ (eq. 14) for the covariance of the points (cos 2θ, sin 2θ), which needs no bins:
+    /// 1 for a square grid, 0 if no direction is favoured. `None` if there is only one direction.
+    pub fn anisotropy(&self) -> Option<f64> {
+        let mean = |wave: fn(f64) -> f64, multiple: f64| -> f64 {
+            self.headings
+                .iter()
+                .map(|heading| heading.share * wave(multiple * heading.bearing))
+                .sum()
+        };
+        let (x, y) = (mean(f64::cos, 2.0), mean(f64::sin, 2.0));
+        // The eigenvalues' sum and difference, from the second and fourth circular moments.
+        let sum = 1.0 - x * x - y * y;
+        let difference =
+            (mean(f64::cos, 4.0) - x * x + y * y).hypot(mean(f64::sin, 4.0) - 2.0 * x * y);
+        (!self.headings.is_empty() && sum > 1e-10)
+            .then(|| (2.0 * difference / (sum + difference)).min(1.0))
+    }
+
+    fn shares(&self, bins: usize, directions: &[f64], period: f64) -> Vec<f64> {
+        let mut shares = vec![0.0; bins];
+        for heading in &self.headings {
+            for direction in directions {
+                let turns = (heading.bearing + direction - self.north + EDGE_NUDGE)
+                    .rem_euclid(period)
+                    / period;
+                shares[(turns * bins as f64).round() as usize % bins] +=
+                    heading.share / directions.len() as f64;
+            }
+        }
+        shares
+    }
+}

@@ -1,0 +1,169 @@
+use std::collections::VecDeque;
+
+use urban_core::support::parallel;
+use urban_core::{Observer, Unobserved};
+
+use super::all_pairs::{self, Sums};
+use crate::{Result, StreetId, Streets};
+
+/// Lengths are summed as whole multiples of the total over this, which leaves 2²⁶ for distances.
+const LENGTH_UNITS: f64 = (1u64 << 38) as f64;
+/// Weighted mean distances within this share of each other are tied.
+const TIE: f64 = 1e-7;
+
+/// How central one street is, in turns.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct StreetCentrality {
+    /// The mean distance to all streets, itself included (eq. 10).
+    pub mean_distance: f64,
+    /// The same, weighting each street by its length (eq. 11).
+    pub weighted_mean_distance: f64,
+    /// One over that; `None` for a street that is alone.
+    pub efficiency: Option<f64>,
+    /// The distance to the furthest street.
+    pub eccentricity: usize,
+    /// The distance to the [centre](Topology::centre).
+    pub distance_to_centre: usize,
+}
+
+/// Distances between streets, counted in turns (eq. 9), over the network's
+/// [largest component](crate::Network::largest_component).
+///
+/// For n streets it takes time of order n²/256 and memory linear in n.
+///
+/// ```
+/// use urban_streets::{Joining, Network, Streets, Topology, geo::wkt};
+///
+/// let comb = wkt!(MULTILINESTRING((0. 0., 30. 0., 60. 0., 90. 0.), (30. 0., 30. 9.), (60. 0., 60. 9.)));
+/// let network = Network::from_lines(&comb)?;
+/// let streets = Streets::of(&network, Joining::default());
+/// let topology = Topology::of(&streets);
+/// assert_eq!((topology.radius(), topology.diameter()), (Some(1), Some(2)));
+/// assert_eq!(topology.centre().map(|centre| streets.length(centre)), Some(90.0));
+/// # Ok::<(), urban_streets::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Topology {
+    /// The streets of the component, in order. The other fields follow it.
+    members: Vec<StreetId>,
+    neighbours: Vec<Vec<u32>>,
+    centralities: Vec<StreetCentrality>,
+    centre: Option<StreetId>,
+}
+
+impl Topology {
+    /// Measures the distances between all pairs.
+    pub fn of(streets: &Streets<'_>) -> Self {
+        Self::of_observed(streets, &Unobserved).expect("only an observer can stop it")
+    }
+
+    /// [`of`](Self::of), reporting finished streets to `observer`.
+    ///
+    /// # Errors
+    /// If the observer cancels.
+    pub fn of_observed(streets: &Streets<'_>, observer: &dyn Observer) -> Result<Self> {
+        let edges = streets.network().largest_component_edges();
+        let mut members: Vec<StreetId> =
+            edges.iter().map(|edge| streets.by_segment()[edge.index()]).collect();
+        members.sort_unstable();
+        members.dedup();
+        let mut places = vec![0; streets.count()];
+        members.iter().zip(0..).for_each(|(street, place)| places[street.index()] = place);
+        let neighbours = parallel::map(&members, |&street| {
+            streets.neighbours(street).iter().map(|other| places[other.index()]).collect()
+        });
+        let lengths: Vec<f64> = members.iter().map(|&street| streets.length(street)).collect();
+        let total: f64 = lengths.iter().sum();
+        let weights: Vec<u64> =
+            lengths.iter().map(|length| (length / total * LENGTH_UNITS).round() as u64).collect();
+
+        let sums = all_pairs::sums(&neighbours, &weights, observer)?;
+        let Some(centre) = most_central(&sums) else { return Ok(Self::default()) };
+        let centralities =
+            sums.iter().zip(distances(&neighbours, centre)).map(|(sums, distance_to_centre)| {
+                let weighted_mean_distance = sums.weighted as f64 / LENGTH_UNITS;
+                StreetCentrality {
+                    mean_distance: sums.plain as f64 / members.len() as f64,
+                    weighted_mean_distance,
+                    efficiency: (sums.weighted > 0).then(|| 1.0 / weighted_mean_distance),
+                    eccentricity: sums.largest as usize,
+                    distance_to_centre,
+                }
+            });
+        Ok(Self {
+            centralities: centralities.collect(),
+            centre: Some(members[centre]),
+            members,
+            neighbours,
+        })
+    }
+
+    /// The streets of the largest component, in order.
+    pub fn streets(&self) -> &[StreetId] {
+        &self.members
+    }
+
+    /// How central `street` is; `None` outside the largest component.
+    pub fn centrality(&self, street: StreetId) -> Option<StreetCentrality> {
+        self.members.binary_search(&street).ok().map(|place| self.centralities[place])
+    }
+
+    /// The street of least length-weighted mean distance (eq. 11); of several, the one of least
+    /// eccentricity. `None` for an empty network.
+    pub fn centre(&self) -> Option<StreetId> {
+        self.centre
+    }
+
+    /// All the streets of least plain mean distance (eq. 10).
+    pub fn plain_centres(&self) -> Vec<StreetId> {
+        let least = self
+            .centralities
+            .iter()
+            .map(|street| street.mean_distance)
+            .fold(f64::INFINITY, f64::min);
+        let streets = self.members.iter().zip(&self.centralities);
+        streets
+            .filter(|(_, centrality)| centrality.mean_distance == least)
+            .map(|(&street, _)| street)
+            .collect()
+    }
+
+    /// The distance from the [centre](Self::centre) to the furthest street.
+    pub fn radius(&self) -> Option<usize> {
+        Some(self.centrality(self.centre?)?.eccentricity)
+    }
+
+    /// The largest distance between two streets (eq. 12).
+    pub fn diameter(&self) -> Option<usize> {
+        self.centralities.iter().map(|street| street.eccentricity).max()
+    }
+
+    /// The distance from `street` to each of [`streets`](Self::streets); `None` outside the
+    /// largest component.
+    pub fn distances_from(&self, street: StreetId) -> Option<Vec<usize>> {
+        self.members.binary_search(&street).ok().map(|place| distances(&self.neighbours, place))
+    }
+}
+
+fn most_central(sums: &[Sums]) -> Option<usize> {
+    let least = sums.iter().map(|sums| sums.weighted).min()? as f64;
+    let tied = (0..sums.len()).filter(|&place| sums[place].weighted as f64 <= least * (1.0 + TIE));
+    tied.min_by_key(|&place| sums[place].largest)
+}
+
+fn distances(neighbours: &[Vec<u32>], from: usize) -> Vec<usize> {
+    let mut distances = vec![usize::MAX; neighbours.len()];
+    distances[from] = 0;
+    let mut open = VecDeque::from([from]);
+    while let Some(street) = open.pop_front() {
+        for next in neighbours[street].iter().map(|&next| next as usize) {
+            if distances[next] == usize::MAX {
+                distances[next] = distances[street] + 1;
+                open.push_back(next);
+            }
+        }
+    }
+    distances
+}

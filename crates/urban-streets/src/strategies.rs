@@ -1,0 +1,73 @@
+//! Networks and valid parameters, for property tests. Needs the `proptest` feature.
+//!
+//! ```
+//! use proptest::prelude::*;
+//! use urban_streets::strategies::planar_networks;
+//!
+//! proptest!(|(network in planar_networks(8))| {
+//!     let euler = network.vertex_count() + network.blocks().len() - network.segment_count();
+//!     prop_assert_eq!(euler, network.component_count());
+//! });
+//! ```
+
+use geo::{Coord, LineString};
+use proptest::collection::vec;
+use proptest::prelude::*;
+#[doc(no_inline)]
+pub use urban_core::strategies::seeds;
+
+use crate::{Crossings, Joining, Network, NetworkBuilder, Rules};
+
+/// One to `max_lines` polylines within 100 m of the origin, shrinking to fewer and shorter ones.
+///
+/// Most points lie on a 20 m lattice, so shared vertices, overlaps, repeated points and three
+/// lines through one point are all common.
+pub fn polylines(max_lines: usize) -> impl Strategy<Value = Vec<LineString>> + Clone {
+    let ordinate =
+        prop_oneof![4 => (0..=5u8).prop_map(|step| 20.0 * f64::from(step)), 1 => 0.0..100.0];
+    let point = (ordinate.clone(), ordinate).prop_map(Coord::from);
+    vec(vec(point, 2..=4).prop_map(LineString::new), 1..=max_lines.max(1))
+}
+
+/// The planar graphs of [`polylines`]. They are never empty, and may be disconnected.
+pub fn planar_networks(max_lines: usize) -> impl Strategy<Value = Network> + Clone {
+    polylines(max_lines).prop_filter_map("a network", |lines| {
+        NetworkBuilder::new()
+            .with_crossings(Crossings::Node)
+            .build(&lines)
+            .ok()
+            .filter(|network| network.segment_count() > 0)
+    })
+}
+
+/// Both kinds of [`Joining`], at up to a right angle.
+pub fn joinings() -> impl Strategy<Value = Joining> + Clone {
+    (any::<bool>(), 0.0..1.57).prop_filter_map("a joining", |(best_fit, angle)| {
+        if best_fit { Joining::best_fit(angle) } else { Joining::transitive(angle) }.ok()
+    })
+}
+
+/// [`Rules`] with and without organization, sprawl and a maximum length.
+pub fn rules() -> impl Strategy<Value = Rules> + Clone {
+    let or_zero = |most: f64| prop_oneof![1 => Just(0.0), 3 => 0.0..most];
+    (
+        or_zero(0.999),
+        or_zero(1.0),
+        2.0..30.0,
+        proptest::option::of(10.0..200.0),
+        or_zero(0.5),
+        1.0..10.0,
+    )
+        .prop_filter_map(
+            "rules",
+            |(organization, construction, radius, max_length, share, factor)| {
+                let rules = Rules::new(organization, construction)
+                    .ok()?
+                    .with_rejection_radius(radius)
+                    .ok()?
+                    .with_sprawl(share, factor)
+                    .ok()?;
+                max_length.map_or(Some(rules), |metres| rules.with_max_length(metres).ok())
+            },
+        )
+}
