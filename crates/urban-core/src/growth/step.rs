@@ -45,7 +45,7 @@ impl Step<'_> {
 
     /// How many cells this step has built so far.
     #[inline]
-    pub fn built_count(&self) -> usize {
+    pub fn added_count(&self) -> usize {
         self.built
     }
 

@@ -149,6 +149,9 @@ impl Length {
 
 impl fmt::Display for Length {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.value(), self.unit())
+        match *self == Self::Cells(1.0) {
+            true => f.write_str("1 cell"),
+            false => write!(f, "{} {}", self.value(), self.unit()),
+        }
     }
 }

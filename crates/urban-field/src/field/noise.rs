@@ -78,7 +78,7 @@ impl Noise {
     }
 
     /// Whether each step draws a new η.
-    pub fn is_redrawn(self) -> bool {
+    pub fn redraws(self) -> bool {
         self.redrawn
     }
 

@@ -2,11 +2,11 @@ use std::f64::consts::{PI, TAU};
 
 use rand::{Rng, RngExt};
 use urban_core::{
-    BuiltMap, Cell, CellSize, Error, GrowthModel, Land, Process, Result, Seed, Step, Stream,
+    BuiltMap, Cell, CellSize, Error, GrowthModel, Land, Process, Result, Seed, Shape, Step, Stream,
 };
 
 use super::pyramid::Pyramid;
-use super::walk::{Move, moves};
+use super::walk::{Move, SIDES};
 
 /// Walkers start this many cells outside the circle that holds every built cell.
 const MARGIN: f64 = 12.0;
@@ -19,7 +19,8 @@ const LEAST_JUMP_DEPTH: usize = 2;
 /// The walker crosses everything else, the plane beyond the grid included. Far from the town it
 /// jumps to a random point of a circle that holds no such cell, so the cost of a new cell grows
 /// only with the logarithm of the town's size. At the model's own pace a step is one walker. Vacant
-/// land that nodata or excluded land cuts off from the town is never reached.
+/// land that nodata or excluded land cuts off from the town is never reached. On oblong
+/// cells the particles are still square, and a cell is built by the first that settles in it.
 ///
 /// ```
 /// use urban_field::{BuiltMap, Demand, DiffusionLimitedAggregation, GrowthModel, Seed, Shape};
@@ -48,28 +49,57 @@ impl DiffusionLimitedAggregation {
 
 impl GrowthModel for DiffusionLimitedAggregation {
     fn start(&self, map: &BuiltMap, seed: Seed) -> Result<Box<dyn Process + '_>> {
-        let middle = |along: fn(Cell) -> usize| {
-            let places = || map.cells(Land::Built).map(along);
-            Some((places().min()? + places().max()?) / 2)
+        let lattice = Lattice::new(map)?;
+        let sites = BuiltMap::from_fn(lattice.shape, |site| map.get(lattice.cell_of(site)))?;
+        let built: Vec<Cell> = sites.cells(Land::Built).collect();
+        let middle = |along: fn(&Cell) -> usize| {
+            Some((built.iter().map(along).min()? + built.iter().map(along).max()?) / 2)
         };
-        let (row, col) = middle(|cell| cell.row)
-            .zip(middle(|cell| cell.col))
-            .ok_or(Error::NothingBuilt { model: "aggregation" })?;
-        let cell_size = map.cell_size();
+        let centre = middle(|site| site.row).zip(middle(|site| site.col));
+        let (row, col) = centre.ok_or(Error::NothingBuilt { model: "aggregation" })?;
         let mut aggregate = Aggregate {
-            sticky: Pyramid::new(map.shape(), |_| false),
+            sticky: Pyramid::new(lattice.shape, |_| false),
+            lattice,
+            sites,
             centre: Cell::new(row, col),
             radius: 0.0,
-            cell_size,
-            moves: moves(cell_size),
             stream: seed.stream(),
         };
-        map.cells(Land::Built).for_each(|cell| aggregate.attach(cell, map));
+        built.into_iter().for_each(|site| aggregate.attach(site));
         Ok(Box::new(aggregate))
     }
 }
 
-/// A cell of the unbounded plane in which the grid lies.
+/// Square sites over the map, as wide as a cell's shorter side. Particles of an oblong cell's shape
+/// would make the town grow lopsided.
+struct Lattice {
+    shape: Shape,
+    /// Cells per site.
+    down: f64,
+    across: f64,
+}
+
+impl Lattice {
+    fn new(map: &BuiltMap) -> Result<Self> {
+        let (width, height) = (map.cell_size().width(), map.cell_size().height());
+        let (down, across) = (width.min(height) / height, width.min(height) / width);
+        let sites = |cells: usize, step: f64| (cells as f64 / step).round() as usize;
+        let limit = Shape::DEFAULT_CELL_LIMIT.max(2 * map.shape().cell_count() as u64);
+        let shape = Shape::with_limit(
+            sites(map.shape().rows(), down),
+            sites(map.shape().cols(), across),
+            limit,
+        )?;
+        Ok(Self { shape, down, across })
+    }
+
+    fn cell_of(&self, site: Cell) -> Cell {
+        let along = |site: usize, step: f64| ((site as f64 + 0.5) * step) as usize;
+        Cell::new(along(site.row, self.down), along(site.col, self.across))
+    }
+}
+
+/// A site of the unbounded plane in which the lattice lies.
 #[derive(Clone, Copy)]
 struct Site {
     row: i64,
@@ -77,80 +107,87 @@ struct Site {
 }
 
 impl Site {
-    /// Beyond the grid, a cell that is not on it either.
+    /// Beyond the lattice, a cell that is not on it either.
     fn cell(self) -> Cell {
         Cell::new(self.row as usize, self.col as usize)
+    }
+
+    fn towards(self, distance: f64, angle: f64) -> Self {
+        let (sine, cosine) = angle.sin_cos();
+        Self {
+            row: self.row + (distance * sine).round() as i64,
+            col: self.col + (distance * cosine).round() as i64,
+        }
     }
 }
 
 struct Aggregate {
-    /// The vacant cells next to a built one.
+    lattice: Lattice,
+    sites: BuiltMap,
+    /// The vacant sites next to a built one.
     sticky: Pyramid,
     centre: Cell,
-    /// Metres from the centre to the furthest built cell.
+    /// From the centre to the furthest built site.
     radius: f64,
-    cell_size: CellSize,
-    moves: [Move; 256],
     stream: Stream,
 }
 
 impl Process for Aggregate {
     fn advance(&mut self, step: &mut Step<'_>) -> Result<()> {
-        let quota = step.quota().unwrap_or(1);
-        for built in 0..quota {
+        while step.added_count() < step.quota().unwrap_or(1) {
             if self.sticky.is_empty() {
-                let stalled = Error::Stalled {
-                    missing: quota - built,
-                    reason: "no vacant cell touches a built one".into(),
-                };
-                return if step.quota().is_some() { Err(stalled) } else { Ok(()) };
+                let reason = "no vacant cell touches a built one".into();
+                return step.quota().map_or(Ok(()), |quota| {
+                    Err(Error::Stalled { missing: quota - step.added_count(), reason })
+                });
             }
-            let cell = self.walk();
-            step.build(cell)?;
-            self.attach(cell, step.map());
+            let site = self.walk();
+            self.sites.build(site)?;
+            self.attach(site);
+            let cell = self.lattice.cell_of(site);
+            if step.map().get(cell) == Land::Vacant {
+                step.build(cell)?;
+            }
         }
         Ok(())
     }
 }
 
 impl Aggregate {
-    fn attach(&mut self, cell: Cell, map: &BuiltMap) {
-        self.sticky.set(cell, false);
-        self.radius = self.radius.max(self.cell_size.distance(self.centre, cell));
-        for (down, across) in [(-1, 0), (1, 0), (0, -1), (0, 1)] {
+    fn attach(&mut self, site: Cell) {
+        self.sticky.set(site, false);
+        self.radius = self.radius.max(CellSize::UNIT.distance(self.centre, site));
+        for Move { down, across } in SIDES {
             let neighbour =
-                Cell::new(cell.row.wrapping_add_signed(down), cell.col.wrapping_add_signed(across));
-            if map.get(neighbour) == Land::Vacant {
+                Cell::new(site.row.wrapping_add_signed(down), site.col.wrapping_add_signed(across));
+            if self.sites.get(neighbour) == Land::Vacant {
                 self.sticky.set(neighbour, true);
             }
         }
     }
 
     fn walk(&mut self) -> Cell {
-        let (width, height) = (self.cell_size.width(), self.cell_size.height());
-        let launch = self.radius + MARGIN * width.max(height);
+        let launch = self.radius + MARGIN;
         let centre = Site { row: self.centre.row as i64, col: self.centre.col as i64 };
-        let angle = self.stream.random::<f64>() * TAU;
-        let (mut at, mut depth) = (self.towards(centre, launch, angle), LEAST_JUMP_DEPTH);
+        let mut at = centre.towards(launch, self.stream.random::<f64>() * TAU);
+        let mut depth = LEAST_JUMP_DEPTH;
         loop {
-            let (x, y) =
-                ((at.col - centre.col) as f64 * width, (at.row - centre.row) as f64 * height);
+            let (x, y) = ((at.col - centre.col) as f64, (at.row - centre.row) as f64);
             let distance = (x * x + y * y).sqrt();
             if distance > 1.5 * launch {
                 // Where Brownian motion first comes back to the circle: the Poisson kernel.
                 let spread = (distance - launch) / (distance + launch);
                 let turn = 2.0 * (spread * (PI * (self.stream.random::<f64>() - 0.5)).tan()).atan();
-                at = self.towards(centre, launch, y.atan2(x) + turn);
+                at = centre.towards(launch, y.atan2(x) + turn);
             } else if let Some(clear) = self.clear_depth(at, depth) {
                 depth = clear;
-                let angle = self.stream.random::<f64>() * TAU;
-                at = self.towards(at, (1u64 << depth) as f64 * width.min(height), angle);
+                at = at.towards((1u64 << depth) as f64, self.stream.random::<f64>() * TAU);
             } else {
                 for byte in self.stream.next_u64().to_le_bytes() {
                     if self.sticky.is_marked(at.cell()) {
                         return at.cell();
                     }
-                    let Move { down, across } = self.moves[usize::from(byte)];
+                    let Move { down, across } = SIDES[usize::from(byte) % 4];
                     at = Site { row: at.row + down as i64, col: at.col + across as i64 };
                 }
             }
@@ -167,13 +204,5 @@ impl Aggregate {
                 depth - 1,
             )
         })
-    }
-
-    fn towards(&self, from: Site, metres: f64, angle: f64) -> Site {
-        let (sine, cosine) = angle.sin_cos();
-        Site {
-            row: from.row + (metres * sine / self.cell_size.height()).round() as i64,
-            col: from.col + (metres * cosine / self.cell_size.width()).round() as i64,
-        }
     }
 }

@@ -17,6 +17,8 @@ const LANES: usize = 16;
 const SCALE: f64 = 1e12;
 /// The steps that one 64-bit draw gives.
 const STRIDE: usize = 8;
+/// The observer is given a chance to cancel after this many.
+const STRIDES_A_TURN: usize = 1 << 20;
 
 /// Diffusion-limited gravitation (DLG): a random walker starts on any cell of the study area, and
 /// at each vacant cell settles with probability q / max q, q being that of
@@ -158,7 +160,10 @@ impl Attraction {
                             .into();
                     return Err(Error::Stalled { missing: quota - built, reason });
                 }
-                let cell = self.walk(random_start(step.map(), &mut stream), &mut stream);
+                let mut cell = random_start(step.map(), &mut stream);
+                while !self.walk(&mut cell, &mut stream) {
+                    step.check_in()?;
+                }
                 step.build(cell)?;
                 arch.dispatch(AddCell { attraction: &mut self, cell });
                 step.check_in()?;
@@ -167,16 +172,16 @@ impl Attraction {
         })
     }
 
-    /// Where a walker from `at` settles.
+    /// Walks on from `at`, and tells whether the walker has settled there or only paused.
     ///
     /// The sum of q over a stride bounds the chance of settling in it. One number picks the next
     /// stride at those rates, and only that stride is looked at step by step.
-    fn walk(&self, mut at: Cell, stream: &mut Stream) -> Cell {
+    fn walk(&self, at: &mut Cell, stream: &mut Stream) -> bool {
         let per_unit = 1.0 / f64::from(self.highest);
         let (mut fate, mut survival) = (1.0 - stream.random::<f64>(), 1.0);
-        loop {
-            let (from, bytes) = (at, stream.next_u64().to_le_bytes());
-            let bound = f64::from(self.stride(&mut at, bytes)) * per_unit;
+        for _ in 0..STRIDES_A_TURN {
+            let (from, bytes) = (*at, stream.next_u64().to_le_bytes());
+            let bound = f64::from(self.stride(at, bytes)) * per_unit;
             survival *= 1.0 - bound;
             if survival < fate {
                 let (point, mut cell, mut unsettled) =
@@ -184,13 +189,15 @@ impl Attraction {
                 for byte in bytes {
                     unsettled *= 1.0 - f64::from(self.value(cell)) * per_unit;
                     if 1.0 - unsettled > point {
-                        return cell;
+                        *at = cell;
+                        return true;
                     }
                     cell = self.moved(cell, byte);
                 }
                 (fate, survival) = (1.0 - stream.random::<f64>(), 1.0);
             }
         }
+        false
     }
 
     /// Takes one step for each byte, and returns the sum of q over the cells left behind.

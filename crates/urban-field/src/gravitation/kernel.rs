@@ -2,7 +2,10 @@
 
 use ndarray::{Array2, Axis, Zip};
 use urban_core::support::{check, parallel};
-use urban_core::{BuiltMap, Cell, CellSize, Convolution, Error, Land, Parameter, Result, Terms};
+use urban_core::{
+    BuiltMap, Cell, CellSize, Convolution, Error, Land, Parameter, Result, Terms,
+    distance_transform,
+};
 
 /// Sums from the FFT that are smaller than this, next to a neighbour's weight of 1, are rounding.
 const RESOLUTION: f64 = 1e-10;
@@ -54,7 +57,7 @@ impl Kernel {
             return Ok(self.totals_of_rectangle());
         }
         let counts = |land: Land| land != Land::NoData;
-        let mut totals = self.convolve(map, counts)?;
+        let mut totals = self.convolve(map, counts, 1.0)?;
         self.sum_directly(&mut totals, map, counts, |_, total| total < RESOLUTION);
         Ok(totals)
     }
@@ -89,16 +92,23 @@ impl Kernel {
     /// q on the vacant cells, and 0 on the others.
     pub(super) fn attraction(&self, map: &BuiltMap, totals: &Array2<f64>) -> Result<Array2<f64>> {
         let counts = |land: Land| land == Land::Built;
-        let mut pull = match map.built_count() {
-            1 => Array2::zeros(totals.dim()),
-            _ => self.convolve(map, counts)?,
-        };
-        let strongest = Zip::from(&pull).and(map.land()).fold(0.0, |most: f64, &pull, &land| {
-            if land == Land::Vacant { most.max(pull) } else { most }
-        });
-        // Rounding matters only if it is all there is, or where a small total magnifies it.
+        // Weights nearer than any vacant cell is to the town would only add rounding.
+        let gap =
+            distance_transform(map.built().view(), self.cell).map_or(f64::INFINITY, |distances| {
+                Zip::from(&distances).and(map.land()).fold(
+                    f64::INFINITY,
+                    |least: f64, &distance, &land| {
+                        if land == Land::Vacant { least.min(distance) } else { least }
+                    },
+                )
+            });
+        let is_single = map.built_count() == 1;
+        let mut pull =
+            if is_single { Array2::zeros(totals.dim()) } else { self.convolve(map, counts, gap)? };
+        // A small total magnifies what rounding there is.
+        let resolution = RESOLUTION * gap.powf(-self.decay);
         self.sum_directly(&mut pull, map, counts, |cell, pull| {
-            pull < RESOLUTION && strongest.min(totals[[cell.row, cell.col]]) < RESOLUTION.sqrt()
+            is_single || (pull < resolution && totals[[cell.row, cell.col]] < RESOLUTION.sqrt())
         });
         Zip::from(&mut pull).and(totals).and(map.land()).for_each(|pull, &total, &land| {
             *pull = if land == Land::Vacant { pull.max(0.0) / total } else { 0.0 };
@@ -135,8 +145,11 @@ impl Kernel {
         &self,
         map: &BuiltMap,
         counts: impl Fn(Land) -> bool + Sync,
+        nearest: f64,
     ) -> Result<Array2<f64>> {
-        let weight = |distance: f64| if distance > 0.0 { distance.powf(-self.decay) } else { 0.0 };
+        let weight = |distance: f64| {
+            if distance > 0.99 * nearest { distance.powf(-self.decay) } else { 0.0 }
+        };
         Convolution::radial(map.shape(), self.cell, f64::INFINITY, weight)?
             .apply(map.land(), |&land| f64::from(u8::from(counts(land))))
     }

@@ -18,6 +18,8 @@ use super::sgm_sampler::Sampler;
 /// for the few cells whose p nears 1, in the first iterations from a single cell. At the model's
 /// own pace a step is one iteration; an exact demand takes as many as it needs.
 ///
+/// Distances run between cell centres, so on oblong cells a large γ favours the short direction.
+///
 /// Set-up is linear in the cells, at 20 bytes each (with nodata, one FFT and 70 bytes); after
 /// that, the cost of a new cell does not depend on the size of the map.
 ///
@@ -138,7 +140,7 @@ impl Process for Iterations {
             self.iterate(step)?;
             return self.waiting.drain(..).rev().try_for_each(|cell| step.build(cell));
         };
-        while step.built_count() < quota {
+        while step.added_count() < quota {
             match self.waiting.pop() {
                 Some(cell) => step.build(cell)?,
                 None => self.iterate(step)?,

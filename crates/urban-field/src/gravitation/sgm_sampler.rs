@@ -203,7 +203,12 @@ impl Sampler {
             let around = |centre: u32, reach: usize| {
                 i64::from(centre) - reach as i64..=i64::from(centre) + reach as i64
             };
-            let depth = (ring.reach.row.max(ring.reach.col) / 3).max(1).ilog2() as usize;
+            // Blocks must be small beside the ring, along each axis that it does not span.
+            let limit =
+                |reach: usize, cells: usize| if reach + 1 < cells { reach } else { usize::MAX };
+            let narrowest =
+                limit(ring.reach.row, shape.rows()).min(limit(ring.reach.col, shape.cols()));
+            let depth = (narrowest / 3).max(1).ilog2() as usize;
             if !targets.is_clear(around(row, ring.reach.row), around(col, ring.reach.col), depth) {
                 break;
             }

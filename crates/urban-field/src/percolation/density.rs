@@ -11,7 +11,8 @@ use crate::Noise;
 const NAME: &str = "the density model";
 
 /// The threshold is the local density of what is built so far: p = 1_M ∗ φ (eq. 5), where
-/// φ(z) ∝ exp(−|z| / `range`) sums to 1 and everything beyond the map is open.
+/// φ(z) ∝ exp(−|z| / `range`) sums to 1 over the offsets that fit the map, and everything
+/// beyond the map is open.
 ///
 /// At its own pace, a step builds every cell with η < p, and growth stops for good once there is
 /// none, as may happen at once around a single cell. For an exact demand, a step takes the vacant
@@ -45,11 +46,11 @@ impl Density {
         Ok(Self { range: check_range(range)?, ..Self::default() })
     }
 
-    /// Counts the cells where `rivers` is true as built in the density (section 4.2), and never
+    /// Counts the cells where `water` is true as built in the density (section 4.2), and never
     /// builds on them.
     #[must_use]
-    pub fn with_rivers(self, rivers: Grid<bool>) -> Self {
-        Self { rivers: Rivers::new(rivers), ..self }
+    pub fn with_water(self, water: Grid<bool>) -> Self {
+        Self { rivers: Rivers::new(water), ..self }
     }
 
     /// The distance over which the kernel falls by a factor e.

@@ -105,7 +105,7 @@ impl<T: Threshold> Process for Percolation<T> {
             own_pace: step.quota().is_none(),
         };
         let is_first = self.log_noise.is_none();
-        if self.source.noise.is_redrawn() {
+        if self.source.noise.redraws() {
             self.log_noise = None;
         }
         let log_noise = self

@@ -17,8 +17,9 @@ const TOLERANCE: f64 = 1e-13;
 /// The threshold anticipates the growth that it causes: ρ = (I − tT)⁻¹p₀ (section 3.2), where p₀
 /// is the [density](crate::Density) at the start and Tρ = (1_vacant · ρ) ∗ φ.
 ///
-/// At t = 0 the threshold is p₀; as t nears 1 it rises towards 1. It is always that of the starting
-/// map. At the model's own pace, t rises to `time` in equal steps, and each builds every cell with
+/// At t = 0 the threshold is p₀; it rises with t, but stays below the paper's limit of 1 because it
+/// leaks at edges, nodata and excluded land. It is always that of the starting map.
+/// At the model's own pace, t rises to `time` in equal steps, and each builds every cell with
 /// η < ρ. For an exact demand, t is `time` throughout and each step takes the vacant cells of
 /// smallest η/ρ. Conjugate gradients solve for ρ in about 15/√(1 − t) convolutions at most.
 ///
@@ -54,11 +55,11 @@ impl Harmonious {
         Ok(Self { range: check_range(range)?, time, ..Self::default() })
     }
 
-    /// Counts the cells where `rivers` is true as built in the density (section 4.2), and never
+    /// Counts the cells where `water` is true as built in the density (section 4.2), and never
     /// builds on them or clears them.
     #[must_use]
-    pub fn with_rivers(self, rivers: Grid<bool>) -> Self {
-        Self { rivers: Rivers::new(rivers), ..self }
+    pub fn with_water(self, water: Grid<bool>) -> Self {
+        Self { rivers: Rivers::new(water), ..self }
     }
 
     /// The distance over which the kernel falls by a factor e.

@@ -73,11 +73,11 @@ impl MultiFactor {
         Ok(Self { normaliser: Some(check::positive("normaliser", normaliser)?), ..self })
     }
 
-    /// Counts the cells where `rivers` is true as built in the densities (section 4.2), and never
+    /// Counts the cells where `water` is true as built in the densities (section 4.2), and never
     /// builds on them.
     #[must_use]
-    pub fn with_rivers(self, rivers: Grid<bool>) -> Self {
-        Self { rivers: Rivers::new(rivers), ..self }
+    pub fn with_water(self, water: Grid<bool>) -> Self {
+        Self { rivers: Rivers::new(water), ..self }
     }
 
     /// The factors, in the order of their parameters.
@@ -150,7 +150,16 @@ impl Threshold for Product<'_> {
 /// The parameters are the factors' first coefficients.
 impl Tunable for MultiFactor {
     fn parameters(&self) -> Vec<Parameter> {
-        self.factors.iter().map(Factor::parameter).collect()
+        let numbered = |(index, factor): (usize, &Factor)| {
+            let mut parameter = factor.parameter();
+            let earlier =
+                self.factors[..index].iter().filter(|other| other.name() == factor.name()).count();
+            if earlier > 0 {
+                parameter.name = format!("{} ({})", parameter.name, earlier + 1);
+            }
+            parameter
+        };
+        self.factors.iter().enumerate().map(numbered).collect()
     }
 
     fn with_values(&self, values: &[f64]) -> Result<Self> {

@@ -188,6 +188,55 @@ fn land_across_a_wide_gap_is_reached_by_gravity_and_not_by_aggregation() {
     assert!(matches!(grow(&DiffusionLimitedAggregation::new()), Err(Error::Stalled { .. })));
 }
 
+#[test]
+fn dla_is_round_on_oblong_cells() {
+    let map =
+        drawn(
+            200,
+            400,
+            20.0,
+            |row, col| if (row, col) == (100, 200) { Land::Built } else { Land::Vacant },
+        );
+    let (mut down, mut across) = (0.0, 0.0);
+    for seed in 0..12 {
+        for cell in DiffusionLimitedAggregation::new()
+            .grow(&map, Demand::cells(1500), Seed::new(seed))
+            .unwrap()
+            .added()
+        {
+            down += (cell.row.abs_diff(100) as f64 * 20.0).powi(2);
+            across += (cell.col.abs_diff(200) as f64 * 10.0).powi(2);
+        }
+    }
+    assert!(((down / across).sqrt() - 1.0).abs() < 0.15);
+}
+
+#[test]
+fn attraction_carries_across_a_green_belt() {
+    let map = drawn(30, 40, 10.0, |_, col| match col {
+        ..5 => Land::Built,
+        5..30 => Land::Excluded,
+        _ => Land::Vacant,
+    });
+    let attraction = Gravitation::new(12.0).unwrap().attraction(&map).unwrap();
+    for (found, literal) in attraction.iter().flatten().zip(literal_q(&map, 12.0)) {
+        assert!((found - literal).abs() <= 1e-9 * literal);
+    }
+}
+
+#[test]
+fn sgm_fills_a_map_of_very_oblong_cells() {
+    let map = drawn(
+        12,
+        12,
+        300.0,
+        |row, col| if (row, col) == (6, 6) { Land::Built } else { Land::Vacant },
+    );
+    let history =
+        Gravitation::new(12.0).unwrap().grow(&map, Demand::cells(143), Seed::new(1)).unwrap();
+    assert_eq!(history.last().vacant_count(), 0);
+}
+
 proptest! {
     #![proptest_config(seeded(128))]
 

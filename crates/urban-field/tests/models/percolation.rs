@@ -112,7 +112,7 @@ fn a_coefficient_changes_with_its_period() {
 #[test]
 fn rivers_attract_and_stay_open() {
     let map = BuiltMap::empty(Shape::square(30).unwrap());
-    let model = Density::default().with_rivers(Grid::from_fn(map.frame(), |cell| cell.row == 4));
+    let model = Density::default().with_water(Grid::from_fn(map.frame(), |cell| cell.row == 4));
     let history = model.grow(&map, Demand::cells(60).in_steps(1), Seed::new(1)).unwrap();
     assert!(history.added().all(|cell| (1..6).contains(&cell.row.abs_diff(4))));
     let too_many = model.grow(&map, Demand::cells(880), Seed::new(1));
