@@ -11,7 +11,9 @@ pub enum Error {
     Core(#[from] urban_core::Error),
 
     /// A coordinate is not finite, or is too large to be metres on the Earth.
-    #[error("line {line} has the point ({x}, {y}), but coordinates must be within ±10⁹ metres")]
+    #[error(
+        "line or polygon {line} has the point ({x}, {y}), but coordinates must be within ±10⁹ metres"
+    )]
     BadCoordinate { line: usize, x: f64, y: f64 },
 
     /// The coordinates are degrees or feet.
@@ -24,11 +26,11 @@ pub enum Error {
 
     /// No place for another settlement was found.
     #[error(
-        "the window has no room left after {settled} of {requested} settlements: {tries} points in \
-         a row were within {rejection_radius} m of a street, on barred land or cut off; widen the \
+        "the window has no room left after {settled} of {requested} settlements: every point \
+         tried was within {rejection_radius} m of a street, on barred land or cut off; widen the \
          window or lower the rejection radius"
     )]
-    NoRoom { settled: usize, requested: usize, tries: usize, rejection_radius: f64 },
+    NoRoom { settled: usize, requested: usize, rejection_radius: f64 },
 }
 
 /// So that `?` works inside the closures and traits of `urban-core`.

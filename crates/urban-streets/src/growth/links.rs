@@ -172,7 +172,10 @@ impl View<'_> {
                 _ => lines_meet(line, link, CLEARANCE),
             }
         });
-        !is_blocked && self.barriers.outline_at(link, 0.0).next().is_none()
+        // A quay lies on a barrier's outline, and may be linked to from the dry side.
+        let short =
+            Line::new(self.place, point_along(link, 1.0 - CLEARANCE / self.reach(target.point)));
+        !is_blocked && self.barriers.outline_at(short, 0.0).next().is_none()
     }
 }
 

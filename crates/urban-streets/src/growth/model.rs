@@ -13,16 +13,18 @@ use crate::{Network, Result};
 ///
 /// A step:
 ///
-/// 1. Draws n = ⌈−ln(1 − Pₑ)·W / (3vπλ₀²)⌉ points in the [`Window`] of area W, v being the number
-///    of junctions and dead ends (eq. 22, with λ₀ for the e that the paper does not give; at most
-///    100,000). The point of least potential wins. If none lies outside the rejection radius,
+/// 1. Draws n = −ln(1 − Pₑ)·W / (3vπλ₀²) points in the [`Window`] of area W, v being the number
+///    of junctions and dead ends (eq. 22, with λ₀ for the e that the paper does not give; rounded
+///    at random, and from 1 to 100,000, so in a dense town all small Pₑ are alike).
+///    The point of least potential wins. If none lies outside the rejection radius,
 ///    drawing goes on until one does.
 /// 2. Finds the visible local minima of distance to the streets (eqs. 17 and 18), and moves those
 ///    within 0.3λ₀ of a visible vertex to it.
 /// 3. Keeps their relative neighbourhood (eq. 19), and builds the shortest link and the next
 ///    Binomial(m − 1, ω) of the m by length.
 ///
-/// Crossings in the starting network become junctions. A step takes about O(log N) time.
+/// Crossings in the starting network become junctions. A step takes about O(n log N) time; n is a few
+/// unless the window is vast beside λ₀. Streets packed far closer than λ₀ cost more.
 ///
 /// ```
 /// use urban_streets::{Network, Rules, Seed, StreetGrowth};

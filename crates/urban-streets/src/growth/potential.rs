@@ -32,11 +32,12 @@ static SERIES: LazyLock<[f64; HARMONICS + 1]> = LazyLock::new(|| {
 /// How much a settler dislikes each place (eq. 16): P = (√λ₀/d − 1/√d) · ∫ dμ / √(|u| + |v|), where
 /// d is the distance to the nearest street, and u and v are measured along and across each street.
 ///
-/// It is positive within the rejection radius λ₀ of a street, and lowest near 4λ₀. The paper's β
+/// It is positive within the rejection radius λ₀ of a street, and lowest at 2 to 4 λ₀. The paper's β
 /// only scales it and cannot move a minimum, so it is 1 here.
 ///
 /// Near segments are integrated in closed form. Above 256 segments, far groups are summed from
-/// their length, centroid and directions, in O(log N) time and to within 1%.
+/// their length, centroid and directions, in O(log N) time. The error is under 1% around a town,
+/// and 3% in line with a lone straight street.
 ///
 /// ```
 /// use urban_streets::{Network, Potential};
@@ -66,7 +67,7 @@ impl Potential {
         let nearest = self.index.nearest_neighbor(checked(place, 0).ok()?.into())?;
         let potential =
             self.mass.potential(place, distance_to_line(place, line_of(nearest)), rejection_radius);
-        potential.is_finite().then_some(potential)
+        (rejection_radius > 0.0 && potential.is_finite()).then_some(potential)
     }
 }
 

@@ -7,7 +7,7 @@ use urban_core::{Observer, Progress, Seed, Stream, Unobserved};
 
 use super::links::{CLEARANCE, View};
 use super::town::{Target, Town};
-use super::{Rules, Settlement, StreetGrowth, StreetHistory};
+use super::{Rules, Settlement, StreetGrowth, StreetHistory, Window};
 use crate::geometry::{checked, point_along};
 use crate::{Error, Network, Origin, Result};
 
@@ -65,9 +65,9 @@ impl<'a> StreetRun<'a> {
     ) -> Result<Self> {
         let mut start = start.noded();
         // The steps of an earlier run would be taken for this one's.
-        for (number, origin) in start.graph.edge_weights_mut().enumerate() {
+        for origin in start.graph.edge_weights_mut() {
             if matches!(origin, Origin::Step(_)) {
-                *origin = Origin::Line(number);
+                *origin = Origin::EarlierGrowth;
             }
         }
         let town = Town::new(&start).ok_or(Error::Empty { what: "street to grow from" })?;
@@ -151,7 +151,7 @@ impl<'a> StreetRun<'a> {
             .ok_or(Error::NoRoom {
                 settled: step - 1,
                 requested: self.requested,
-                tries: MOST_REFUSALS,
+
                 rejection_radius: radius,
             })?;
 
@@ -173,14 +173,14 @@ impl<'a> StreetRun<'a> {
         stream: &mut Stream,
     ) -> Option<Site> {
         let (model, town) = (self.model, &self.town);
-        let window = model.window.rectangle(self.start_bounds, town.bounds, radius);
+        let mut window = model.window.rectangle(self.start_bounds, town.bounds, radius);
         let minima = 3.0 * town.node_count.max(1) as f64;
         let share_near_minima =
             minima * PI * rules.rejection_radius().powi(2) / (window.width() * window.height());
-        let mut count = ((-(1.0 - rules.organization()).ln() / share_near_minima).ceil() as usize)
-            .clamp(1, MOST_SAMPLES);
+        let expected = -(1.0 - rules.organization()).ln() / share_near_minima;
+        let mut count = ((expected + stream.random::<f64>()) as usize).clamp(1, MOST_SAMPLES);
 
-        let mut draw = || {
+        let mut draw = |window: Rect| {
             let offset = Coord {
                 x: stream.random::<f64>() * window.width(),
                 y: stream.random::<f64>() * window.height(),
@@ -194,7 +194,7 @@ impl<'a> StreetRun<'a> {
         };
         let mut refusals = 0;
         while refusals < MOST_REFUSALS {
-            let mut samples: Vec<Sample> = (0..count).filter_map(|_| draw()).collect();
+            let mut samples: Vec<Sample> = (0..count).filter_map(|_| draw(window)).collect();
             refusals += count - samples.len();
             if samples.len() > 1 {
                 // Potentials are negative here, and a float's bits grow with its magnitude.
@@ -221,6 +221,12 @@ impl<'a> StreetRun<'a> {
                 refusals += CUT_OFF_REFUSALS;
             }
             count = 1;
+            if refusals >= MOST_REFUSALS / 2 {
+                // Barriers may cut off most of a wide window, while there is still room near the town.
+                window =
+                    overlap(window, Window::default().rectangle(town.bounds, town.bounds, radius))
+                        .unwrap_or(window);
+            }
         }
         None
     }
@@ -241,6 +247,12 @@ impl<'a> StreetRun<'a> {
             self.town = town;
         }
     }
+}
+
+fn overlap(a: Rect, b: Rect) -> Option<Rect> {
+    let low = Coord { x: a.min().x.max(b.min().x), y: a.min().y.max(b.min().y) };
+    let high = Coord { x: a.max().x.min(b.max().x), y: a.max().y.min(b.max().y) };
+    (low.x < high.x && low.y < high.y).then(|| Rect::new(low, high))
 }
 
 impl fmt::Debug for StreetRun<'_> {

@@ -18,6 +18,8 @@ pub enum Origin {
     Line(usize),
     /// The step of growth with this number, counted from 1.
     Step(usize),
+    /// An earlier run of growth, whose result was this run's start.
+    EarlierGrowth,
 }
 
 /// One straight piece of a [`Network`].
@@ -39,7 +41,7 @@ impl Segment {
     /// The step of growth that built it; 0 for a segment that was given.
     pub fn built_at(&self) -> usize {
         match self.origin {
-            Origin::Line(_) => 0,
+            Origin::Line(_) | Origin::EarlierGrowth => 0,
             Origin::Step(step) => step,
         }
     }

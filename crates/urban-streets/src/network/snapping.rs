@@ -33,21 +33,42 @@ impl Network {
                     && !own.contains_key(node)
                     && distance(moved[node.index()], point) <= reach
             });
-            let feet = edges
-                .iter()
-                .filter(|&&edge| self.ends(edge).iter().all(|node| !own.contains_key(node)));
-            if let Some(node) = nodes.min_by(|a, b| nearer(moved[a.index()], moved[b.index()])) {
-                is_settled[node.index()] = true;
-                moved[end.index()] = moved[node.index()];
-            } else if let Some(cut) =
-                feet.map(|&edge| self.foot(edge, point)).min_by(|a, b| nearer(a.point, b.point))
-            {
-                moved[end.index()] = cut.point;
-                cuts.push(cut);
-            } else {
+            let node = nodes.min_by(|a, b| nearer(moved[a.index()], moved[b.index()]));
+            // Two loose ends on either side of a street meet on it.
+            let partner = node.filter(|&node| self.degree(node) == 1 && !is_settled[node.index()]);
+            let partners =
+                partner.map(|node| self.within_walk(node, 2.0 * reach)).unwrap_or_default();
+            // The tip of another loose end is about to move, so it is nothing to land on.
+            let is_loose = |node: NodeIndex| {
+                self.degree(node) == 1 && distance(self.graph[node], point) <= reach
+            };
+            let is_foreign = |edge: &&EdgeIndex| {
+                self.ends(**edge).iter().all(|node| {
+                    !own.contains_key(node) && !partners.contains_key(node) && !is_loose(*node)
+                })
+            };
+            let feet = edges.iter().filter(is_foreign).map(|&edge| self.foot(edge, point));
+            let cut = feet
+                .min_by(|a, b| nearer(a.point, b.point))
+                .filter(|_| node.is_none() || partner.is_some());
+            let Some(target) = cut.map(|cut| cut.point).or(node.map(|node| moved[node.index()]))
+            else {
                 continue;
+            };
+
+            cuts.extend(cut);
+            node.into_iter().chain([end]).for_each(|node| is_settled[node.index()] = true);
+            for (loose, tail) in [(Some(end), &own), (partner.filter(|_| cut.is_some()), &partners)]
+            {
+                let Some(loose) = loose else { continue };
+                // Vertices that the end passes on its way go with it, or the line would fold back.
+                let way = distance(self.graph[loose], target);
+                let passed = tail.iter().filter(|&(&vertex, &walked)| {
+                    vertex == loose || (self.degree(vertex) == 2 && walked <= way)
+                });
+                passed.for_each(|(vertex, _)| moved[vertex.index()] = target);
+                snapped_ends += 1;
             }
-            snapped_ends += 1;
         }
         let mut network = self.redrawn(&moved, cuts);
         network.repairs.snapped_ends += snapped_ends;

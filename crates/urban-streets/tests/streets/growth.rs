@@ -90,7 +90,28 @@ fn the_ring_road_is_the_hull_and_periods_change_the_rules() {
     let (early, late) = history.settlements().split_at(40);
     assert!(
         early.iter().all(|settlement| settlement.links == 1)
-            && late.iter().filter(|settlement| settlement.links > 1).count() > 20
+            && late.iter().any(|settlement| settlement.links > 2)
+    );
+}
+
+#[test]
+fn a_quay_can_be_linked_to_and_a_moat_does_not_end_growth_early() {
+    let lake = wkt!(MULTIPOLYGON(((-50. 0., 50. 0., 50. 90., -50. 90., -50. 0.))));
+    let quay = StreetGrowth::default().with_barriers(&lake).unwrap().grow(
+        &Network::single_street(100.0).unwrap(),
+        20,
+        Seed::new(1),
+    );
+    assert_eq!(quay.unwrap().step_count(), 20);
+
+    let moat = wkt!(MULTIPOLYGON(((-70. -70., 70. -70., 70. 70., -70. 70., -70. -70.), (-60. -60., 60. -60., 60. 60., -60. 60., -60. -60.))));
+    let walled = StreetGrowth::new(Rules::new(0.0, 0.5).unwrap())
+        .with_window(Window::square(4000.0).unwrap())
+        .with_barriers(&moat)
+        .unwrap();
+    assert_eq!(
+        walled.grow(&Network::single_street(20.0).unwrap(), 25, Seed::new(1)).unwrap().step_count(),
+        25
     );
 }
 

@@ -46,6 +46,13 @@ fn snapping_makes_one_junction_of_four_loose_ends_and_spares_a_stub() {
 }
 
 #[test]
+fn snapping_joins_a_crossroads_and_trims_an_overshoot() {
+    let lines = wkt!(MULTILINESTRING((0. 0., 100. 0.), (50. 0.3, 50. 30.), (50.1 -0.3, 50. -30.), (80. -0.3, 80. -0.1, 80. 30.)));
+    let network = NetworkBuilder::new().with_snapping(1.0).unwrap().build(&lines).unwrap();
+    assert_eq!(Degrees::of(&network).histogram(), [0, 5, 0, 1, 1]);
+}
+
+#[test]
 fn rings_inside_a_block_are_its_holes() {
     let lines = wkt!(MULTILINESTRING(
         (0. 0., 100. 0., 100. 100., 0. 100., 0. 0.),
