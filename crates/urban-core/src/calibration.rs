@@ -7,7 +7,11 @@ use crate::{BuiltMap, GrowthModel, Result};
 
 /// How the values of a [`Parameter`] are spread over its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Scale {
     /// Evenly.
@@ -27,7 +31,11 @@ pub enum Scale {
 /// assert!((range.at(0.5) - 100.0).abs() < 1e-9);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Parameter {
     /// The name, unique within the model.

@@ -72,6 +72,14 @@ pub enum Error {
     #[error("expected {expected} {what}, found {found}")]
     WrongCount { what: &'static str, expected: usize, found: usize },
 
+    /// A table lacks a column.
+    #[error("there is no column \"{name}\"; the columns are {}", .found.join(", "))]
+    NoColumn { name: String, found: Vec<String> },
+
+    /// The data hold too little for what is asked of them.
+    #[error("{reason}")]
+    TooLittleData { reason: String },
+
     /// An [`Observer`](crate::Observer) stopped the work.
     #[error("cancelled")]
     Cancelled,

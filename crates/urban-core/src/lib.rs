@@ -21,6 +21,8 @@
 //! | Get each cell's probability of being built | [`Ensemble`] |
 //! | Write a model of your own | [`GrowthModel`], [`Process`], [`Step`] |
 //! | Open it to exploration and fitting | [`Tunable`], [`Calibrate`] |
+//! | Write a generator of whole maps | [`Generator`] |
+//! | Pass numbers between the libraries and files | [`Table`], [`SweepDesign`], [`SweepPoint`], [`Shard`] |
 //! | Smooth a layer, or measure distances | [`Convolution`], [`distance_transform`] |
 //!
 //! # Features
@@ -34,6 +36,7 @@ mod error;
 mod growth;
 mod numeric;
 mod observer;
+mod records;
 mod seed;
 mod space;
 #[cfg(feature = "proptest")]
@@ -44,11 +47,15 @@ pub mod support;
 pub use calibration::{Calibrate, Parameter, Scale, Term, Terms, Tunable};
 pub use error::{Error, Result};
 pub use growth::{
-    Demand, Ensemble, GrowthModel, History, Probabilities, Process, Run, Scatter, Starter, Step,
+    Demand, Ensemble, Generator, GrowthModel, History, Probabilities, Process, Run, Scatter,
+    Starter, Step,
 };
 pub use ndarray;
 pub use numeric::{Convolution, distance_transform};
 pub use observer::{Observer, Progress, Unobserved};
+#[cfg(feature = "serde")]
+pub use records::Stored;
+pub use records::{Shard, SweepDesign, SweepPoint, Table};
 pub use seed::{Seed, Stream};
 pub use space::{
     BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, Position, Shape,

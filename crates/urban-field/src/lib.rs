@@ -39,7 +39,6 @@
 mod field;
 mod gravitation;
 mod percolation;
-mod radial;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 

@@ -2,6 +2,7 @@
 
 mod demand;
 mod ensemble;
+mod generator;
 mod history;
 mod model;
 mod run;
@@ -10,6 +11,7 @@ mod step;
 
 pub use demand::Demand;
 pub use ensemble::{Ensemble, Probabilities};
+pub use generator::Generator;
 pub use history::History;
 pub use model::{GrowthModel, Process, Starter};
 pub use run::Run;

@@ -215,6 +215,15 @@ impl BuiltMap {
         }
     }
 
+    /// The cell nearest to the mean of the built ones, or `None` if nothing is built.
+    pub fn centroid(&self) -> Option<Cell> {
+        let mean = |along: fn(Cell) -> usize| {
+            let sum: u64 = self.cells(Land::Built).map(|cell| along(cell) as u64).sum();
+            (sum as f64 / self.built as f64).round() as usize
+        };
+        (self.built > 0).then(|| Cell::new(mean(|cell| cell.row), mean(|cell| cell.col)))
+    }
+
     /// The number of built cells.
     #[inline]
     pub fn built_count(&self) -> usize {

@@ -3,6 +3,7 @@
 
 pub mod check;
 pub mod parallel;
+pub mod radial;
 pub mod spectrum;
 #[cfg(feature = "proptest")]
 pub mod testing;

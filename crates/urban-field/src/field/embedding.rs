@@ -7,8 +7,8 @@ use rand_distr::StandardNormal;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
-use urban_core::support::parallel;
 use urban_core::support::spectrum::{COLUMN_BATCH, fast_length, folded, transform_even};
+use urban_core::support::{parallel, radial};
 use urban_core::{CellSize, Seed, Shape};
 
 /// A smaller torus bends the covariance at short lags when α is small.
@@ -137,7 +137,7 @@ impl Embedding {
 
 /// The covariance at each lag of one quadrant, by column and then row.
 fn covariances(dim: [usize; 2], cell: CellSize, decay: f64) -> Array2<f64> {
-    crate::radial::quadrant(dim, [cell.width(), cell.height()], |squared| {
+    radial::quadrant(dim, [cell.width(), cell.height()], |squared| {
         (1.0 + squared).powf(-decay / 2.0)
     })
 }

@@ -1,7 +1,7 @@
 //! Eq. 1: q_i = Σ_j w_j d_ij^(−γ) / Σ_j d_ij^(−γ), over the other cells of the study area.
 
-use ndarray::{Array2, Axis, Zip};
-use urban_core::support::{check, parallel};
+use ndarray::{Array2, Zip};
+use urban_core::support::{check, parallel, radial};
 use urban_core::{
     BuiltMap, Cell, CellSize, Convolution, Error, Land, Parameter, Result, Terms,
     distance_transform,
@@ -34,7 +34,7 @@ impl Kernel {
         let (width, height) = (map.cell_size().width(), map.cell_size().height());
         let cell = CellSize::new(width / width.min(height), height / width.min(height))?;
         let mut table =
-            crate::radial::quadrant(map.shape().dim(), [cell.height(), cell.width()], |squared| {
+            radial::quadrant(map.shape().dim(), [cell.height(), cell.width()], |squared| {
                 squared.powf(-decay / 2.0)
             });
         table[[0, 0]] = 0.0;
@@ -54,39 +54,12 @@ impl Kernel {
     /// The denominator of eq. 1, right for every vacant cell.
     pub(super) fn totals(&self, map: &BuiltMap) -> Result<Array2<f64>> {
         if map.valid_count() == map.shape().cell_count() {
-            return Ok(self.totals_of_rectangle());
+            return Ok(radial::totals(&self.table));
         }
         let counts = |land: Land| land != Land::NoData;
         let mut totals = self.convolve(map, counts, 1.0)?;
         self.sum_directly(&mut totals, map, counts, |_, total| total < RESOLUTION);
         Ok(totals)
-    }
-
-    /// The four quadrants around a cell are each a running sum of the table.
-    fn totals_of_rectangle(&self) -> Array2<f64> {
-        let (rows, cols) = self.table.dim();
-        let mut sums = self.table.clone();
-        // The axes belong to two quadrants each.
-        sums.row_mut(0).mapv_inplace(|weight| weight / 2.0);
-        sums.column_mut(0).mapv_inplace(|weight| weight / 2.0);
-        for line in sums.as_slice_mut().unwrap_or_default().chunks_exact_mut(cols) {
-            let mut running = 0.0;
-            for sum in line.iter_mut() {
-                running += *sum;
-                *sum = running;
-            }
-            for col in 0..cols.div_ceil(2) {
-                let both = line[col] + line[cols - 1 - col];
-                (line[col], line[cols - 1 - col]) = (both, both);
-            }
-        }
-        sums.accumulate_axis_inplace(Axis(0), |above, sum| *sum += above);
-        for row in 0..rows.div_ceil(2) {
-            let both = &sums.row(row) + &sums.row(rows - 1 - row);
-            sums.row_mut(row).assign(&both);
-            sums.row_mut(rows - 1 - row).assign(&both);
-        }
-        sums
     }
 
     /// q on the vacant cells, and 0 on the others.

@@ -1,5 +1,5 @@
 use ndarray::Array2;
-use urban_core::{BuiltMap, Cell, Error, Land, Position, Result, distance_transform};
+use urban_core::{BuiltMap, Cell, Error, Position, Result, distance_transform};
 
 /// The centre of a city, z₀: a cell, or the cell that holds a point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +34,7 @@ impl Centre {
     fn cell_on(self, map: &BuiltMap) -> Result<Cell> {
         let shape = map.shape();
         match self {
-            Self::Centroid => Ok(centroid(map).unwrap_or(shape.centre())),
+            Self::Centroid => Ok(map.centroid().unwrap_or(shape.centre())),
             Self::Cell(cell) if shape.contains(cell) => Ok(cell),
             Self::Cell(cell) => Err(Error::OutsideGrid { cell, shape }),
             Self::Position(position) => {
@@ -42,14 +42,6 @@ impl Centre {
             }
         }
     }
-}
-
-fn centroid(map: &BuiltMap) -> Option<Cell> {
-    let mean = |along: fn(Cell) -> usize| {
-        let sum: u64 = map.cells(Land::Built).map(|cell| along(cell) as u64).sum();
-        (sum as f64 / map.built_count() as f64).round() as usize
-    };
-    (map.built_count() > 0).then(|| Cell::new(mean(|cell| cell.row), mean(|cell| cell.col)))
 }
 
 /// Metres from each cell to the nearest of `centres`.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, Zip};
-use urban_core::support::{check, parallel};
+use urban_core::support::{check, parallel, radial};
 use urban_core::{
     BuiltMap, CellSize, Convolution, Error, Grid, Land, Length, Parameter, Result,
     distance_transform,
@@ -88,8 +88,7 @@ impl Smoothing {
         let steps = [cell_size.height(), cell_size.width()];
         let dim = [0, 1]
             .map(|axis| shape.dim()[axis].min(((reach / steps[axis]) as usize).saturating_add(1)));
-        let weights =
-            crate::radial::quadrant(dim, steps, |squared| (-squared.sqrt() / metres).exp());
+        let weights = radial::quadrant(dim, steps, |squared| (-squared.sqrt() / metres).exp());
         // A quadrant's edges are shared with its neighbours.
         let total =
             4.0 * weights.sum() - 2.0 * (weights.row(0).sum() + weights.column(0).sum()) + 1.0;

@@ -1,0 +1,91 @@
+use crate::{Error, Result};
+
+/// Rows of numbers under named columns. A missing value is `None`; none is NaN or infinite.
+///
+/// ```
+/// use urban_core::Table;
+///
+/// let mut table = Table::new(["density", "moran"]);
+/// table.push([Some(0.3), Some(0.1)])?;
+/// table.push([Some(0.0), None])?;
+/// assert_eq!(table.select(&["moran"])?.complete().row_count(), 1);
+/// # Ok::<(), urban_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Table {
+    columns: Vec<String>,
+    values: Vec<Option<f64>>,
+}
+
+impl Table {
+    /// A table with no rows yet.
+    pub fn new(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { columns: columns.into_iter().map(Into::into).collect(), values: Vec::new() }
+    }
+
+    /// Adds a row. A value that is not finite counts as missing.
+    ///
+    /// # Errors
+    /// If it does not have one value for each column.
+    pub fn push(&mut self, row: impl IntoIterator<Item = Option<f64>>) -> Result<()> {
+        let before = self.values.len();
+        self.values.extend(row.into_iter().map(|value| value.filter(|value| value.is_finite())));
+        let (expected, found) = (self.columns.len(), self.values.len() - before);
+        if expected != found {
+            self.values.truncate(before);
+            return Err(Error::WrongCount { what: "values in a row", expected, found });
+        }
+        Ok(())
+    }
+
+    /// The columns' names.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// The position of the first column called `name`, in any letter case.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn column(&self, name: &str) -> Result<usize> {
+        let position = self.columns.iter().position(|column| column.eq_ignore_ascii_case(name));
+        position.ok_or_else(|| Error::NoColumn { name: name.into(), found: self.columns.clone() })
+    }
+
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.rows().len()
+    }
+
+    /// The rows, in order.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Option<f64>]> + Clone {
+        self.values.chunks_exact(self.columns.len().max(1))
+    }
+
+    /// These columns only, in this order.
+    ///
+    /// # Errors
+    /// If one is not there.
+    pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Self> {
+        let positions =
+            names.iter().map(|name| self.column(name.as_ref())).collect::<Result<Vec<_>>>()?;
+        let values =
+            self.rows().flat_map(|row| positions.iter().map(|&position| row[position])).collect();
+        Ok(Self { values, ..Self::new(names.iter().map(AsRef::as_ref)) })
+    }
+
+    /// The rows that `keep` accepts.
+    #[must_use]
+    pub fn filter(&self, mut keep: impl FnMut(&[Option<f64>]) -> bool) -> Self {
+        Self {
+            columns: self.columns.clone(),
+            values: self.rows().filter(|row| keep(row)).flatten().copied().collect(),
+        }
+    }
+
+    /// The rows with no missing value.
+    #[must_use]
+    pub fn complete(&self) -> Self {
+        self.filter(|row| row.iter().all(Option::is_some))
+    }
+}

@@ -1,0 +1,114 @@
+use urban_core::{BuiltMap, Cell, Grid, Land, Result};
+
+use crate::statistics::ratio;
+
+/// What became of one cell, in reality and in a simulation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Open in both.
+    Open,
+    /// Built at the start, so not scored.
+    BuiltBefore,
+    /// Built in both.
+    Hit,
+    /// Built in reality only.
+    Miss,
+    /// Built in the simulation only.
+    FalseAlarm,
+}
+
+impl Outcome {
+    /// Every outcome, in the order of their [codes](Self::code).
+    pub const ALL: [Self; 5] =
+        [Self::Open, Self::BuiltBefore, Self::Hit, Self::Miss, Self::FalseAlarm];
+
+    /// The number that stands for it in a raster, from 0 to 4.
+    pub fn code(self) -> u8 {
+        self as u8
+    }
+
+    /// A few words for a legend.
+    pub fn label(self) -> &'static str {
+        ["open", "built before", "hit", "miss", "false alarm"][self as usize]
+    }
+}
+
+/// A simulated map laid over the real one, cell by cell (Pontius and others, 2008; Pontius and
+/// Millones, 2011). A cell that is nodata in any of the maps is left out.
+///
+/// ```
+/// use urban_morph::{BuiltMap, Comparison, Land, Shape};
+///
+/// let strip = |built: [usize; 2]| BuiltMap::from_fn(Shape::new(1, 4)?, |cell| if built.contains(&cell.col) { Land::Built } else { Land::Vacant });
+/// let comparison = Comparison::of(&strip([0, 1])?, &strip([1, 2])?)?;
+/// assert_eq!((comparison.hits, comparison.misses, comparison.false_alarms), (1, 1, 1));
+/// assert_eq!(comparison.figure_of_merit, Some(1.0 / 3.0));
+/// # Ok::<(), urban_morph::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Scored cells built in both.
+    pub hits: usize,
+    /// Those built in reality only.
+    pub misses: usize,
+    /// Those built in the simulation only.
+    pub false_alarms: usize,
+    /// Those open in both.
+    pub correct_rejections: usize,
+    /// Hits over hits, misses and false alarms; `None` if neither map builds a scored cell.
+    pub figure_of_merit: Option<f64>,
+    /// The share of the study area that is wrong because the amounts differ.
+    pub quantity_disagreement: Option<f64>,
+    /// The share that is wrong because the places differ.
+    pub allocation_disagreement: Option<f64>,
+    /// Each cell's outcome.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub overlay: Grid<Outcome>,
+}
+
+impl Comparison {
+    /// Scores every cell.
+    ///
+    /// # Errors
+    /// If the maps lie on different grids.
+    pub fn of(real: &BuiltMap, simulated: &BuiltMap) -> Result<Self> {
+        Self::of_gains(&real.map(|_| Land::Vacant), real, simulated)
+    }
+
+    /// Scores only the cells that were open at the `start`, so that the old town earns no credit.
+    ///
+    /// # Errors
+    /// If the maps lie on different grids.
+    pub fn of_gains(start: &BuiltMap, real: &BuiltMap, simulated: &BuiltMap) -> Result<Self> {
+        real.frame().check_same(start.frame())?;
+        real.frame().check_same(simulated.frame())?;
+        let outcome = |cell: Cell| match [start, real, simulated].map(|map| map.get(cell)) {
+            lands if lands.contains(&Land::NoData) => None,
+            [Land::Built, _, _] => Some(Outcome::BuiltBefore),
+            [_, Land::Built, Land::Built] => Some(Outcome::Hit),
+            [_, Land::Built, _] => Some(Outcome::Miss),
+            [_, _, Land::Built] => Some(Outcome::FalseAlarm),
+            _ => Some(Outcome::Open),
+        };
+        let overlay = Grid::from_fn(real.frame(), outcome)
+            .masked(Option::is_none)
+            .map(|outcome| outcome.unwrap_or(Outcome::Open));
+        let mut counts = [0usize; Outcome::ALL.len()];
+        overlay.iter().flatten().for_each(|&outcome| counts[outcome as usize] += 1);
+        let ([correct_rejections, _, hits, misses, false_alarms], valid) =
+            (counts, counts.iter().sum());
+        Ok(Self {
+            hits,
+            misses,
+            false_alarms,
+            correct_rejections,
+            figure_of_merit: ratio(hits, hits + misses + false_alarms),
+            quantity_disagreement: ratio(misses.abs_diff(false_alarms), valid),
+            allocation_disagreement: ratio(2 * misses.min(false_alarms), valid),
+            overlay,
+        })
+    }
+}

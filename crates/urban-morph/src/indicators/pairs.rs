@@ -1,0 +1,127 @@
+//! Moran's index and the mean distance, which are both sums over all pairs of cells.
+
+use std::f64::consts::PI;
+
+use ndarray::{Array2, Zip};
+use pulp::{Arch, Simd, WithSimd};
+use urban_core::support::radial;
+use urban_core::{BuiltMap, Convolution, Land, Result};
+
+use super::{WORD_SIDE, fits_words};
+use crate::bitmap::Bitmap;
+
+/// Sums over ordered pairs of distinct cells.
+#[derive(Default)]
+pub(super) struct PairSums {
+    /// Σ d over built pairs.
+    distance: f64,
+    /// Σ 1/d over valid pairs.
+    weight: f64,
+    /// Σ z z′/d over valid pairs, z being a cell's departure from the density.
+    covariation: f64,
+}
+
+impl PairSums {
+    pub(super) fn of(map: &BuiltMap, built: &Bitmap) -> Self {
+        if map.built_count() == 0 {
+            Self::default()
+        } else if fits_words(map.shape()) && map.valid_count() == map.shape().cell_count() {
+            Self::by_counting(map, built)
+        } else {
+            Self::by_convolution(map).expect("the kernels are finite and the layers are the map's")
+        }
+    }
+
+    pub(super) fn moran(&self, map: &BuiltMap) -> Option<f64> {
+        let (built, valid) = (map.built_count() as f64, map.valid_count() as f64);
+        (0.0 < built && built < valid)
+            .then(|| valid / self.weight * self.covariation / (built * (1.0 - built / valid)))
+    }
+
+    pub(super) fn mean_distance(&self, map: &BuiltMap) -> Option<f64> {
+        let (built, valid) = (map.built_count() as f64, map.valid_count() as f64);
+        (built > 0.0).then(|| {
+            if built == 1.0 { 0.0 } else { self.distance / (built * built) / (valid / PI).sqrt() }
+        })
+    }
+
+    fn by_counting(map: &BuiltMap, built: &Bitmap) -> Self {
+        let cell = map.cell_size().normalised();
+        let distances =
+            radial::quadrant(map.shape().dim(), [cell.height(), cell.width()], f64::sqrt);
+        let weights = distances.mapv(inverse);
+        let pairs = Arch::new().dispatch(PairCounts(built));
+        let over_pairs = |table: &Array2<f64>| (&pairs * table).sum();
+
+        let totals = radial::totals(&weights);
+        let weight = totals.sum();
+        let built_weight = Zip::from(&totals)
+            .and(map.land())
+            .map_collect(|total, &land| total * f64::from(u8::from(land == Land::Built)))
+            .sum();
+        let density = map.built_count() as f64 / map.valid_count() as f64;
+        let covariation =
+            over_pairs(&weights) - 2.0 * density * built_weight + density * density * weight;
+        Self { distance: over_pairs(&distances), weight, covariation }
+    }
+
+    fn by_convolution(map: &BuiltMap) -> Result<Self> {
+        let kernel = |weight: fn(f64) -> f64| {
+            Convolution::radial(map.shape(), map.cell_size().normalised(), f64::INFINITY, weight)
+        };
+        let over_pairs = |kernel: &Convolution, built: f64, open: f64| {
+            let value = |&land: &Land| match land {
+                Land::Built => built,
+                Land::NoData => 0.0,
+                _ => open,
+            };
+            let mut sums = kernel.apply(map.land(), value)?;
+            Zip::from(&mut sums).and(map.land()).for_each(|sum, land| *sum *= value(land));
+            Ok::<f64, urban_core::Error>(sums.rows().into_iter().map(|row| row.sum()).sum())
+        };
+        let distance = over_pairs(&kernel(|distance| distance)?, 1.0, 0.0)?;
+        let (weights, density) =
+            (kernel(inverse)?, map.built_count() as f64 / map.valid_count() as f64);
+        Ok(Self {
+            distance,
+            weight: over_pairs(&weights, 1.0, 1.0)?,
+            covariation: over_pairs(&weights, 1.0 - density, -density)?,
+        })
+    }
+}
+
+fn inverse(distance: f64) -> f64 {
+    if distance > 0.0 { 1.0 / distance } else { 0.0 }
+}
+
+/// The ordered pairs of set cells at each number of rows and columns apart: the autocorrelation,
+/// by shifting, masking and counting bits.
+struct PairCounts<'a>(&'a Bitmap);
+
+impl WithSimd for PairCounts<'_> {
+    type Output = Array2<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Array2<f64> {
+        let (words, cols) = (&self.0.words, self.0.shape.cols());
+
+        let mut counts = vec![[0u64; WORD_SIDE]; words.len()];
+        let lags = cols.next_multiple_of(8).min(WORD_SIDE);
+        for (row, &word) in words.iter().enumerate().filter(|&(_, &word)| word != 0) {
+            // The row, shifted either way by every lag.
+            let shifted: [[u64; WORD_SIDE]; 2] =
+                [std::array::from_fn(|lag| word << lag), std::array::from_fn(|lag| word >> lag)];
+            for (counts, &other) in counts.iter_mut().zip(&words[row..]) {
+                for ((count, left), right) in
+                    counts[..lags].iter_mut().zip(&shifted[0]).zip(&shifted[1])
+                {
+                    *count += u64::from((left & other).count_ones() + (right & other).count_ones());
+                }
+            }
+        }
+        // Off the axes each pair has been seen in one order only; on them the two shifts saw it twice.
+        Array2::from_shape_fn([words.len(), cols], |(down, across)| {
+            counts[down][across] as f64 * if down == 0 || across == 0 { 1.0 } else { 2.0 }
+        })
+    }
+}
