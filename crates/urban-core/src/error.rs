@@ -72,6 +72,10 @@ pub enum Error {
     #[error("expected {expected} {what}, found {found}")]
     WrongCount { what: &'static str, expected: usize, found: usize },
 
+    /// A text is not a colour.
+    #[error("\"{text}\" is not a colour of the form #rrggbb")]
+    BadColour { text: String },
+
     /// A table lacks a column.
     #[error("there is no column \"{name}\"; the columns are {}", .found.join(", "))]
     NoColumn { name: String, found: Vec<String> },

@@ -55,7 +55,7 @@ pub use numeric::{Convolution, distance_transform};
 pub use observer::{Observer, Progress, Unobserved};
 #[cfg(feature = "serde")]
 pub use records::Stored;
-pub use records::{Shard, SweepDesign, SweepPoint, Table};
+pub use records::{Colour, Shard, SweepDesign, SweepPoint, Table};
 pub use seed::{Seed, Stream};
 pub use space::{
     BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, Position, Shape,

@@ -33,12 +33,4 @@ pub enum Error {
     NoRoom { settled: usize, requested: usize, rejection_radius: f64 },
 }
 
-/// So that `?` works inside the closures and traits of `urban-core`.
-impl From<Error> for urban_core::Error {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Core(error) => error,
-            other => Self::Custom(Box::new(other)),
-        }
-    }
-}
+urban_core::into_core_error!(Error);

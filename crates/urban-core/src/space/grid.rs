@@ -101,6 +101,11 @@ impl<T> Grid<T> {
         self.values.view()
     }
 
+    /// The values, to change in place.
+    pub fn values_mut(&mut self) -> ndarray::ArrayViewMut2<'_, T> {
+        self.values.view_mut()
+    }
+
     /// Gives up the values without copying them.
     pub fn into_values(self) -> Array2<T> {
         self.values

@@ -2,6 +2,7 @@
 //! release.
 
 pub mod check;
+pub mod driver;
 pub mod parallel;
 pub mod radial;
 pub mod spectrum;
@@ -30,6 +31,23 @@ macro_rules! checked_serde {
                 from: D,
             ) -> std::result::Result<Self, D::Error> {
                 <$type>::deserialize(from)?.checked().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+
+/// Converts a crate's error, which has a `Core` variant, into `urban-core`'s, so that `?` works
+/// inside that crate's closures and traits.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! into_core_error {
+    ($type:ident) => {
+        impl From<$type> for $crate::Error {
+            fn from(error: $type) -> Self {
+                match error {
+                    $type::Core(error) => error,
+                    other => Self::Custom(Box::new(other)),
+                }
             }
         }
     };

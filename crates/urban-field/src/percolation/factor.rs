@@ -3,7 +3,8 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 use urban_core::support::check;
-use urban_core::{BuiltMap, Error, Grid, Land, Length, Parameter, Result, distance_transform};
+use urban_core::support::driver::{self, check_coefficient};
+use urban_core::{BuiltMap, Error, Grid, Length, Parameter, Result, distance_transform};
 
 use super::centre::{self, Centre};
 use super::smoothing::{Smoothing, check_range};
@@ -141,12 +142,7 @@ impl Factor {
         let (search, unit) = match &self.source {
             Source::Density(_) => (0.0..=3.0, ""),
             Source::Centres(_) | Source::DistanceTo(_) => (-5.0..=5.0, "per km"),
-            Source::Layer(layer) => {
-                let values = || layer.iter().flatten().copied().filter(|value| value.is_finite());
-                let spread = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
-                let bound = if spread > 0.0 { 10.0 / spread } else { 1.0 };
-                (-bound..=bound, "per unit")
-            }
+            Source::Layer(layer) => return driver::parameter(&self.name, self.coefficient, layer),
         };
         Parameter::linear(&self.name, self.coefficient, search).in_unit(unit)
     }
@@ -163,26 +159,10 @@ impl Factor {
                 let metres = distance_transform(marks.values(), map.cell_size());
                 metres.ok_or_else(|| unusable("it marks no cell"))? / METRES_A_KILOMETRE
             }
-            Source::Layer(layer) => {
-                map.frame().check_same(layer.frame())?;
-                filled(layer, map).ok_or_else(|| unusable("it has no value in the study area"))?
-            }
+            Source::Layer(layer) => driver::values(&self.name, layer, map)?,
         };
         Ok(Effect::Fixed(-cost))
     }
-}
-
-fn check_coefficient(coefficient: f64) -> Result<f64> {
-    check::within("a factor's coefficient", coefficient, -1e12..=1e12)
-}
-
-fn filled(layer: &Grid<f64>, map: &BuiltMap) -> Option<Array2<f64>> {
-    let value = |cell| {
-        layer.get(cell).copied().filter(|value| value.is_finite() && map.get(cell) != Land::NoData)
-    };
-    let known = || map.shape().cells().filter_map(value);
-    let mean = known().next().map(|_| known().sum::<f64>() / known().count() as f64)?;
-    Some(Grid::from_fn(map.frame(), |cell| value(cell).unwrap_or(mean)).into_values())
 }
 
 /// What one unit of a factor's coefficient adds to ln p.

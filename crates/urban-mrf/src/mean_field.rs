@@ -1,0 +1,260 @@
+use std::sync::Arc;
+
+use ndarray::Array2;
+use urban_core::support::{check, driver};
+use urban_core::{
+    BuiltMap, Calibrate, Error, Grid, GrowthModel, Land, Parameter, Process, Result, Seed, Starter,
+    Step, Terms, Tunable,
+};
+
+use crate::energy::{
+    Count, DEFAULT_ISOLATION, Field, Rule, SummedArea, check_beta, check_by_level, check_isolation,
+    decay,
+};
+use crate::sampler::Sampler;
+
+const BUILT: u8 = 1;
+/// As in the paper's runs on 315 × 315 cells.
+const DEFAULT_LEVELS: usize = 5;
+
+#[derive(Clone, Debug, PartialEq)]
+struct Driver {
+    name: String,
+    layer: Arc<Grid<f64>>,
+    coefficient: f64,
+}
+
+/// The [field](crate#the-model) with one class, built land. It starts from any map, an empty one
+/// too. At its own pace a step is one cell.
+///
+/// The paper gives a radial dimension of 1.815 for both β = 4 and 12. With 8,000 cells the rule
+/// comes near that only at the higher β, and gives 1.95 at the lower.
+///
+/// ```
+/// use urban_mrf::{BuiltMap, Demand, GrowthModel, MeanField, Seed, Shape};
+///
+/// // Attracted by neighbours, repelled by the wider town, and now and then starting anew.
+/// let villages = MeanField::new(2.0, [-0.3, -10.0, 30.0, 30.0])?.with_isolation(0.01)?;
+/// let history = villages.grow(&BuiltMap::empty(Shape::square(100)?), Demand::cells(900), Seed::new(1))?;
+/// let chances = villages.probability(history.last())?;
+/// assert!((chances.iter().flatten().sum::<f64>() - 1.0).abs() < 1e-9);
+/// # Ok::<(), urban_mrf::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "MRF")]
+pub struct MeanField {
+    selectivity: f64,
+    /// ln((1 − ε) / ε), in which the energy is linear.
+    edge_preference: f64,
+    inhibition: Vec<f64>,
+    drivers: Vec<Driver>,
+}
+
+impl MeanField {
+    /// The unwilling-neighbour rule: growth on the edge (ε = 10⁻⁹), repelled by what is built
+    /// (ξ = 1) at five levels. A higher `selectivity` (β) gives thinner dendrites.
+    ///
+    /// # Errors
+    /// If `selectivity` is not from 0 to a million.
+    pub fn unwilling_neighbour(selectivity: f64) -> Result<Self> {
+        Self::new(selectivity, [1.0; DEFAULT_LEVELS])
+    }
+
+    /// A field with `selectivity` (β), ε = 10⁻⁹, and one `inhibition` (ξ) for each level from the
+    /// first. A negative one stimulates.
+    ///
+    /// # Errors
+    /// If `selectivity` is not from 0 to a million, the levels are not 1 to 12, or a ξ is not
+    /// within ±10⁶.
+    #[doc(alias = "beta", alias = "xi")]
+    pub fn new(selectivity: f64, inhibition: impl Into<Vec<f64>>) -> Result<Self> {
+        let inhibition = inhibition.into();
+        check_by_level(&inhibition)?;
+        Self {
+            selectivity: check_beta(selectivity)?,
+            edge_preference: 0.0,
+            inhibition,
+            drivers: Vec::new(),
+        }
+        .with_isolation(DEFAULT_ISOLATION)
+    }
+
+    /// Sets ε, the weight at β = 1 of a site with no built neighbour, where one on the edge has
+    /// 1 − ε. At 0.5 the edge is not preferred.
+    ///
+    /// # Errors
+    /// If it is not above 0 and below 1.
+    #[doc(alias = "epsilon")]
+    pub fn with_isolation(self, isolation: f64) -> Result<Self> {
+        check_isolation(isolation)?;
+        Ok(Self { edge_preference: (-isolation).ln_1p() - isolation.ln(), ..self })
+    }
+
+    /// Adds `per_unit` times `layer` to the energy, so that a positive coefficient repels. Where the
+    /// layer has no value inside the study area, its mean over that area stands in.
+    ///
+    /// # Errors
+    /// If the coefficient is not within ±10¹².
+    pub fn with_driver(
+        mut self,
+        name: impl Into<String>,
+        layer: Grid<f64>,
+        per_unit: f64,
+    ) -> Result<Self> {
+        self.drivers.push(Driver {
+            name: name.into(),
+            layer: Arc::new(layer),
+            coefficient: driver::check_coefficient(per_unit)?,
+        });
+        Ok(self)
+    }
+
+    /// β.
+    pub fn selectivity(&self) -> f64 {
+        self.selectivity
+    }
+
+    /// ε.
+    pub fn isolation(&self) -> f64 {
+        (-soft_plus(self.edge_preference)).exp()
+    }
+
+    /// ξ at each level, from the first.
+    pub fn inhibition(&self) -> &[f64] {
+        &self.inhibition
+    }
+
+    /// The energy of each vacant cell; the others are nodata.
+    ///
+    /// # Errors
+    /// If a driver does not suit the map.
+    pub fn energy(&self, map: &BuiltMap) -> Result<Grid<f64>> {
+        let field = self.field(map)?;
+        field.energy_grid(&field.rules[0], &classes(map), map)
+    }
+
+    /// Each cell's chance of being the next (eq. 7); 0 where it is not vacant.
+    ///
+    /// # Errors
+    /// If a driver does not suit the map.
+    pub fn probability(&self, map: &BuiltMap) -> Result<Grid<f64>> {
+        let field = self.field(map)?;
+        field.probability_grid(&field.rules[0], &classes(map), map)
+    }
+
+    fn field(&self, map: &BuiltMap) -> Result<Field> {
+        let layers = self
+            .drivers
+            .iter()
+            .map(|each| Ok(driver::values(&each.name, &each.layer, map)? * each.coefficient));
+        let levels = 1..=self.inhibition.len();
+        let rule = Rule {
+            class: BUILT,
+            apart: soft_plus(self.edge_preference),
+            attached: soft_plus(-self.edge_preference),
+            weights: levels
+                .clone()
+                .zip(&self.inhibition)
+                .map(|(level, xi)| xi * decay(level))
+                .collect(),
+            suitability: layers
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .reduce(|sum, layer| sum + layer),
+        };
+        let counts = levels.map(|level| Count { class: BUILT, level }).collect();
+        Ok(Field { beta: self.selectivity, is_edge: vec![false, true], counts, rules: vec![rule] })
+    }
+
+    fn sampler(&self, map: &BuiltMap) -> Result<Sampler> {
+        Ok(Sampler::new(Arc::new(self.field(map)?), classes(map), map))
+    }
+}
+
+impl Default for MeanField {
+    /// The unwilling-neighbour rule at β = 12.
+    fn default() -> Self {
+        Self::unwilling_neighbour(12.0).expect("the paper's values are in range")
+    }
+}
+
+/// ln(1 + eˣ), without overflow.
+fn soft_plus(value: f64) -> f64 {
+    value.max(0.0) + (-value.abs()).exp().ln_1p()
+}
+
+fn classes(map: &BuiltMap) -> Array2<u8> {
+    map.land().mapv(|land| u8::from(land == Land::Built))
+}
+
+fn process<'a>(mut sampler: Sampler, seed: Seed) -> Box<dyn Process + 'a> {
+    let mut stream = seed.stream();
+    Box::new(move |step: &mut Step<'_>| {
+        (0..step.quota().unwrap_or(1)).try_for_each(|_| sampler.add(0, step, &mut stream))
+    })
+}
+
+impl GrowthModel for MeanField {
+    fn start(&self, map: &BuiltMap, seed: Seed) -> Result<Box<dyn Process + '_>> {
+        Ok(process(self.sampler(map)?, seed))
+    }
+
+    fn prepare<'a>(&'a self, map: &'a BuiltMap) -> Result<Starter<'a>> {
+        let sampler = self.sampler(map)?;
+        Ok(Box::new(move |seed| Ok(process(sampler.clone(), seed))))
+    }
+}
+
+/// The parameters are the edge preference ln((1 − ε)/ε), ξ at each level, and the drivers'
+/// coefficients. β only multiplies them all, so it stays fixed.
+impl Tunable for MeanField {
+    fn parameters(&self) -> Vec<Parameter> {
+        let levels = (1..).zip(&self.inhibition).map(|(level, &xi)| {
+            Parameter::linear(format!("inhibition at level {level}"), xi, -2.0..=2.0)
+        });
+        let drivers = self
+            .drivers
+            .iter()
+            .map(|each| driver::parameter(&each.name, each.coefficient, &each.layer));
+        [Parameter::linear("edge_preference", self.edge_preference, 0.0..=21.0)]
+            .into_iter()
+            .chain(levels)
+            .chain(drivers)
+            .collect()
+    }
+
+    fn with_values(&self, values: &[f64]) -> Result<Self> {
+        let (levels, found) = (self.inhibition.len(), values.len());
+        let expected = 1 + levels + self.drivers.len();
+        if found != expected {
+            return Err(Error::WrongCount { what: "parameter values", expected, found });
+        }
+        let drivers = self.drivers.iter().zip(&values[1 + levels..]).map(|(each, &value)| {
+            Ok(Driver { coefficient: driver::check_coefficient(value)?, ..each.clone() })
+        });
+        Ok(Self {
+            edge_preference: check::within("edge_preference", values[0], -1e6..=1e6)?,
+            drivers: drivers.collect::<Result<_>>()?,
+            ..Self::new(self.selectivity, &values[1..=levels])?
+        })
+    }
+}
+
+impl Calibrate for MeanField {
+    fn terms(&self, map: &BuiltMap) -> Result<Terms> {
+        let (beta, table) =
+            (self.selectivity, SummedArea::new(&classes(map), |class| class == BUILT));
+        let edge = table.window_counts(1).mapv_into(|count| beta * count.min(1.0));
+        let levels = (1..=self.inhibition.len())
+            .map(|level| Ok(table.window_counts(level) * (-beta * decay(level))));
+        let drivers = self
+            .drivers
+            .iter()
+            .map(|each| Ok(driver::values(&each.name, &each.layer, map)? * -beta));
+        let mut layers = [Ok(edge)].into_iter().chain(levels).chain(drivers).enumerate();
+        layers.try_fold(
+            Terms::new(Array2::zeros(map.shape().dim())),
+            |terms, (parameter, layer): (usize, Result<_>)| terms.with_term(parameter, layer?),
+        )
+    }
+}
