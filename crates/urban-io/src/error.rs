@@ -74,6 +74,38 @@ pub enum Error {
     #[error("there is no local UTM zone: {reason}")]
     NoUtmZone { reason: &'static str },
 
+    /// Coordinates that are not said to be degrees all lie in the range of degrees.
+    #[error("its coordinates look like degrees, but it does not say that they are")]
+    LooksLikeDegrees,
+
+    /// Coordinates that are said to be degrees lie beyond their range.
+    #[error("its coordinate system is in degrees, but its coordinates reach ({x}, {y})")]
+    NotDegrees { x: f64, y: f64 },
+
+    /// A vector file has no layer of this name.
+    #[error("there is no layer \"{name}\"; the layers are: {found}")]
+    NoSuchLayer { name: String, found: String },
+
+    /// Several layers could be meant, and none was named.
+    #[error("it is not clear which layer holds the {wanted}: {found}")]
+    AmbiguousLayer { wanted: &'static str, found: String },
+
+    /// The features have no field of this name.
+    #[error("there is no field \"{name}\"; the fields are: {found}")]
+    NoSuchField { name: String, found: String },
+
+    /// A new field has more or fewer values than there are features.
+    #[error("the field \"{name}\" must have one value for each of the {features} features")]
+    FieldLength { name: String, features: usize },
+
+    /// A vector file holds none of the shapes that were asked for.
+    #[error("it holds no {wanted}: {found}")]
+    NoFeatures { wanted: &'static str, found: &'static str },
+
+    /// The filter of highways leaves no line.
+    #[error("no line passes the filter of highways; the classes are: {found}")]
+    NoHighways { found: String },
+
     /// A layer has no value anywhere on the grid that it was aligned to.
     #[error("the layer has no valid cell on the target grid: they do not overlap")]
     NoOverlap,

@@ -15,6 +15,10 @@ pub enum Content {
     Layer,
     /// A report: `.html`.
     Page,
+    /// Geometries with attributes: `.geojson`, `.gpkg`, `.svg` or `.png`.
+    Features,
+    /// A map, a rose or a chart: `.svg` or `.png`.
+    Drawing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +28,13 @@ pub(crate) enum Format {
     Png,
     Gif,
     Html,
+    Svg,
+    GeoJson,
+    GeoPackage,
+    Shapefile,
+    Mif,
+    OsmPbf,
+    OsmXml,
 }
 
 impl Content {
@@ -32,6 +43,8 @@ impl Content {
             Self::History => &[Format::GeoTiff, Format::AsciiGrid, Format::Png, Format::Gif],
             Self::Layer => &[Format::GeoTiff, Format::AsciiGrid, Format::Png],
             Self::Page => &[Format::Html],
+            Self::Features => &[Format::GeoJson, Format::GeoPackage, Format::Svg, Format::Png],
+            Self::Drawing => &[Format::Svg, Format::Png],
         }
     }
 }
@@ -39,13 +52,15 @@ impl Content {
 impl Format {
     /// The format that the extension of `path` asks for.
     pub(crate) fn of_output(path: &Path, content: Content) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default();
-        let named = |format: &Self| {
-            format.extensions().iter().any(|known| extension.eq_ignore_ascii_case(known))
-        };
+        let named = |format: &Self| format.is_named_by(path);
         let formats = content.formats();
         let found = formats.iter().copied().filter(|format| format.is_built()).find(named);
         found.ok_or_else(|| Self::none_of(formats))
+    }
+
+    pub(crate) fn is_named_by(self, path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default();
+        self.extensions().iter().any(|known| extension.eq_ignore_ascii_case(known))
     }
 
     /// The error for a file that has none of these formats.
@@ -65,6 +80,13 @@ impl Format {
             Self::Png => "PNG",
             Self::Gif => "GIF",
             Self::Html => "HTML",
+            Self::Svg => "SVG",
+            Self::GeoJson => "GeoJSON",
+            Self::GeoPackage => "GeoPackage",
+            Self::Shapefile => "Shapefile",
+            Self::Mif => "MIF/MID",
+            Self::OsmPbf => "OSM PBF",
+            Self::OsmXml => "OSM XML",
         }
     }
 
@@ -75,6 +97,13 @@ impl Format {
             Self::Png => &["png"],
             Self::Gif => &["gif"],
             Self::Html => &["html", "htm"],
+            Self::Svg => &["svg"],
+            Self::GeoJson => &["geojson", "json"],
+            Self::GeoPackage => &["gpkg"],
+            Self::Shapefile => &["shp"],
+            Self::Mif => &["mif"],
+            Self::OsmPbf => &["pbf"],
+            Self::OsmXml => &["osm"],
         }
     }
 
@@ -86,6 +115,13 @@ impl Format {
             Self::Png => cfg!(feature = "png"),
             Self::Gif => cfg!(feature = "gif"),
             Self::Html => cfg!(feature = "html"),
+            Self::Svg => cfg!(feature = "svg"),
+            Self::GeoJson => cfg!(feature = "geojson"),
+            Self::GeoPackage => cfg!(feature = "geopackage"),
+            Self::Shapefile => cfg!(feature = "shapefile"),
+            Self::Mif => cfg!(feature = "mif"),
+            Self::OsmPbf => cfg!(feature = "osm-pbf"),
+            Self::OsmXml => cfg!(feature = "osm-xml"),
         }
     }
 }

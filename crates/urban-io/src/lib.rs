@@ -19,28 +19,34 @@
 //! |---|---|
 //! | Read a layer or a town | [`read_raster`], [`read_built`] |
 //! | Choose classes, a band or a year; read a mask | [`Reader`], [`Classes`] |
-//! | Learn what a file holds | [`Reader::info`] |
-//! | Write a raster, a picture or a report | [`Writer`], [`Provenance`] |
+//! | Read streets, buildings or other vectors, in metres | [`read_streets`], [`read_buildings`], [`VectorReader`], [`Features`] |
+//! | Burn polygons or lines into a grid | [`Rasteriser`], [`frame_around`] |
+//! | Learn what a file holds | [`Reader::info`], [`VectorReader::info`] |
+//! | Write a raster, vectors, a picture or a report | [`Writer`], [`Provenance`] |
 //! | Put a layer on another grid | [`align`], [`utm_frame`] |
-//! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`utm_zone`] |
+//! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`utm_zone`], [`true_north`] |
 //! | Give a grid of your own its true cell size | [`measure_cells`] |
-#![cfg_attr(feature = "png", doc = "| Draw in memory | [`Picture`] |")]
+#![cfg_attr(feature = "png", doc = "| Draw a raster in memory | [`Picture`] |")]
+#![cfg_attr(
+    feature = "png",
+    doc = "| Draw vectors, a rose or a chart | [`VectorMap`], [`Rose`], [`Chart`] |"
+)]
 #![cfg_attr(feature = "html", doc = "| Lay out a report | [`Page`] |")]
 //!
 //! # Features
 //!
-//! All are on by default. `geotiff`, `ascii-grid`, `png`, `gif` and `html` each add one format,
-//! and `rayon` decodes and aligns on every core.
+//! All are on by default. `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`,
+//! `osm-pbf`, `osm-xml`, `png`, `svg`, `gif` and `html` each add one format, and `all-formats` adds
+//! them all. `rayon` decodes and aligns on every core.
 
 // Shared plumbing lies idle when the formats that call it are left out.
-#![cfg_attr(
-    not(all(feature = "ascii-grid", feature = "geotiff", feature = "gif", feature = "html")),
-    allow(unused)
-)]
+#![cfg_attr(not(feature = "all-formats"), allow(unused))]
 
 mod align;
 mod crs;
 mod disk;
+#[cfg(feature = "png")]
+mod drawing;
 mod error;
 mod format;
 #[cfg(feature = "png")]
@@ -51,12 +57,16 @@ mod reader;
 #[cfg(feature = "html")]
 mod report;
 mod text;
+mod vector;
 mod writer;
 
 pub use align::{Resampling, align, utm_frame};
-pub use crs::{Projection, measure_cells, parse_crs, utm_zone};
+pub use crs::{Projection, measure_cells, parse_crs, true_north, utm_zone};
+#[cfg(feature = "png")]
+pub use drawing::{Axis, Chart, Drawing, Rose, VectorMap};
 pub use error::{Error, Result};
 pub use format::Content;
+pub use geo;
 #[cfg(feature = "png")]
 pub use picture::Picture;
 pub use provenance::Provenance;
@@ -64,4 +74,8 @@ pub use raster::{ClassCount, Classes, RasterInfo};
 pub use reader::{Reader, read_built, read_raster};
 #[cfg(feature = "html")]
 pub use report::{Figure, Page};
+pub use vector::{
+    Cleaning, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
+    frame_around, read_buildings, read_streets,
+};
 pub use writer::Writer;

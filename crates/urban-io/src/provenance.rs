@@ -96,15 +96,18 @@ impl Provenance {
     /// The record in GDAL's XML metadata, if there is one.
     pub(crate) fn find_in(xml: &str) -> Result<Option<Self>> {
         let Some(item) = text::between(xml, &format!("\"{KEY}\">"), "<") else { return Ok(None) };
-        let malformed = |error| Error::malformed("provenance record", error);
         // GDAL escapes an item twice in a TIFF tag and once elsewhere. Our JSON has no `&`.
-        let json = text::unescape(&text::unescape(item));
-        let record: Value = serde_json::from_str(&json).map_err(malformed)?;
+        Self::parse(&text::unescape(&text::unescape(item))).map(Some)
+    }
+
+    pub(crate) fn parse(json: &str) -> Result<Self> {
+        let malformed = |error| Error::malformed("provenance record", error);
+        let record: Value = serde_json::from_str(json).map_err(malformed)?;
         if record["version"] != VERSION {
             let reason = format!("its version is {}, not {VERSION}", record["version"]);
             return Err(Error::malformed("provenance record", reason));
         }
-        serde_json::from_value(record).map(Some).map_err(malformed)
+        serde_json::from_value(record).map_err(malformed)
     }
 }
 

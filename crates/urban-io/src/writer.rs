@@ -1,15 +1,16 @@
 use std::path::{Path, PathBuf};
 
+use geo::Geometry;
 use urban_core::{Grid, History};
 
 #[cfg(feature = "html")]
 use crate::Page;
-#[cfg(feature = "png")]
-use crate::Picture;
 use crate::disk::{self, Part};
 use crate::error::in_file;
 use crate::format::Format;
-use crate::{Content, Error, Provenance, Result, raster};
+use crate::{Content, Error, Features, Provenance, Result, raster, vector};
+#[cfg(feature = "png")]
+use crate::{Drawing, Picture, VectorMap};
 
 /// Writes outputs, each in the format that its extension names and with a [`Provenance`].
 ///
@@ -95,6 +96,58 @@ impl Writer {
         })
     }
 
+    /// Writes features with their attributes: as `.gpkg` in their own coordinate system, or as
+    /// `.geojson` in longitude and latitude. Features in local metres keep their coordinates in
+    /// both. A `.svg` or `.png` is a plain map of them.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check); if a coordinate is not finite or the format cannot hold the
+    /// coordinate system; or if the disk refuses.
+    ///
+    /// ```
+    /// # #[cfg(feature = "geopackage")] {
+    /// use urban_io::{Features, Provenance, Writer, geo::wkt, read_streets};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("lane.gpkg");
+    ///
+    /// let lane = Features::new([wkt!(LINESTRING(0. 0., 40. 30.))], None).with_field("width", [3.5])?;
+    /// Writer::new(Provenance::new("survey")).features(&path, &lane)?;
+    /// assert_eq!(read_streets(&path)?.geometries(), lane.geometries());
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn features<G: Clone + Into<Geometry>>(
+        &self,
+        path: impl AsRef<Path>,
+        features: &Features<G>,
+    ) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Features, |format, record| {
+            let bytes: Result<Vec<u8>> = match format {
+                #[cfg(feature = "geojson")]
+                Format::GeoJson => vector::geojson::encode(features, record),
+                #[cfg(feature = "geopackage")]
+                Format::GeoPackage => vector::geopackage::encode(path, features, record),
+                #[cfg(feature = "png")]
+                Format::Svg | Format::Png => drawn(&VectorMap::of(features).draw(), format, record),
+                _ => Err(Format::none_of(&[Format::GeoJson, Format::GeoPackage])),
+            };
+            Ok(vec![Part::new(path, bytes?)])
+        })
+    }
+
+    /// Writes a map, a rose or a chart as `.svg` or `.png`.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check), or if the disk refuses.
+    #[cfg(feature = "png")]
+    pub fn drawing(&self, path: impl AsRef<Path>, drawing: &Drawing) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Drawing, |format, record| {
+            Ok(vec![Part::new(path, drawn(drawing, format, record)?)])
+        })
+    }
+
     /// Writes a report as one `.html` file.
     ///
     /// # Errors
@@ -128,6 +181,15 @@ impl Writer {
     fn check_not_input(&self, path: &Path) -> Result<()> {
         let is_input = self.inputs.iter().any(|input| disk::same_file(path, input));
         in_file(path, || if is_input { Err(Error::OverwritesInput) } else { Ok(()) })
+    }
+}
+
+#[cfg(feature = "png")]
+fn drawn(drawing: &Drawing, format: Format, record: &Provenance) -> Result<Vec<u8>> {
+    match format {
+        #[cfg(feature = "svg")]
+        Format::Svg => Ok(drawing.to_svg(record).into()),
+        _ => drawing.to_png(record).map(Into::into),
     }
 }
 

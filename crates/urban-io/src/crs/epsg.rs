@@ -5,7 +5,7 @@ use urban_core::{Crs, Unit};
 
 use super::wkt;
 
-pub(super) const WEB_MERCATOR: u32 = 3857;
+pub(crate) const WEB_MERCATOR: u32 = 3857;
 const WEB_MERCATOR_ALIASES: [u32; 3] = [3785, 102_100, 900_913];
 const WORLD_MOLLWEIDE: u32 = 54009;
 

@@ -1,6 +1,7 @@
 //! The true size of cells, measured on the WGS 84 ellipsoid.
 
-use urban_core::{CellSize, Frame, Position, Transform};
+use geo::Rect;
+use urban_core::{CellSize, Crs, Frame, Position, Transform};
 
 use super::Projection;
 
@@ -63,6 +64,20 @@ pub fn measure_cells(frame: Frame) -> Frame {
             Err(error) => frame.without_cell_size(&error.to_string()),
         }
     }
+}
+
+/// Whether a unit of `crs` is a metre on the ground, in every direction and all over `bounds`.
+pub(crate) fn is_true_to_scale(crs: &Crs, bounds: Rect) -> bool {
+    let Ok(to_degrees) = Projection::to_degrees(crs) else { return false };
+    let is_true = |x: f64, y: f64| {
+        let transform = Transform::north_up(Position::new(x, y), 1.0, 1.0).ok();
+        transform.and_then(|it| GroundCell::at(it, &to_degrees, 0.0, 0.0)).is_some_and(|cell| {
+            let errors = [cell.width - 1.0, cell.height - 1.0, cell.cosine / 2.0];
+            errors.iter().all(|error| error.abs() <= TOLERANCE)
+        })
+    };
+    let stops = [bounds.min(), bounds.center(), bounds.max()];
+    stops.iter().all(|across| stops.iter().all(|up| is_true(across.x, up.y)))
 }
 
 /// One cell on the ground, in metres.

@@ -6,8 +6,9 @@ pub(crate) mod ground;
 mod projection;
 pub(crate) mod wkt;
 
+pub(crate) use epsg::WEB_MERCATOR;
 pub use ground::measure_cells;
-pub use projection::{Projection, utm_zone};
+pub use projection::{Projection, true_north, utm_zone};
 use urban_core::Crs;
 
 use crate::{Error, Result};

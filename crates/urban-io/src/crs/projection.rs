@@ -89,6 +89,26 @@ pub fn utm_zone(crs: &Crs, place: Position) -> Result<Crs> {
     Ok(Crs::from_epsg(zone + if y < 0.0 { 32700 } else { 32600 }, Unit::Metres(1.0)))
 }
 
+/// The direction of true north at `place`, in radians clockwise from the north of the grid of
+/// `crs`. `None` if the system or the place cannot be projected.
+///
+/// ```
+/// use urban_core::Position;
+/// use urban_io::{parse_crs, true_north};
+///
+/// // East of a zone's central meridian, the meridians lean west.
+/// let lyon = true_north(&parse_crs("EPSG:32631")?, Position::new(642_000.0, 5_068_000.0));
+/// assert_eq!(lyon.map(|angle| (10.0 * angle.to_degrees()).round()), Some(-13.0));
+/// # Ok::<(), urban_io::Error>(())
+/// ```
+pub fn true_north(crs: &Crs, place: Position) -> Option<f64> {
+    let degrees = Projection::to_degrees(crs).ok()?.apply(place)?;
+    let back = Projection::new(&Crs::from_epsg(4326, Unit::Degrees), crs).ok()?;
+    let along_meridian = |step: f64| back.apply(Position::new(degrees.x, degrees.y + step));
+    let (south, north) = (along_meridian(-1e-4)?, along_meridian(1e-4)?);
+    Some((north.x - south.x).atan2(north.y - south.y))
+}
+
 pub(super) fn unit_of(definition: &str) -> Result<Unit> {
     let engine = engine(definition).map_err(|error| unusable(definition, error))?;
     Ok(if engine.is_latlong() { Unit::Degrees } else { Unit::Metres(engine.to_meter()) })

@@ -52,7 +52,7 @@ fn is_planar(text: &str) -> bool {
 }
 
 /// The unit of a projected system's axes, which is the last one named.
-pub(super) fn linear_unit(text: &str) -> Unit {
+pub(crate) fn linear_unit(text: &str) -> Unit {
     let horizontal = text.split("VERT_CS[").next().unwrap_or(text);
     let metres = horizontal
         .rsplit_once("UNIT[")

@@ -2,7 +2,7 @@
 
 #[cfg(feature = "gif")]
 mod animation;
-mod palette;
+pub(crate) mod palette;
 mod view;
 
 use std::fmt;
@@ -19,7 +19,7 @@ use crate::{Error, Provenance, Result};
 /// Larger maps are sampled down to this many pixels on their longer side.
 const LARGEST_STILL: f64 = 4096.0;
 
-/// A PNG or a GIF in memory, with its [`Provenance`] inside.
+/// A PNG, a GIF or an SVG in memory, with its [`Provenance`] inside.
 ///
 /// North is up and cells have their true proportions. A small map is enlarged by a whole factor
 /// towards 800 pixels, and nodata is transparent.
@@ -36,8 +36,8 @@ const LARGEST_STILL: f64 = 4096.0;
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Picture {
-    media_type: &'static str,
-    bytes: Vec<u8>,
+    pub(crate) media_type: &'static str,
+    pub(crate) bytes: Vec<u8>,
 }
 
 impl Picture {
@@ -81,12 +81,21 @@ impl Picture {
     }
 
     fn png(view: &View, pixels: &[u8], palette: &Palette, provenance: &Provenance) -> Result<Self> {
+        let mut layout = png::Info::with_size(view.width.into(), view.height.into());
+        layout.color_type = png::ColorType::Indexed;
+        layout.palette = Some(palette.bytes().into());
+        layout.trns = Some(palette::OPACITY.into());
+        Self::encode_png(layout, pixels, provenance)
+    }
+
+    pub(crate) fn encode_png(
+        layout: png::Info<'_>,
+        pixels: &[u8],
+        provenance: &Provenance,
+    ) -> Result<Self> {
         let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, view.width.into(), view.height.into());
-        encoder.set_color(png::ColorType::Indexed);
-        encoder.set_palette(palette.bytes());
-        encoder.set_trns(palette::OPACITY);
         let encode = || {
+            let mut encoder = png::Encoder::with_info(&mut bytes, layout)?;
             encoder.add_text_chunk(KEY.to_owned(), provenance.to_string())?;
             let mut writer = encoder.write_header()?;
             writer.write_image_data(pixels)?;

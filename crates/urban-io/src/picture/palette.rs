@@ -18,12 +18,16 @@ pub(super) fn on_ramp(share: f64) -> u8 {
     RAMP_START + (share.clamp(0.0, 1.0) * f64::from(RAMP_SPAN)).round() as u8
 }
 
+/// Plasma without its ends, which would be lost beside the start and the vacant land.
+pub(crate) fn warm(share: f64) -> Color {
+    colorous::PLASMA.eval_continuous(0.12 + 0.73 * share)
+}
+
 pub(super) struct Palette(Vec<[u8; 3]>);
 
 impl Palette {
-    /// Plasma without its ends, which would be lost beside the start and the vacant land.
     pub(super) fn ages() -> Self {
-        Self::with_ramp(|share| colorous::PLASMA.eval_continuous(0.12 + 0.73 * share))
+        Self::with_ramp(warm)
     }
 
     pub(super) fn values() -> Self {

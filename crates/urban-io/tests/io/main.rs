@@ -2,10 +2,16 @@
 
 mod ascii;
 mod damage;
+mod drawings;
+mod osm;
 mod pictures;
 mod projections;
+mod rasterising;
 mod round_trip;
+mod samples;
 mod towns;
+mod vector_damage;
+mod vectors;
 
 use std::path::PathBuf;
 

@@ -1,0 +1,17 @@
+//! GeoPackage: an SQLite database with a table for each layer.
+
+mod read;
+mod wkb;
+mod write;
+
+pub(super) use read::{layer_names, read};
+pub(crate) use write::encode;
+
+const NAME: &str = crate::format::Format::GeoPackage.name();
+/// Marks the row of `gpkg_metadata` that holds a provenance record.
+const RECORD_URI: &str = "urn:urban-growth:provenance";
+
+/// `name` as an SQL identifier.
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
