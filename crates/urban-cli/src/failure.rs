@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use urban_growth::{Error, Frame, io};
+use urban_growth::{Error, Frame, io, streets};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -18,6 +18,10 @@ pub(crate) struct Failure {
 impl Failure {
     pub(crate) fn new(message: impl ToString) -> Self {
         Self { message: message.to_string(), hint: None }
+    }
+
+    pub(crate) fn with_hint(self, hint: &str) -> Self {
+        Self { hint: Some(hint.to_owned()), ..self }
     }
 
     /// `layer` is not on the grid of `map`. `flags` are those that its kind of values needs.
@@ -50,6 +54,15 @@ impl From<Error> for Failure {
     }
 }
 
+impl From<streets::Error> for Failure {
+    fn from(error: streets::Error) -> Self {
+        match error {
+            streets::Error::Core(error) => error.into(),
+            other => Self::new(other),
+        }
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self { message: error.to_string(), hint: hint(&error) }
@@ -75,6 +88,16 @@ fn hint(error: &io::Error) -> Option<String> {
         }
         (io::Error::NodataIsZero, _) => "if 0 means vacant, add --nodata none",
         (io::Error::NoCrs { .. }, _) => "state it with --crs, as in --crs EPSG:4326",
+        (io::Error::LooksLikeDegrees | io::Error::NotDegrees { .. }, _) => {
+            "state its system, as in --crs EPSG:4326, or --crs local for plain metres"
+        }
+        (io::Error::NoUtmZone { .. }, io::Error::File { .. }) => {
+            "if its coordinates are not degrees, state their system with --crs, or --crs local for plain metres"
+        }
+        (io::Error::AmbiguousLayer { .. }, _) => "name one with --layer",
+        (io::Error::NoHighways { .. }, _) => {
+            "name the classes with --highways, or use --highways all"
+        }
         _ => return None,
     };
     Some(text.to_owned())

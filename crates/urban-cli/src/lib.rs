@@ -15,13 +15,14 @@ use crate::commands::Command;
 use crate::failure::{Failure, Result};
 use crate::flags::Global;
 
-/// Simulate the growth of cities, from one cell or from a real map
+/// Simulate and measure the growth of cities, from nothing or from a real map
 #[derive(Debug, Parser)]
 #[command(name = "urban", bin_name = "urban", version, max_term_width = 100)]
 #[command(after_help = "\
 Examples:
   urban demo
   urban grow density --from urban_2000.tif --add 1384 --out grown.tif
+  urban streets measure monaco.osm.pbf
 
 Exit status: 0 done, 1 bad input, 2 bad usage.")]
 struct Cli {

@@ -46,19 +46,48 @@ impl Report {
         };
         self.json("rows", shape.rows())
             .json("cols", shape.cols())
-            .json("epsg", frame.crs().and_then(Crs::epsg))
-            .json("crs", frame.crs().map(Crs::to_string))
+            .line("grid", format!("{} rows × {} columns", shape.rows(), shape.cols()))
+            .crs(frame.crs())
             .json("transform", frame.transform().coefficients())
             .json("cell_size_m", size.ok())
-            .line("grid", format!("{} rows × {} columns", shape.rows(), shape.cols()))
-            .line("CRS", frame.crs().map_or("none".to_owned(), Crs::to_string))
             .line("cell size", size_text)
+    }
+
+    pub(crate) fn crs(self, crs: Option<&Crs>) -> Self {
+        self.json("epsg", crs.and_then(Crs::epsg))
+            .json("crs", crs.map(Crs::to_string))
+            .line("CRS", crs.map_or("none".to_owned(), Crs::to_string))
+    }
+
+    /// A value with its unit in the table.
+    pub(crate) fn quantity(self, key: &str, value: impl Serialize, unit: &str) -> Self {
+        let text = plain(&json!(value)).map(|text| format!("{text} {unit}"));
+        self.line(&key.replace('_', " "), text).json(key, value)
+    }
+
+    /// A struct of counts. The table lists those that are not 0.
+    pub(crate) fn counts(self, key: &str, counts: impl Serialize) -> Self {
+        let counts = json!(counts);
+        let found = counts.as_object().into_iter().flatten().filter(|(_, count)| *count != 0);
+        let found: Vec<_> =
+            found.map(|(name, count)| format!("{}: {count}", name.replace('_', " "))).collect();
+        self.line(key, (!found.is_empty()).then(|| found.join(", "))).json(key, counts)
+    }
+
+    /// Several reports, as an array in JSON and one after the other in the table.
+    pub(crate) fn list(mut self, key: &str, parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut objects = Vec::new();
+        for Self { object, lines } in parts {
+            objects.push(object);
+            self.lines.extend(lines);
+        }
+        self.json(key, objects)
     }
 
     /// The files that were written.
     pub(crate) fn outputs(self, paths: &[PathBuf]) -> Self {
         let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-        self.line("written", names.join(", ")).json("outputs", names)
+        self.line("written", (!names.is_empty()).then(|| names.join(", "))).json("outputs", names)
     }
 
     pub(crate) fn to_json(&self) -> String {

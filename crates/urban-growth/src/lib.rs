@@ -15,6 +15,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! This measures the streets of an OpenStreetMap extract, as `urban streets measure` does:
+//!
+//! ```no_run
+//! # #[cfg(all(feature = "streets", feature = "io"))] {
+//! use urban_growth::prelude::*;
+//!
+//! let lines = read_streets("monaco.osm.pbf")?;
+//! let form = NetworkIndicators::of(&Network::from_lines(lines.geometries())?);
+//! println!("{} streets, organic ratio {:?}", form.streets, form.organic_ratio);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! | To | Look in | Feature |
 //! |---|---|---|
 //! | Hold maps; run, step and cancel models; write a model of your own | this page | |
@@ -22,14 +35,19 @@
     feature = "field",
     doc = "| Grow by percolation, gravitation or aggregation | [`field`] | `field` |"
 )]
+#![cfg_attr(
+    feature = "streets",
+    doc = "| Measure and grow street networks | [`streets`] | `streets` |"
+)]
 #![cfg_attr(feature = "io", doc = "| Read, write, align and draw maps | [`io`] | `io` |")]
 //!
 //! # Features
 //!
 //! All but `serde` are on by default.
 //!
-//! - `field`, `io`: the parts above.
-//! - `geotiff`, `ascii-grid`, `png`, `gif`, `html`: one file format each. They imply `io`.
+//! - `field`, `streets`, `io`: the parts above.
+//! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`, `osm-pbf`, `osm-xml`,
+//!   `png`, `svg`, `gif`, `html`: one file format each, or `all-formats`. They imply `io`.
 //! - `rayon`: use every core. Results do not depend on it.
 //! - `serde`: `Serialize` and `Deserialize` for parameters.
 
@@ -40,6 +58,9 @@ pub use urban_field as field;
 #[cfg(feature = "io")]
 #[doc(inline)]
 pub use urban_io as io;
+#[cfg(feature = "streets")]
+#[doc(inline)]
+pub use urban_streets as streets;
 
 /// The names that most programs need. It holds no `Error` and no `Result`.
 pub mod prelude {
@@ -56,5 +77,13 @@ pub mod prelude {
     };
     #[cfg(feature = "io")]
     #[doc(no_inline)]
-    pub use urban_io::{Provenance, Reader, Resampling, Writer, align, read_built, read_raster};
+    pub use urban_io::{
+        Features, Provenance, Rasteriser, Reader, Resampling, VectorReader, Writer, align,
+        read_buildings, read_built, read_raster, read_streets,
+    };
+    #[cfg(feature = "streets")]
+    #[doc(no_inline)]
+    pub use urban_streets::{
+        Accessibility, Crossings, Network, NetworkBuilder, NetworkIndicators, Rules, StreetGrowth,
+    };
 }

@@ -3,6 +3,7 @@
 mod align;
 mod bad_input;
 mod grow;
+mod streets;
 mod usage;
 
 use urban_growth::Transform;

@@ -20,7 +20,7 @@ fn a_flag_that_does_not_apply_is_a_usage_error() {
 
 #[test]
 fn every_help_has_an_example_of_its_own_command() {
-    assert!(check_help(&sandbox!(), "") >= 13);
+    assert!(check_help(&sandbox!(), "") >= 17);
 }
 
 /// Checks a command and those under it, and counts them.

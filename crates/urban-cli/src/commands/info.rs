@@ -2,9 +2,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
-use urban_growth::io::{ClassCount, Provenance};
+use urban_growth::io::{
+    ClassCount, Error, LayerInfo, Provenance, Reader, VectorInfo, VectorReader,
+};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::flags::Global;
 use crate::report::{Report, number};
 
@@ -12,16 +14,28 @@ use crate::report::{Report, number};
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  urban info urban_2000.tif --json")]
 pub(crate) struct Info {
-    /// A GeoTIFF or an ASCII grid
+    /// A raster (GeoTIFF, ASCII grid) or a vector file (OSM, GeoPackage, Shapefile, GeoJSON, MIF)
     file: PathBuf,
-    /// Band to summarise, counted from 1
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    band: usize,
+    /// Band of a raster to summarise, counted from 1 [default: 1]
+    #[arg(long, value_name = "N")]
+    band: Option<usize>,
 }
 
 impl Info {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let info = global.reader().with_band(self.band).info(&self.file)?;
+        match (VectorReader::recognises(&self.file), self.band) {
+            (true, None) => Ok(vectors(&VectorReader::new().info(&self.file)?)),
+            (true, Some(_)) => Err(Failure::new("--band does not apply to a vector file")),
+            (false, band) => self.raster(global.reader().with_band(band.unwrap_or(1))),
+        }
+    }
+
+    fn raster(&self, reader: Reader) -> Result<Report> {
+        let info = reader.info(&self.file).map_err(|error| match error.root() {
+            Error::UnknownFormat { .. } => Failure::from(error)
+                .with_hint("nor is it OSM, GeoPackage, Shapefile (.shp), GeoJSON or MIF (.mif)"),
+            _ => error.into(),
+        })?;
         let class = |found: &ClassCount| format!("{} ({} cells)", found.class, found.cells);
         let classes = info.classes.as_ref().filter(|classes| !classes.is_empty());
         // JSON has no NaN, and null would say that there is no nodata value.
@@ -45,6 +59,42 @@ impl Info {
             .line("made by", info.provenance.as_ref().map(summary))
             .json("provenance", &info.provenance))
     }
+}
+
+fn vectors(info: &VectorInfo) -> Report {
+    Report::default()
+        .value("format", info.format)
+        .json("features", info.layers.iter().map(|layer| layer.features).sum::<usize>())
+        .list("layers", info.layers.iter().map(layer))
+        .line("made by", info.provenance.as_ref().map(summary))
+        .json("provenance", &info.provenance)
+}
+
+fn layer(layer: &LayerInfo) -> Report {
+    const SHOWN_FIELDS: usize = 12;
+    let LayerInfo { features, points, lines, polygons, fields, .. } = layer;
+    let bounds = layer.bounds.map(|it| [it.min().x, it.min().y, it.max().x, it.max().y]);
+    let names = match fields.split_at_checked(SHOWN_FIELDS) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => fields.join(", "),
+    };
+    Report::default()
+        .line("layer", layer.name.clone())
+        .json("name", &layer.name)
+        .line(
+            "features",
+            format!("{features} ({points} points, {lines} lines, {polygons} polygons)"),
+        )
+        .json("features", features)
+        .json("points", points)
+        .json("lines", lines)
+        .json("polygons", polygons)
+        .crs(layer.crs.as_ref())
+        .line("bounds", bounds.map(|bounds| bounds.map(number).join(", ")))
+        .json("bounds", bounds)
+        .line("fields", (!fields.is_empty()).then_some(names))
+        .json("fields", fields)
+        .counts("cleaning", layer.cleaning)
 }
 
 fn summary(record: &Provenance) -> String {

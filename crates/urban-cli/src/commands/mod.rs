@@ -5,6 +5,7 @@ mod demo;
 mod field;
 mod grow;
 mod info;
+mod streets;
 
 use clap::Subcommand;
 
@@ -18,6 +19,8 @@ pub(crate) enum Command {
     Info(info::Info),
     Grow(Box<grow::Grow>),
     Field(field::Field),
+    #[command(subcommand)]
+    Streets(Box<streets::Streets>),
     Align(align::Align),
 }
 
@@ -28,6 +31,7 @@ impl Command {
             Self::Info(command) => command.run(global),
             Self::Grow(command) => command.run(global),
             Self::Field(command) => command.run(global),
+            Self::Streets(command) => command.run(global),
             Self::Align(command) => command.run(global),
         }
     }

@@ -1,16 +1,18 @@
 //! Groups of flags that several commands share, and the parsers of their values.
 
 mod map;
+mod network;
 mod values;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 pub(crate) use map::{MapFlags, Town};
+pub(crate) use network::{NetworkFlags, Survey};
 use serde::Serialize;
 use urban_growth::io::Content;
 use urban_growth::prelude::*;
-pub(crate) use values::{Coefficient, WeightedFile, length, position};
+pub(crate) use values::{Coefficient, WeightedFile, length, metres, position};
 
 use crate::failure::Result;
 

@@ -17,6 +17,14 @@ pub(crate) fn length(text: &str) -> Parsed<Length> {
     }
 }
 
+/// `300`, `300m` or `0.3km`.
+pub(crate) fn metres(text: &str) -> Parsed<f64> {
+    match length(text) {
+        Ok(Length::Metres(metres)) => Ok(metres),
+        _ => Err("expected a length such as 300, 300m or 0.3km"),
+    }
+}
+
 /// `X,Y`.
 pub(crate) fn position(text: &str) -> Parsed<Position> {
     let parse =

@@ -4,6 +4,7 @@ mod field;
 mod gravitation;
 mod percolation;
 mod river_town;
+mod streets;
 
 use std::path::PathBuf;
 
@@ -20,7 +21,8 @@ use crate::report::Report;
 
 type Section = fn(Page, &Studio<'_>) -> Result<Page>;
 
-const SECTIONS: &[Section] = &[river_town::add, field::add, percolation::add, gravitation::add];
+const SECTIONS: &[Section] =
+    &[river_town::add, field::add, percolation::add, gravitation::add, streets::add];
 
 /// Run every model without any data, and write one page of the results
 #[derive(Debug, Args)]

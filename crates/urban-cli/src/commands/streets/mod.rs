@@ -1,0 +1,55 @@
+//! `urban streets`.
+
+mod access;
+mod grow;
+mod measure;
+mod period;
+pub(super) mod pictures;
+
+use std::path::PathBuf;
+
+use clap::Subcommand;
+pub(super) use grow::history_of;
+use urban_growth::io::{Content, Drawing};
+use urban_growth::prelude::*;
+use urban_growth::streets::geo::Geometry;
+
+use crate::failure::Result;
+use crate::flags::Global;
+use crate::report::Report;
+
+/// Measure a street network, grow one, or map its accessibility
+#[derive(Debug, Subcommand)]
+#[command(after_help = "\
+Examples:
+  urban streets measure monaco.osm.pbf
+  urban streets grow --settlements 500 --organization 0.8 --construction 0.7 --out town.png
+  urban streets access roads.shp --like urban_2000.tif --out access.tif")]
+pub(crate) enum Streets {
+    Measure(measure::Measure),
+    Grow(grow::Grow),
+    Access(access::Access),
+}
+
+impl Streets {
+    pub(crate) fn run(&self, global: &Global) -> Result<Report> {
+        match self {
+            Self::Measure(command) => command.run(),
+            Self::Grow(command) => command.run(),
+            Self::Access(command) => command.run(global),
+        }
+    }
+}
+
+/// Writes `features` to each path, or their `map` to one that names a picture.
+fn write<G: Clone + Into<Geometry>>(
+    writer: &Writer,
+    paths: &[PathBuf],
+    features: &Features<G>,
+    map: impl Fn(&Features<G>) -> Result<Drawing>,
+) -> Result<()> {
+    paths.iter().try_for_each(|path| match writer.check(path, Content::Drawing) {
+        Ok(()) => Ok(writer.drawing(path, &map(features)?)?),
+        Err(_) => Ok(writer.features(path, features)?),
+    })
+}

@@ -1,0 +1,153 @@
+use serde_json::json;
+use urban_growth::io::parse_crs;
+use urban_growth::prelude::*;
+use urban_growth::streets::geo::{Geometry, Intersects, Rect, Translate, wkt};
+use urban_tests::{Sandbox, sandbox};
+
+use crate::with_town;
+
+fn save(sandbox: &Sandbox, name: &str, features: &Features<impl Clone + Into<Geometry>>) {
+    Writer::new(Provenance::new("test")).features(sandbox.path(name), features).unwrap();
+}
+
+/// Beside `town.tif`: a road of 1 km, a bridge over it, a lane that stops 1 m short, and a path.
+fn with_roads() -> Sandbox {
+    let sandbox = with_town();
+    let lines = wkt!(MULTILINESTRING(
+        (0. 0., 1000. 0.), (300. -200., 300. 200.), (600. 1., 600. 101.), (0. 0., 0. 50.)
+    ));
+    let crs = || parse_crs("EPSG:32618").ok();
+    let roads = Features::new(lines.translate(684_000.0, 1_165_000.0), crs())
+        .with_field("highway", ["primary", "residential", "residential", "footway"])
+        .and_then(|roads| roads.with_field("maxspeed", [Some("36"), None, None, None]));
+    save(&sandbox, "roads.gpkg", &roads.unwrap());
+    let west = Rect::new((683_000.0, 1_164_000.0), (684_400.0, 1_166_000.0));
+    save(&sandbox, "west.geojson", &Features::new([west], crs()));
+    sandbox
+}
+
+#[test]
+fn each_flag_of_reading_changes_the_network() {
+    let sandbox = with_roads();
+    for (flags, length, components) in [
+        ("", 1500.0, 3),
+        ("--crossings node", 1500.0, 2),
+        ("--crossings node --snap 2", 1501.0, 1),
+        ("--highways all", 1550.0, 3),
+        ("--highways primary,footway", 1050.0, 1),
+        ("--clip west.geojson", 800.0, 2),
+    ] {
+        let found = sandbox.json(&format!("streets measure roads.gpkg {flags}"));
+        assert!((found["length_m"].as_f64().unwrap() - length).abs() < 0.01, "{flags}: {found}");
+        assert_eq!(found["components"], components, "{flags}");
+    }
+    assert!(sandbox.run("streets measure roads.gpkg").contains("filtered lines: 1"));
+}
+
+#[test]
+fn streets_are_written_with_their_attributes() {
+    let sandbox = with_roads();
+    sandbox.run("streets measure roads.gpkg --crossings node --out streets.geojson");
+    let streets = VectorReader::new().features(sandbox.path("streets.geojson")).unwrap();
+    assert_eq!(streets.numbers("length_m").unwrap().iter().flatten().sum::<f64>(), 1500.0);
+    let mut turns = streets.numbers("distance_to_centre").unwrap();
+    turns.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    assert_eq!(turns, [None, Some(0.0), Some(1.0)]);
+    let info = sandbox.json("info streets.geojson");
+    assert_eq!(
+        (&info["layers"][0]["lines"], &info["layers"][0]["epsg"]),
+        (&json!(3), &json!(4326))
+    );
+    assert_eq!(info["provenance"]["parameters"]["input"]["crossings"], "node");
+}
+
+#[test]
+fn a_grown_network_reads_back_as_the_library_grows_it() {
+    let sandbox = sandbox!();
+    let grow = "streets grow --settlements 60 --organization 0.5 --construction 0.2 --seed 3 \
+                --period 30:construction=0.9 --period 40:sprawl=0.2 --ring-road 20";
+    sandbox.run(&format!("{grow} --out a.geojson --out a.gpkg --out a.svg"));
+    let later = Rules::new(0.5, 0.9).unwrap();
+    let model = StreetGrowth::new(Rules::new(0.5, 0.2).unwrap())
+        .changing_at(30, later)
+        .and_then(|model| model.changing_at(40, later.with_sprawl(0.2, 10.0)?))
+        .and_then(|model| model.with_ring_road_at(20));
+    let history = model.unwrap().grow(&Network::single_street(20.0).unwrap(), 60, Seed::new(3));
+    let segments: Vec<_> = history.unwrap().last().segments().collect();
+    for name in ["a.geojson", "a.gpkg"] {
+        let read = read_streets(sandbox.path(name)).unwrap();
+        assert!(read.crs().is_none() && read.notes().is_empty());
+        assert!(read.geometries().iter().cloned().eq(segments.iter().map(|it| it.line.into())));
+        let steps = read.numbers("built_at").unwrap().into_iter();
+        assert!(steps.eq(segments.iter().map(|it| Some(it.built_at() as f64))));
+        let earlier = sandbox.read(name);
+        sandbox.run(&format!("{grow} --out {name} --threads 1"));
+        assert!(sandbox.read(name) == earlier);
+    }
+    let line = "streets measure a.gpkg --crossings node --rose r.png --lengths l.svg --out c.svg";
+    assert_eq!(sandbox.json(line)["repairs"]["noded_crossings"], 0);
+    for (name, words) in [("a.svg", "Built at step"), ("l.svg", "Fit: "), ("c.svg", "centre")] {
+        assert!(String::from_utf8(sandbox.read(name)).unwrap().contains(words));
+    }
+}
+
+#[test]
+fn growth_from_a_file_keeps_its_place_and_respects_barriers() {
+    let sandbox = with_roads();
+    let grow = "streets grow --from roads.gpkg --settlements 40 --rejection-radius 30";
+    let reaches_west = |flags: &str| {
+        assert_eq!(sandbox.json(&format!("{grow} {flags} --out b.gpkg"))["epsg"], 32618);
+        let grown = read_streets(sandbox.path("b.gpkg")).unwrap();
+        let west = Rect::new((683_000.0, 1_164_000.0), (684_399.0, 1_166_000.0));
+        let mut lines = grown.geometries().iter().zip(grown.numbers("built_at").unwrap());
+        lines.any(|(line, step)| step > Some(0.0) && line.intersects(&west))
+    };
+    assert!(reaches_west("") && !reaches_west("--barrier west.geojson"));
+}
+
+#[test]
+fn access_lies_on_the_grid_asked_for_and_drives_growth() {
+    let sandbox = with_roads();
+    let access = "streets access roads.gpkg --like town.tif --out access.tif";
+    for (flags, seconds) in [("", 120.0), ("--mean", 60.0), ("--speed-field maxspeed", 100.0)] {
+        let found = sandbox.json(&format!("{access} {flags}"));
+        assert!((found["max"].as_f64().unwrap() - seconds).abs() < 1e-9, "{flags}: {found}");
+    }
+    sandbox
+        .run("grow multi-factor --from town.tif --add 9 --accessibility access.tif=0.01 -o a.tif");
+    // Only the road's western end is in the park.
+    let weighted = sandbox.json(&format!("{access} --weights park.tif"));
+    assert_eq!((&weighted["min"], &weighted["total_weight"]), (&json!(0.0), &json!(1.0)));
+    let own = sandbox.json("streets access roads.gpkg --cell-size 50 --out own.tif");
+    assert_eq!([&own["rows"], &own["cols"], &own["epsg"]], [8, 20, 32618]);
+}
+
+#[test]
+fn mistakes_are_named_and_write_nothing() {
+    let sandbox = with_roads();
+    sandbox.run("streets grow --settlements 3 --out local.gpkg");
+    for (line, status, cause) in [
+        ("measure town.tif", 1, "GeoPackage"),
+        ("measure west.geojson", 1, "no lines"),
+        ("measure roads.gpkg --layer rivers", 1, "the layers are: roads"),
+        ("measure roads.gpkg --highways motorway", 1, "footway, primary, residential"),
+        ("measure roads.gpkg --out roads.gpkg", 1, "never overwritten"),
+        ("measure roads.gpkg --out x.shp", 1, ".geojson"),
+        ("measure roads.gpkg --lengths x.png", 1, "ten connected streets"),
+        ("measure roads.gpkg --max-deflection 200", 1, "0 to 180"),
+        ("measure roads.gpkg --crs EPSG:4326", 1, "--crs"),
+        ("measure local.gpkg --clip west.geojson", 1, "no coordinate system"),
+        ("grow --settlements 900 --window 60 --out x.png", 1, "no room"),
+        ("grow --settlements 9 --ring-road 10 --out x.png", 1, "never comes"),
+        ("grow --settlements 9 --organization 1 --out x.png", 1, "below 1"),
+        ("grow --settlements 9 --period 5:constrction=1 --out x.png", 2, "the rules are"),
+        ("grow --settlements 9 --snap 1 --out x.png", 2, "--from"),
+        ("access roads.gpkg --out x.png", 2, "--cell-size"),
+        ("access roads.gpkg --cell-size 0.001 --out x.png", 1, "--max-cells"),
+        ("access roads.gpkg --cell-size 9 --speed-field kmh --out x.png", 1, "maxspeed"),
+        ("access local.gpkg --like town.tif --out x.png", 1, "only one has"),
+    ] {
+        sandbox.fails(&format!("streets {line}"), status, cause);
+        assert!(!sandbox.path("x.png").exists());
+    }
+}
