@@ -114,7 +114,7 @@ impl ModelFlags for DensityFlags {
 
     fn model(&self, town: &mut Town) -> Result<Density> {
         let model = Density::new(self.range)?.with_noise(self.noise.get()?);
-        self.water.add_to(model, town, Density::with_rivers)
+        self.water.add_to(model, town, Density::with_water)
     }
 }
 
@@ -142,7 +142,7 @@ impl ModelFlags for HarmoniousFlags {
 
     fn model(&self, town: &mut Town) -> Result<Harmonious> {
         let model = Harmonious::new(self.range, self.time)?.with_noise(self.noise.get()?);
-        self.water.add_to(model, town, Harmonious::with_rivers)
+        self.water.add_to(model, town, Harmonious::with_water)
     }
 
     fn simulate(&self, model: &Harmonious, task: Task<'_>) -> Result<History> {
@@ -207,6 +207,6 @@ impl ModelFlags for MultiFactorFlags {
         let model = MultiFactor::new(self.range)?.with_noise(self.noise.get()?);
         let model = factors.into_iter().fold(model, MultiFactor::with_factor);
         let model = self.normaliser.into_iter().try_fold(model, MultiFactor::with_normaliser)?;
-        self.water.add_to(model, town, MultiFactor::with_rivers)
+        self.water.add_to(model, town, MultiFactor::with_water)
     }
 }
