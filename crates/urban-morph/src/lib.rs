@@ -16,7 +16,7 @@
 //! | Get fractal dimensions and the density gradient | [`Radial`], [`box_dimension`], [`area_perimeter_exponent`] |
 //! | Compare a simulated map with a real one | [`Comparison`], [`DensityError`] |
 //! | Generate districts | [`RandomCells`], [`Blocks`], [`KernelMixture`], [`NetworkPercolation`], [`Grown`] |
-//! | Cut real districts from a city | [`Windows`], [`urban_districts`], [`published_districts`] |
+//! | Cut real districts from a city | [`Windows`], [`filter_districts`], [`published_districts`], [`comparable_districts`] |
 //! | Classify districts | [`Typology`], [`diversity`] |
 //! | Sweep a model's parameters, and score the result | [`Experiment`], [`Sweep`], [`Scoreboard`] |
 //! | Find the parameters that best meet a target | [`Optimiser`] |
@@ -52,8 +52,8 @@ mod typology;
 pub use clusters::{Clusters, Neighbours, PowerLaw, Primacy, SizeBin};
 pub use comparison::{Comparison, DensityError, Outcome};
 pub use districts::{
-    Blocks, Grown, KernelMixture, NetworkPercolation, RandomCells, Windows, published_districts,
-    urban_districts,
+    Blocks, Grown, KernelMixture, NetworkPercolation, RandomCells, Windows, comparable_districts,
+    filter_districts, published_districts,
 };
 pub use exploration::{Experiment, Optimiser, Optimum, Scoreboard, SharpeRatio, Sweep, TargetFit};
 pub use indicators::Indicators;

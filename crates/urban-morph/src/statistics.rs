@@ -14,7 +14,7 @@ pub struct Spread {
 }
 
 impl Spread {
-    /// Summarises the finite ones of `values`; `None` if there are none.
+    /// Summarises the finite ones of `values`; `None` if there are none, or they overflow.
     ///
     /// ```
     /// let spread = urban_morph::Spread::of([1.0, 2.0, 3.0]);
@@ -28,7 +28,7 @@ impl Spread {
             mean += gap / count as f64;
             squares += gap * (value - mean);
         }
-        (count > 0).then(|| Self {
+        (count > 0 && squares.is_finite()).then(|| Self {
             mean,
             deviation: (count > 1).then(|| (squares / (count - 1) as f64).sqrt()),
             count,

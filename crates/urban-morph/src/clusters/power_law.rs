@@ -32,7 +32,7 @@ pub struct PowerLaw {
     /// The number of sizes from that bound up.
     pub count: usize,
     /// The Kolmogorov-Smirnov distance between those sizes and the law.
-    pub distance: f64,
+    pub ks_distance: f64,
 }
 
 /// The sizes that are equal.
@@ -55,7 +55,8 @@ impl PowerLaw {
         let ties = ties(sizes);
         let fits = (0..ties.len().min(MOST_BOUNDS))
             .filter_map(|first| Self::of_ties(&ties[first..], ties[first].size));
-        fits.filter(|fit| fit.count >= LEAST_TAIL).min_by(|a, b| a.distance.total_cmp(&b.distance))
+        fits.filter(|fit| fit.count >= LEAST_TAIL)
+            .min_by(|a, b| a.ks_distance.total_cmp(&b.ks_distance))
     }
 
     fn of_ties(ties: &[Tie], lower_bound: usize) -> Option<Self> {
@@ -74,7 +75,13 @@ impl PowerLaw {
             }
         }
         let standard_error = 1.0 / (count as f64 * law.log_moments().variance).sqrt();
-        Some(Self { exponent: law.exponent, standard_error, lower_bound, count, distance })
+        Some(Self {
+            exponent: law.exponent,
+            standard_error,
+            lower_bound,
+            count,
+            ks_distance: distance,
+        })
     }
 
     /// The law's probability of one size; 0 below the bound.

@@ -32,21 +32,26 @@ const LEAST_EXPECTED: f64 = 4.0;
 pub struct Primacy {
     /// The fit to all the sizes.
     pub with_largest: PowerLaw,
-    /// The fit to all but the largest.
-    pub without_largest: PowerLaw,
+    /// The fit to all but the largest; `None` if they are all of the least size.
+    pub without_largest: Option<PowerLaw>,
     /// The chance of a maximum that stands out as much, if all sizes follow one law. It is at
     /// least 0.001.
     pub p_value: f64,
 }
 
 impl Primacy {
-    /// Tests the `sizes` of `lower_bound` or more; `None` if either [fit](PowerLaw::fit) is.
+    /// Tests the `sizes` of `lower_bound` or more; `None` if they are under three, or
+    /// have no [fit](PowerLaw::fit).
     pub fn of(sizes: &[usize], lower_bound: usize, seed: Seed) -> Option<Self> {
         let mut rest = sizes.to_vec();
         let largest = rest.swap_remove((0..sizes.len()).max_by_key(|&index| sizes[index])?);
-        let (with_largest, without_largest) =
-            (PowerLaw::fit(sizes, lower_bound)?, PowerLaw::fit(&rest, lower_bound)?);
-        let observed = without_largest.law().survival(largest as f64);
+        let (with_largest, without_largest) = (
+            PowerLaw::fit(sizes, lower_bound).filter(|fit| fit.count > 2)?,
+            PowerLaw::fit(&rest, lower_bound),
+        );
+        let observed = without_largest
+            .map_or(Zeta::steepest(lower_bound as f64), |fit| fit.law())
+            .survival(largest as f64);
 
         let (law, count) = (with_largest.law(), with_largest.count);
         let sizes = (0..).map(|above| law.lower + f64::from(above));
@@ -57,7 +62,7 @@ impl Primacy {
         let chances = parallel::map(0..RESAMPLES, |resample| {
             chance_of_maximum(law, &hazards, count, &mut seed.child(resample).stream())
         });
-        // Samples that have no fit could not have been tested either.
+
         let (tested, as_extreme) = (
             chances.iter().flatten().count(),
             chances.iter().flatten().filter(|&&chance| chance <= observed * (1.0 + 1e-9)).count(),
@@ -86,8 +91,8 @@ fn chance_of_maximum(law: Zeta, hazards: &[f64], count: usize, stream: &mut Stre
         logs += (size / law.lower).ln();
         largest = largest.max(size);
     }
-    let rest = Zeta::fit((logs - (largest / law.lower).ln()) / (count - 1) as f64, law.lower)?;
-    Some(rest.survival(largest))
+    let rest = Zeta::fit((logs - (largest / law.lower).ln()) / (count - 1) as f64, law.lower);
+    Some(rest.unwrap_or(Zeta::steepest(law.lower)).survival(largest))
 }
 
 /// One size of `least` or more: the whole part of a Pareto variable, thinned to the discrete law.

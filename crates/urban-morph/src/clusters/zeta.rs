@@ -18,9 +18,14 @@ pub(super) struct LogMoments {
 }
 
 impl Zeta {
+    /// What stands in for the fit to sizes that are all at the bound.
+    pub(super) fn steepest(lower: f64) -> Self {
+        Self { exponent: LARGEST_EXPONENT, lower }
+    }
+
     /// The maximum-likelihood law for a sample with this mean of ln(k / lower).
     pub(super) fn fit(mean_log: f64, lower: f64) -> Option<Self> {
-        if (Self { exponent: LARGEST_EXPONENT, lower }).log_moments().mean >= mean_log {
+        if Self::steepest(lower).log_moments().mean >= mean_log {
             return None;
         }
         // The mean falls and is convex, so Newton's method converges from any point below the root.

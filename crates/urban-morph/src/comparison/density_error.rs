@@ -1,6 +1,6 @@
 use ndarray::Zip;
 use urban_core::support::check;
-use urban_core::{BuiltMap, Convolution, Grid, Land, Length, Result};
+use urban_core::{BuiltMap, Convolution, Error, Grid, Land, Length, Result};
 
 /// The kernel is cut at this many ranges, beyond which lies 10⁻¹² of its mass.
 const REACH_IN_RANGES: f64 = 32.0;
@@ -39,7 +39,7 @@ impl DensityError {
     /// that is nodata in either map is left out of both.
     ///
     /// # Errors
-    /// If the maps lie on different grids, or `range` is not positive.
+    /// If the maps lie on different grids, share no valid cell, or `range` is not positive.
     pub fn of(real: &BuiltMap, simulated: &BuiltMap, range: Length) -> Result<Self> {
         real.frame().check_same(simulated.frame())?;
         let metres = check::positive("range", range.in_metres(real.cell_size()))?;
@@ -52,6 +52,11 @@ impl DensityError {
         let valid = Zip::from(real.land())
             .and(simulated.land())
             .map_collect(|&a, &b| a != Land::NoData && b != Land::NoData);
+        if !valid.iter().any(|&valid| valid) {
+            return Err(Error::TooLittleData {
+                reason: "the maps have no valid cell in common".into(),
+            });
+        }
         let density = |map: &BuiltMap| {
             kernel.apply((map.built() & &valid).view(), |&built| f64::from(u8::from(built)))
         };
@@ -65,7 +70,7 @@ impl DensityError {
             .with_mask(valid)?;
         let mean = |power: i32| {
             map.iter().flatten().fold(0.0, |sum, error| sum + error.powi(power))
-                / map.valid_count().max(1) as f64
+                / map.valid_count() as f64
         };
         Ok(Self {
             max: map.iter().flatten().copied().fold(0.0, f64::max),

@@ -14,5 +14,5 @@ pub use grown::Grown;
 pub use kernel_mixture::KernelMixture;
 pub use network_percolation::NetworkPercolation;
 pub use random_cells::RandomCells;
-pub use tables::{published_districts, urban_districts};
+pub use tables::{comparable_districts, filter_districts, published_districts};
 pub use windows::Windows;

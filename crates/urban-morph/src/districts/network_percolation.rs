@@ -39,7 +39,8 @@ urban_core::checked_serde!(NetworkPercolation);
 
 impl NetworkPercolation {
     /// Links open with `probability` (p_P) until `exits` (N_P) nodes on the edge are joined. Cells
-    /// whose centres lie on a street of `street_width` cells (L_P) stay open.
+    /// whose centres lie on a street of `street_width` cells (L_P) stay open, which makes streets
+    /// of 1, 3, 5, … cells.
     ///
     /// # Errors
     /// If `probability` is not from 10⁻¹² to 1, `exits` is 0, or the width is not from 1 to 1,000.
@@ -171,6 +172,7 @@ impl Generator for NetworkPercolation {
     }
 }
 
+/// The range of exits suits maps of 42 × 42 cells or more; narrow it for smaller ones.
 impl Tunable for NetworkPercolation {
     fn parameters(&self) -> Vec<Parameter> {
         vec![

@@ -1,6 +1,6 @@
 use rand::RngExt;
 use urban_core::support::check;
-use urban_core::{Crs, Frame, Position, Result, Seed, Shape, Transform};
+use urban_core::{Crs, Error, Frame, Position, Result, Seed, Shape, Transform, Unit};
 
 const MOST_WINDOWS: usize = 100_000_000;
 
@@ -27,8 +27,13 @@ impl Windows {
     /// The paper's windows, 500 m and 50 cells a side, over a rectangle in a metric system.
     ///
     /// # Errors
-    /// If the corners are not finite, or not in that order.
+    /// If the corners are not finite, or not in that order, or the system is not in metres.
     pub fn over(south_west: Position, north_east: Position, crs: Option<Crs>) -> Result<Self> {
+        if let Some(crs) = crs.as_ref().filter(|crs| crs.unit() != Unit::Metres(1.0)) {
+            return Err(Error::NoGroundDistances {
+                reason: format!("the coordinates of {crs} are not metres"),
+            });
+        }
         check::non_negative("the width of the area", north_east.x - south_west.x)?;
         check::non_negative("the height of the area", north_east.y - south_west.y)?;
         Ok(Self { south_west, north_east, crs, side: 500.0, shape: Shape::square(50)? })
@@ -46,7 +51,8 @@ impl Windows {
         })
     }
 
-    /// Windows side by side that cover the area, row by row from its north-west corner.
+    /// Windows side by side that cover the area, row by row from its north-west corner. The last
+    /// row and column overhang it.
     ///
     /// # Errors
     /// If they would be over 100 million.

@@ -34,7 +34,7 @@ impl<'a> Experiment<'a> {
     /// `outputs`. `name` should tell it from any other, since sweeps are resumed by it.
     ///
     /// # Errors
-    /// If a parameter's range is empty or not finite, or not positive on a logarithmic scale.
+    /// If a parameter's range is empty or not finite, or does not suit its scale.
     pub fn new(
         name: impl Into<String>,
         parameters: Vec<Parameter>,
@@ -147,6 +147,12 @@ fn check_range(parameter: &Parameter) -> Result<()> {
         "the width of a parameter's range",
         parameter.range.end() - parameter.range.start(),
     )?;
+    for &bound in [parameter.range.start(), parameter.range.end()]
+        .into_iter()
+        .filter(|_| parameter.scale == Scale::Integer)
+    {
+        check::that("a bound of a whole parameter", bound, bound.fract() == 0.0, "a whole number")?;
+    }
     if parameter.scale == Scale::Logarithmic {
         check::positive("the start of a logarithmic range", *parameter.range.start())?;
     }

@@ -14,6 +14,8 @@ const RACE_TENTHS: usize = 2;
 const GENERATIONS: usize = 12;
 /// One more search is started for each this many runs, up to four.
 const RUNS_A_SEARCH: usize = 1500;
+/// Points that are tried this often are all tried on the same seeds.
+const SHARED_FROM: usize = 16;
 const FIRST_DEVIATION: f64 = 0.12;
 
 /// The result of [`Optimiser::minimise`].
@@ -32,9 +34,10 @@ pub struct Optimum {
 /// Minimises the expected loss of a noisy [`Experiment`] within a budget of runs.
 ///
 /// A Latin hypercube surveys the ranges. From its best points, up to four evolution strategies
-/// adapt a normal distribution; they use only ranks among runs that share a seed, and keep no
-/// champion, so one lucky run cannot mislead them. Their last positions then race by successive
-/// halving, and the winner is scored again on fresh seeds.
+/// adapt a normal distribution; they use only ranks and keep no champion, so one lucky run cannot
+/// mislead them. Their last positions and some of the survey's then race by successive halving on
+/// mean loss, and the winner is scored again on fresh seeds. Ranks follow the typical run: a loss
+/// that is rare but huge counts only in the race, and needs a large budget to be seen.
 ///
 /// ```
 /// use urban_morph::{Experiment, Optimiser, RandomCells, Seed, Shape};
@@ -137,6 +140,11 @@ impl<'a> Optimiser<'a> {
             }
         }
 
+        // Points from all through the survey's ranks, in case the searches have followed luck.
+        let extra = (self.budget / 250).min(16);
+        finalists.extend(
+            (0..extra).filter_map(|place| survey.get(place * survey.len() / extra).cloned()),
+        );
         while finalists.len() > 1 {
             let (count, rounds) =
                 (finalists.len(), finalists.len().next_power_of_two().ilog2() as usize);
@@ -188,13 +196,15 @@ struct Trials<'a, L> {
 }
 
 impl<L: Fn(&[Option<f64>]) -> Option<f64> + Sync> Trials<'_, L> {
-    /// The `points` that have a loss, best first, all tried on the same new seeds.
+    /// The `points` that have a loss, best first, tried on new seeds.
     fn ranked(&mut self, points: Vec<Vec<f64>>, repetitions: usize) -> Result<Vec<Vec<f64>>> {
+        // Shared seeds sharpen a comparison, but too few of them would hide the rare bad runs.
+        let shared = repetitions >= SHARED_FROM;
         let seed = self.seed.child(self.spent);
         let losses = parallel::try_map(0..points.len() * repetitions, |run| {
             let values = self.experiment.values_at(&points[run / repetitions]);
             self.experiment
-                .run(&values, seed.child(run % repetitions))
+                .run(&values, seed.child(if shared { run % repetitions } else { run }))
                 .map(|outputs| (self.loss)(&outputs))
         })?;
         self.spent += losses.len();

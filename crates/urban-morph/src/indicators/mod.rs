@@ -1,5 +1,6 @@
 //! The nine indicators of a district.
 
+mod autocorrelation;
 mod depth;
 mod detour;
 mod pairs;

@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array2, Zip};
-use pulp::{Arch, Simd, WithSimd};
 use urban_core::support::radial;
 use urban_core::{BuiltMap, Convolution, Land, Result};
 
-use super::{WORD_SIDE, fits_words};
+use super::autocorrelation::pair_counts;
+use super::fits_words;
 use crate::bitmap::Bitmap;
 
 /// Sums over ordered pairs of distinct cells.
@@ -50,7 +50,7 @@ impl PairSums {
         let distances =
             radial::quadrant(map.shape().dim(), [cell.height(), cell.width()], f64::sqrt);
         let weights = distances.mapv(inverse);
-        let pairs = Arch::new().dispatch(PairCounts(built));
+        let pairs = pair_counts(built);
         let over_pairs = |table: &Array2<f64>| (&pairs * table).sum();
 
         let totals = radial::totals(&weights);
@@ -92,36 +92,4 @@ impl PairSums {
 
 fn inverse(distance: f64) -> f64 {
     if distance > 0.0 { 1.0 / distance } else { 0.0 }
-}
-
-/// The ordered pairs of set cells at each number of rows and columns apart: the autocorrelation,
-/// by shifting, masking and counting bits.
-struct PairCounts<'a>(&'a Bitmap);
-
-impl WithSimd for PairCounts<'_> {
-    type Output = Array2<f64>;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Array2<f64> {
-        let (words, cols) = (&self.0.words, self.0.shape.cols());
-
-        let mut counts = vec![[0u64; WORD_SIDE]; words.len()];
-        let lags = cols.next_multiple_of(8).min(WORD_SIDE);
-        for (row, &word) in words.iter().enumerate().filter(|&(_, &word)| word != 0) {
-            // The row, shifted either way by every lag.
-            let shifted: [[u64; WORD_SIDE]; 2] =
-                [std::array::from_fn(|lag| word << lag), std::array::from_fn(|lag| word >> lag)];
-            for (counts, &other) in counts.iter_mut().zip(&words[row..]) {
-                for ((count, left), right) in
-                    counts[..lags].iter_mut().zip(&shifted[0]).zip(&shifted[1])
-                {
-                    *count += u64::from((left & other).count_ones() + (right & other).count_ones());
-                }
-            }
-        }
-        // Off the axes each pair has been seen in one order only; on them the two shifts saw it twice.
-        Array2::from_shape_fn([words.len(), cols], |(down, across)| {
-            counts[down][across] as f64 * if down == 0 || across == 0 { 1.0 } else { 2.0 }
-        })
-    }
 }

@@ -6,7 +6,7 @@ use pulp::{Arch, Simd, WithSimd};
 use urban_core::support::parallel;
 use urban_core::{BuiltMap, Cell};
 
-use super::{WORD_SIDE, fits_words};
+use super::fits_words;
 use crate::bitmap::{Bitmap, is_open};
 
 /// Two open cells that are connected.
@@ -43,30 +43,26 @@ impl WithSimd for Floods<'_> {
             let Trip { from, to } = self.trips[index];
             from.row.abs_diff(to.row) + from.col.abs_diff(to.col)
         });
+        // Row by row and then lane by lane, between two empty rows.
+        let open: Vec<u64> = self.open.words.iter().flat_map(|&word| [word; LANES]).collect();
+        let (mut reached, mut next) = (vec![0u64; open.len() + 2 * LANES], vec![0u64; open.len() + 2 * LANES]);
+        let word = |cell: Cell, lane: usize| (cell.row + 1) * LANES + lane;
         for batch in order.rchunks(LANES) {
-            let mut reached = [[0u64; LANES]; WORD_SIDE + 1];
+            reached.fill(0);
             for (lane, &index) in batch.iter().enumerate() {
-                reached[self.trips[index].from.row][lane] = 1 << self.trips[index].from.col;
+                reached[word(self.trips[index].from, lane)] = 1 << self.trips[index].from.col;
             }
             let mut travelling = batch.len();
             while travelling > 0 {
-                let mut above = [0; LANES];
-                for (row, &open) in self.open.words.iter().enumerate().take(WORD_SIDE) {
-                    let (here, below) = (reached[row], reached[row + 1]);
-                    for lane in 0..LANES {
-                        reached[row][lane] = (here[lane]
-                            | here[lane] << 1
-                            | here[lane] >> 1
-                            | above[lane]
-                            | below[lane])
-                            & open;
-                    }
-                    above = here;
+                let around = reached.iter().zip(&reached[LANES..]).zip(&reached[2 * LANES..]);
+                for ((next, open), ((above, here), below)) in next[LANES..].iter_mut().zip(&open).zip(around) {
+                    *next = (here | here << 1 | here >> 1 | above | below) & open;
                 }
+                std::mem::swap(&mut reached, &mut next);
                 travelling = 0;
                 for (lane, &index) in batch.iter().enumerate() {
                     let to = self.trips[index].to;
-                    let is_travelling = reached[to.row][lane] >> to.col & 1 == 0;
+                    let is_travelling = reached[word(to, lane)] >> to.col & 1 == 0;
                     lengths[index] += f64::from(u8::from(is_travelling));
                     travelling += usize::from(is_travelling);
                 }

@@ -48,8 +48,8 @@ pub struct Indicators {
 }
 
 impl Indicators {
-    /// The names of [`values`](Self::values): the nine, and then `built_moran`.
-    pub const NAMES: [&'static str; 10] = [
+    /// The names of [`values`](Self::values).
+    pub const NAMES: [&'static str; 9] = [
         "density",
         "components",
         "mean_component_cells",
@@ -59,12 +59,12 @@ impl Indicators {
         "mean_open_cells",
         "erosion_steps",
         "dilation_steps",
-        "built_moran",
     ];
 
-    /// The five that mean the same here as in the table published with the paper.
+    /// The five that can be [compared](crate::comparable_districts) with the table published with
+    /// the paper.
     pub const COMPARABLE: [&'static str; 5] =
-        ["density", "mean_distance", "erosion_steps", "dilation_steps", "built_moran"];
+        ["density", "mean_distance", "erosion_steps", "dilation_steps", "moran"];
 
     /// Measures `map`, drawing the detour's pairs with seed 0.
     pub fn of(map: &BuiltMap) -> Self {
@@ -90,14 +90,8 @@ impl Indicators {
         }
     }
 
-    /// Moran's index times (1 − density), which is what the table published with the paper holds:
-    /// it sums the variance over built cells only.
-    pub fn built_moran(&self) -> Option<f64> {
-        Some(self.moran? * (1.0 - self.density?))
-    }
-
     /// The indicators as a row of a [`Table`](crate::Table), in the order of [`NAMES`](Self::NAMES).
-    pub fn values(&self) -> [Option<f64>; 10] {
+    pub fn values(&self) -> [Option<f64>; 9] {
         [
             self.density,
             Some(self.components as f64),
@@ -108,7 +102,6 @@ impl Indicators {
             self.mean_open_cells,
             Some(self.erosion_steps as f64),
             self.dilation_steps.map(|steps| steps as f64),
-            self.built_moran(),
         ]
     }
 }

@@ -32,10 +32,11 @@ pub fn box_dimension(map: &BuiltMap) -> Option<Scaling> {
     };
     let sides =
         (0..).map(|level| 1usize << level).take_while(|side| 4 * side <= dim[0].max(dim[1]));
-    let samples =
-        sides.zip(std::iter::successors(Some(boxes), doubled)).map(|(side, boxes)| Sample {
-            scale: side as f64 * map.cell_size().mean_side(),
-            measure: boxes.iter().filter(|&&holds| holds).count() as f64,
-        });
+    let samples = sides.zip(std::iter::successors(Some(boxes), doubled)).map(|(_, boxes)| Sample {
+        // Boxes overhang the bounds, so they count as the smaller ones that would fit exactly.
+        scale: (dim[0].max(dim[1]) as f64 / boxes.nrows().max(boxes.ncols()) as f64)
+            * map.cell_size().mean_side(),
+        measure: boxes.iter().filter(|&&holds| holds).count() as f64,
+    });
     Scaling::fit(samples, |side| -side.ln())
 }

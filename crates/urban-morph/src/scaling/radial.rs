@@ -5,6 +5,7 @@ use super::line::{Sample, Scaling};
 /// Closer than this many cells to the centre, the lattice shows.
 const LEAST_RADIUS: Length = Length::Cells(5.0);
 const RADII: usize = 20;
+const LEAST_BUILT: usize = 20;
 
 /// The cells at one whole number of mean sides from the centre, rounded up.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +14,12 @@ struct Ring {
     valid: usize,
     /// The sum of the valid cells' distances, in metres.
     distances: f64,
+}
+
+impl Ring {
+    fn radius(&self) -> f64 {
+        self.distances / self.valid as f64
+    }
 }
 
 /// A town seen from its centre, in rings one cell wide. It takes linear time.
@@ -94,6 +101,7 @@ impl Radial {
     /// The radial dimension: the exponent with which the built cells within a radius grow with it,
     /// at up to 20 whole radii spread evenly in the logarithm. `None` if under three hold any.
     pub fn dimension_between(&self, from: Length, to: Length) -> Option<Scaling> {
+        (from.in_metres(self.cell_size) < to.in_metres(self.cell_size)).then_some(())?;
         let (from, to) = (
             self.in_cells(from).max(1.0).ceil(),
             self.in_cells(to).min(self.rings.len() as f64 - 1.0).floor(),
@@ -116,18 +124,26 @@ impl Radial {
         self.density_gradient_between(Length::Metres(0.0), Length::Metres(2.0 * self.gyration?))
     }
 
-    /// Clark's λ, per kilometre, in density ∝ exp(−λr), over the rings that hold a built cell.
-    /// `None` if under three do.
+    /// Clark's λ, per kilometre, in density ∝ exp(−λr), over rings that are joined until each
+    /// holds 20 built cells, since thinner ones would bias the logarithm. `None` for under three.
     #[doc(alias = "Clark")]
     pub fn density_gradient_between(&self, from: Length, to: Length) -> Option<Scaling> {
         let span = from.in_metres(self.cell_size)..=to.in_metres(self.cell_size);
-        let samples = self.rings.iter().filter(|ring| ring.built > 0).map(|ring| Sample {
-            scale: ring.distances / ring.valid as f64,
-            measure: ring.built as f64 / ring.valid as f64,
-        });
-        Scaling::fit(samples.filter(|sample| span.contains(&sample.scale)), |metres| {
-            -metres / 1000.0
-        })
+        let mut band = Ring::default();
+        let samples =
+            self.rings.iter().filter(|ring| span.contains(&ring.radius())).filter_map(|ring| {
+                band = Ring {
+                    built: band.built + ring.built,
+                    valid: band.valid + ring.valid,
+                    distances: band.distances + ring.distances,
+                };
+                let full = (band.built >= LEAST_BUILT).then(|| std::mem::take(&mut band))?;
+                Some(Sample {
+                    scale: full.radius(),
+                    measure: full.built as f64 / full.valid as f64,
+                })
+            });
+        Scaling::fit(samples, |metres| -metres / 1000.0)
     }
 
     fn in_cells(&self, length: Length) -> f64 {

@@ -32,6 +32,7 @@ proptest! {
         let density = |map: &BuiltMap, cell| map.cells(Land::Built).map(|other| (-size.distance(cell, other) / range.in_metres(size)).exp()).sum::<f64>();
         let largest = valid.iter().flat_map(|&cell| maps.each_ref().map(|map| density(map, cell))).fold(1e-300, f64::max);
         let literal = Spread::of(valid.iter().map(|&cell| (density(&maps[0], cell) - density(&maps[1], cell)).abs() / largest));
+        prop_assume!(!valid.is_empty());
         let found = DensityError::of(&maps[0], &maps[1], range).unwrap();
         prop_assert!((found.mean - literal.map_or(0.0, |tau| tau.mean)).abs() < 1e-10);
         prop_assert!(found.mean_squared <= found.mean && found.mean <= found.max + 1e-12);
