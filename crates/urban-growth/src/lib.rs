@@ -36,6 +36,14 @@
     doc = "| Grow by percolation, gravitation or aggregation | [`field`] | `field` |"
 )]
 #![cfg_attr(
+    feature = "mrf",
+    doc = "| Grow one land use or many by a Markov random field | [`mrf`] | `mrf` |"
+)]
+#![cfg_attr(
+    feature = "morph",
+    doc = "| Measure, compare and classify maps; sweep a model | [`morph`] | `morph` |"
+)]
+#![cfg_attr(
     feature = "streets",
     doc = "| Measure and grow street networks | [`streets`] | `streets` |"
 )]
@@ -43,13 +51,14 @@
 //!
 //! # Features
 //!
-//! All but `serde` are on by default.
+//! All but `serde` and `proptest` are on by default.
 //!
-//! - `field`, `streets`, `io`: the parts above.
+//! - `field`, `mrf`, `morph`, `streets`, `io`: the parts above.
 //! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`, `osm-pbf`, `osm-xml`,
 //!   `png`, `svg`, `gif`, `html`: one file format each, or `all-formats`. They imply `io`.
 //! - `rayon`: use every core. Results do not depend on it.
 //! - `serde`: `Serialize` and `Deserialize` for parameters.
+//! - `proptest`: each part's `strategies` module, for property tests of your own code.
 
 pub use urban_core::*;
 #[cfg(feature = "field")]
@@ -58,6 +67,12 @@ pub use urban_field as field;
 #[cfg(feature = "io")]
 #[doc(inline)]
 pub use urban_io as io;
+#[cfg(feature = "morph")]
+#[doc(inline)]
+pub use urban_morph as morph;
+#[cfg(feature = "mrf")]
+#[doc(inline)]
+pub use urban_mrf as mrf;
 #[cfg(feature = "streets")]
 #[doc(inline)]
 pub use urban_streets as streets;
@@ -66,8 +81,8 @@ pub use urban_streets as streets;
 pub mod prelude {
     #[doc(no_inline)]
     pub use urban_core::{
-        BuiltMap, Cell, CellSize, Demand, Ensemble, Frame, Grid, GrowthModel, History, Land,
-        Length, Position, Seed, Shape,
+        BuiltMap, Cell, CellSize, Demand, Ensemble, Frame, Generator, Grid, GrowthModel, History,
+        Land, Length, Position, Seed, Shape, Table,
     };
     #[cfg(feature = "field")]
     #[doc(no_inline)]
@@ -81,6 +96,15 @@ pub mod prelude {
         Features, Provenance, Rasteriser, Reader, Resampling, VectorReader, Writer, align,
         read_buildings, read_built, read_raster, read_streets,
     };
+    #[cfg(feature = "morph")]
+    #[doc(no_inline)]
+    pub use urban_morph::{
+        Blocks, Clusters, Comparison, DensityError, Experiment, Grown, Indicators, KernelMixture,
+        Neighbours, NetworkPercolation, PowerLaw, Radial, RandomCells, Sweep, Typology,
+    };
+    #[cfg(feature = "mrf")]
+    #[doc(no_inline)]
+    pub use urban_mrf::{LandUse, LandUseModel, Landscape, MeanField, Scenario};
     #[cfg(feature = "streets")]
     #[doc(no_inline)]
     pub use urban_streets::{
