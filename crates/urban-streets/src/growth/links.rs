@@ -1,12 +1,15 @@
 //! Which points of the town a settlement may link to (eqs. 17 to 19).
 
+use std::cell::Cell;
+
 use geo::{Coord, Line};
 use petgraph::stable_graph::{EdgeIndex, NodeIndex};
 use rstar::AABB;
 
+use super::shadow::Shadow;
 use super::town::{Anchor, Target, Town};
 use crate::geometry::{
-    Area, Boxes, along, corners, distance, distance_to_line, dot, fraction_along, line_of,
+    Area, Boxes, Indexed, along, corners, distance, distance_to_line, dot, fraction_along, line_of,
     lines_meet, point_along,
 };
 
@@ -26,33 +29,42 @@ pub(super) struct View<'a> {
 impl View<'_> {
     /// The relative neighbourhood, nearest first. Only the first may lie beyond `max_length`.
     ///
-    /// The search widens in rings, and skips what lies behind a target found already.
+    /// The search widens in rings, and skips what lies behind a target or a street found already.
     pub(super) fn targets(&self, max_length: f64) -> Vec<Target> {
-        let mut found: Vec<Target> = Vec::new();
+        let (mut found, mut shadow) = (Vec::<Target>::new(), Shadow::new(self.place));
         let (mut inner, mut outer) =
             (0.0, 2.0 * self.town.distance_to_streets(self.place) + self.snap);
         loop {
             let is_open = |bounds: &AABB<[f64; 2]>| {
                 !found.iter().any(|target| self.hides(target.point, bounds))
+                    && !shadow.covers(bounds)
+            };
+            let is_unfinished = Cell::new(false);
+            let is_near = |reach: f64| {
+                is_unfinished.set(is_unfinished.get() || reach >= outer);
+                reach < outer
             };
             let within = |bounds: &AABB<[f64; 2]>| {
-                bounds.distance_2(&self.place.into()) <= (outer + self.snap).powi(2)
-                    && is_open(bounds)
+                is_open(bounds) && is_near(bounds.distance_2(&self.place.into()).sqrt() - self.snap)
             };
             let is_wanted = |point: Coord| {
-                (inner..outer).contains(&self.reach(point))
+                self.reach(point) >= inner
                     && !found.iter().any(|target| self.is_in_lune(target.point, point))
+                    && is_near(self.reach(point))
             };
-            let mut ring: Vec<Target> = self.candidates(within, is_wanted).collect();
+            let segments: Vec<_> =
+                self.town.index.locate_with_selection_function(Boxes(within)).collect();
+            let mut ring: Vec<Target> =
+                self.candidates(segments.iter().copied(), is_wanted).collect();
             ring.sort_by(|a, b| self.reach(a.point).total_cmp(&self.reach(b.point)));
             ring.dedup();
-
-            let furthest =
-                corners(&self.town.index.root().envelope(), 0.0).map(|corner| self.reach(corner));
             found.extend(ring);
-            if furthest.iter().all(|&reach| reach < outer)
-                || (outer > max_length && !found.is_empty())
-            {
+            let lines = segments.into_iter().map(line_of);
+            shadow.add(
+                lines.filter(|line| self.reach(line.start).max(self.reach(line.end)) <= outer),
+                outer,
+            );
+            if !is_unfinished.get() || (outer > max_length && !found.is_empty()) {
                 break;
             }
             (inner, outer) = (outer, 2.0 * outer);
@@ -95,16 +107,16 @@ impl View<'_> {
         let meets = |bounds: &AABB<[f64; 2]>| {
             [self.place, point].iter().all(|&end| bounds.distance_2(&end.into()) <= squared)
         };
-        self.candidates(meets, |other| self.is_in_lune(other, point)).next().is_none()
+        let segments = self.town.index.locate_with_selection_function(Boxes(meets));
+        self.candidates(segments, |other| self.is_in_lune(other, point)).next().is_none()
     }
 
-    /// The visible local minima of the segments in the chosen boxes, after snapping, that are wanted.
-    fn candidates(
+    /// The visible local minima of `segments`, after snapping, that are wanted.
+    fn candidates<'s>(
         &self,
-        boxes: impl Fn(&AABB<[f64; 2]>) -> bool,
+        segments: impl Iterator<Item = &'s Indexed<EdgeIndex>>,
         is_wanted: impl Fn(Coord) -> bool,
     ) -> impl Iterator<Item = Target> {
-        let segments = self.town.index.locate_with_selection_function(Boxes(boxes));
         segments.filter_map(move |segment| {
             let minimum = self.local_minimum(segment.data, line_of(segment))?;
             let is_foot = match minimum.anchor {
@@ -239,11 +251,12 @@ mod tests {
             let history = StreetGrowth::new(rules)
                 .grow(&Network::single_street(20.0).unwrap(), 120, Seed::new(seed))
                 .unwrap();
-            let (town, mut stream) = (Town::new(history.last()).unwrap(), Seed::new(seed).stream());
+            let (town, mut stream) = (Town::new(history.last()), Seed::new(seed).stream());
+            let bounds = history.last().bounds().unwrap();
             for _ in 0..400 {
                 let mut offset = |side: f64| stream.random_range(-0.7..0.7) * side;
-                let place = town.bounds.center()
-                    + Coord { x: offset(town.bounds.width()), y: offset(town.bounds.height()) };
+                let place = bounds.center()
+                    + Coord { x: offset(bounds.width()), y: offset(bounds.height()) };
                 let view = View { town: &town, barriers: &Area::default(), place, snap: 3.0 };
                 let found: Vec<Coord> =
                     view.targets(max_length).iter().map(|target| target.point).collect();

@@ -6,6 +6,7 @@ mod model;
 mod potential;
 mod rules;
 mod run;
+mod shadow;
 mod town;
 mod window;
 

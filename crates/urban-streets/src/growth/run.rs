@@ -1,14 +1,15 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-use geo::{ConvexHull, Coord, MultiPoint, Rect};
+use geo::{Coord, Rect};
 use rand::RngExt;
 use urban_core::{Observer, Progress, Seed, Stream, Unobserved};
 
 use super::links::{CLEARANCE, View};
 use super::town::{Target, Town};
+use super::window::Region;
 use super::{Rules, Settlement, StreetGrowth, StreetHistory, Window};
-use crate::geometry::{checked, point_along};
+use crate::geometry::point_along;
 use crate::{Error, Network, Origin, Result};
 
 /// Feet within this many rejection radii of a vertex move to it: the paper's c.
@@ -70,7 +71,7 @@ impl<'a> StreetRun<'a> {
                 *origin = Origin::EarlierGrowth;
             }
         }
-        let town = Town::new(&start).ok_or(Error::Empty { what: "street to grow from" })?;
+        let start_bounds = start.bounds().ok_or(Error::Empty { what: "street to grow from" })?;
         Ok(Self {
             model,
             observer: &Unobserved,
@@ -78,8 +79,8 @@ impl<'a> StreetRun<'a> {
             requested,
             has_failed: false,
             template: start.filter(|_| false),
-            start_bounds: town.bounds,
-            town,
+            start_bounds,
+            town: Town::new(&start),
             settlements: Vec::new(),
             full_at: f64::INFINITY,
         })
@@ -173,19 +174,16 @@ impl<'a> StreetRun<'a> {
         stream: &mut Stream,
     ) -> Option<Site> {
         let (model, town) = (self.model, &self.town);
-        let mut window = model.window.rectangle(self.start_bounds, town.bounds, radius);
+        let mut window = model.window.region(self.start_bounds, &town.hull, radius);
         let minima = 3.0 * town.node_count.max(1) as f64;
-        let share_near_minima =
-            minima * PI * rules.rejection_radius().powi(2) / (window.width() * window.height());
+        let share_near_minima = minima * PI * rules.rejection_radius().powi(2) / window.area;
         let expected = -(1.0 - rules.organization()).ln() / share_near_minima;
-        let mut count = ((expected + stream.random::<f64>()) as usize).clamp(1, MOST_SAMPLES);
+        let draws = if expected > 1.0 { expected * window.draws_a_point() } else { 0.0 }
+            + stream.random::<f64>();
+        let mut count = (draws as usize).clamp(1, MOST_SAMPLES);
 
-        let mut draw = |window: Rect| {
-            let offset = Coord {
-                x: stream.random::<f64>() * window.width(),
-                y: stream.random::<f64>() * window.height(),
-            };
-            let place = checked(window.min() + offset, 0).ok()?;
+        let mut draw = |window: Region<'_>| {
+            let place = window.draw(stream)?;
             let to_streets = town.distance_to_streets(place);
             let is_free = to_streets > keep_off
                 && !model.excluded.contains(place, 0.0)
@@ -223,36 +221,25 @@ impl<'a> StreetRun<'a> {
             count = 1;
             if refusals >= MOST_REFUSALS / 2 {
                 // Barriers may cut off most of a wide window, while there is still room near the town.
-                window =
-                    overlap(window, Window::default().rectangle(town.bounds, town.bounds, radius))
-                        .unwrap_or(window);
+                window = window
+                    .within(&Window::default().region(self.start_bounds, &town.hull, radius))
+                    .unwrap_or(window);
             }
         }
         None
     }
 
     fn build_ring_road(&mut self, step: usize) {
-        let hull = self.town.graph.node_weights().copied().collect::<MultiPoint>().convex_hull();
         let (mut draft, barriers) = (self.town.draft(), &self.model.barriers);
-        for side in hull.exterior().lines().filter(|side| side.start != side.end) {
+        for side in self.town.hull.exterior().lines().filter(|side| side.start != side.end) {
             if barriers.outline_at(side, 0.0).next().is_none()
                 && !barriers.contains(point_along(side, 0.5), 0.0)
             {
                 draft.add(side, Origin::Step(step));
             }
         }
-        if let Some(town) =
-            Town::new(&Network { is_noded: false, ..self.template.derived(draft) }.noded())
-        {
-            self.town = town;
-        }
+        self.town = Town::new(&Network { is_noded: false, ..self.template.derived(draft) }.noded());
     }
-}
-
-fn overlap(a: Rect, b: Rect) -> Option<Rect> {
-    let low = Coord { x: a.min().x.max(b.min().x), y: a.min().y.max(b.min().y) };
-    let high = Coord { x: a.max().x.min(b.max().x), y: a.max().y.min(b.max().y) };
-    (low.x < high.x && low.y < high.y).then(|| Rect::new(low, high))
 }
 
 impl fmt::Debug for StreetRun<'_> {

@@ -1,6 +1,6 @@
 //! The network while it grows: a graph and its indexes, kept in step.
 
-use geo::{Coord, Line, Rect};
+use geo::{ConvexHull, Coord, Intersects, Line, MultiPoint, Polygon};
 use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableUnGraph};
 use rstar::RTree;
 
@@ -32,21 +32,21 @@ pub(super) struct Town {
     pub(super) graph: StableUnGraph<Coord, Origin>,
     pub(super) index: RTree<Indexed<EdgeIndex>>,
     pub(super) mass: Mass,
-    pub(super) bounds: Rect,
+    /// Convex, and anticlockwise.
+    pub(super) hull: Polygon,
     /// The vertices whose degree is not 2.
     pub(super) node_count: usize,
 }
 
 impl Town {
-    /// `None` for an empty network.
-    pub(super) fn new(network: &Network) -> Option<Self> {
-        Some(Self {
-            bounds: network.bounds()?,
+    pub(super) fn new(network: &Network) -> Self {
+        Self {
+            hull: hull(network.graph.node_weights().copied()),
             graph: network.graph.clone().into(),
             index: network.index(),
             mass: Mass::new(network.segments().map(|segment| segment.line).collect()),
             node_count: crate::Degrees::of(network).node_count(),
-        })
+        }
     }
 
     pub(super) fn draft(&self) -> Draft {
@@ -95,11 +95,9 @@ impl Town {
             self.join(settlement, vertex, origin);
             self.mass.add(Line::new(place, target.point));
         }
-        let (low, high) = (self.bounds.min(), self.bounds.max());
-        self.bounds = Rect::new(
-            [low.x.min(place.x), low.y.min(place.y)],
-            [high.x.max(place.x), high.y.max(place.y)],
-        );
+        if !self.hull.intersects(&place) {
+            self.hull = hull(self.hull.exterior().coords().copied().chain([place]));
+        }
     }
 
     fn split(&mut self, edge: EdgeIndex, point: Coord) -> NodeIndex {
@@ -116,4 +114,8 @@ impl Town {
         let edge = self.graph.add_edge(from, to, origin);
         self.index.insert(indexed(self.line(edge), edge));
     }
+}
+
+fn hull(points: impl Iterator<Item = Coord>) -> Polygon {
+    points.collect::<MultiPoint>().convex_hull()
 }

@@ -1,12 +1,17 @@
-use geo::{Coord, Rect};
+use std::f64::consts::PI;
+
+use geo::{Area, BoundingRect, Coord, Polygon, Rect};
+use rand::RngExt;
+use urban_core::Stream;
 use urban_core::support::check;
 
 use crate::Result;
-use crate::geometry::MOST_METRES;
+use crate::geometry::{MOST_METRES, checked, cross, distance_to_line, length};
 
-/// The rectangle W in which settlers look for a place.
+/// The area W in which settlers look for a place.
 ///
-/// By default it follows the town, at a margin of two rejection radii; the paper gives none.
+/// By default it follows the town's convex hull, at a margin of two rejection radii. The paper
+/// gives no shape; an upright rectangle would print its own directions on the streets.
 ///
 /// ```
 /// use urban_streets::{Rules, StreetGrowth, Window};
@@ -26,7 +31,7 @@ enum Kind {
 }
 
 impl Window {
-    /// The town's bounds at each step, widened by `margin` times the settler's rejection radius.
+    /// The town's convex hull at each step, widened by `margin` times the settler's rejection radius.
     ///
     /// # Errors
     /// If `margin` is not from 1.1 to 100.
@@ -62,18 +67,72 @@ impl Window {
         !matches!(self.0, Kind::Following { .. })
     }
 
-    pub(super) fn rectangle(self, start: Rect, town: Rect, rejection_radius: f64) -> Rect {
+    /// Where a settler with this radius looks, given the start's bounds and the town's hull.
+    pub(super) fn region(self, start: Rect, hull: &Polygon, rejection_radius: f64) -> Region<'_> {
         let both = |metres: f64| Coord { x: metres, y: metres };
+        let whole = |bounds: Rect| Region {
+            bounds,
+            area: bounds.width() * bounds.height(),
+            hull,
+            margin: f64::INFINITY,
+        };
         match self.0 {
-            Kind::Following { margin } => Rect::new(
-                town.min() - both(margin * rejection_radius),
-                town.max() + both(margin * rejection_radius),
-            ),
-            Kind::Square { side } => {
-                Rect::new(start.center() - both(side / 2.0), start.center() + both(side / 2.0))
+            Kind::Following { margin } => {
+                let (margin, town) =
+                    (margin * rejection_radius, hull.bounding_rect().unwrap_or(start));
+                let area = hull.unsigned_area()
+                    + margin * (hull.exterior().lines().map(length).sum::<f64>() + PI * margin);
+                Region {
+                    bounds: Rect::new(town.min() - both(margin), town.max() + both(margin)),
+                    area,
+                    hull,
+                    margin,
+                }
             }
-            Kind::Fixed(rectangle) => rectangle,
+            Kind::Square { side } => whole(Rect::new(
+                start.center() - both(side / 2.0),
+                start.center() + both(side / 2.0),
+            )),
+            Kind::Fixed(rectangle) => whole(rectangle),
         }
+    }
+}
+
+/// The points of a rectangle that lie within a margin of the town's convex hull.
+#[derive(Clone, Copy)]
+pub(super) struct Region<'a> {
+    bounds: Rect,
+    pub(super) area: f64,
+    hull: &'a Polygon,
+    margin: f64,
+}
+
+impl Region<'_> {
+    /// A point drawn evenly from the rectangle, if it belongs to the region.
+    pub(super) fn draw(&self, stream: &mut Stream) -> Option<Coord> {
+        let offset = Coord {
+            x: stream.random::<f64>() * self.bounds.width(),
+            y: stream.random::<f64>() * self.bounds.height(),
+        };
+        let place = checked(self.bounds.min() + offset, 0).ok()?;
+        let sides = || self.hull.exterior().lines();
+        let is_inside = self.margin.is_infinite()
+            || sides().all(|side| cross(side.delta(), place - side.start) > 0.0)
+            || sides().any(|side| distance_to_line(place, side) <= self.margin);
+        is_inside.then_some(place)
+    }
+
+    /// The number of draws that give one point, on average.
+    pub(super) fn draws_a_point(&self) -> f64 {
+        self.bounds.width() * self.bounds.height() / self.area
+    }
+
+    /// The part that lies in the rectangle of `other`, if there is any.
+    pub(super) fn within(self, other: &Self) -> Option<Self> {
+        let (a, b) = (self.bounds, other.bounds);
+        let low = Coord { x: a.min().x.max(b.min().x), y: a.min().y.max(b.min().y) };
+        let high = Coord { x: a.max().x.min(b.max().x), y: a.max().y.min(b.max().y) };
+        (low.x < high.x && low.y < high.y).then(|| Self { bounds: Rect::new(low, high), ..self })
     }
 }
 
