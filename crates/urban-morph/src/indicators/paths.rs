@@ -45,7 +45,8 @@ impl WithSimd for Floods<'_> {
         });
         // Row by row and then lane by lane, between two empty rows.
         let open: Vec<u64> = self.open.words.iter().flat_map(|&word| [word; LANES]).collect();
-        let (mut reached, mut next) = (vec![0u64; open.len() + 2 * LANES], vec![0u64; open.len() + 2 * LANES]);
+        let (mut reached, mut next) =
+            (vec![0u64; open.len() + 2 * LANES], vec![0u64; open.len() + 2 * LANES]);
         let word = |cell: Cell, lane: usize| (cell.row + 1) * LANES + lane;
         for batch in order.rchunks(LANES) {
             reached.fill(0);
@@ -55,7 +56,9 @@ impl WithSimd for Floods<'_> {
             let mut travelling = batch.len();
             while travelling > 0 {
                 let around = reached.iter().zip(&reached[LANES..]).zip(&reached[2 * LANES..]);
-                for ((next, open), ((above, here), below)) in next[LANES..].iter_mut().zip(&open).zip(around) {
+                for ((next, open), ((above, here), below)) in
+                    next[LANES..].iter_mut().zip(&open).zip(around)
+                {
                     *next = (here | here << 1 | here >> 1 | above | below) & open;
                 }
                 std::mem::swap(&mut reached, &mut next);

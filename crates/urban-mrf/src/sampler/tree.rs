@@ -91,6 +91,8 @@ impl Tier {
 pub(super) struct Tree {
     shape: Shape,
     tiers: Vec<Tier>,
+    /// No tier from this one up has factors.
+    boosted_tiers: usize,
 }
 
 impl Tree {
@@ -106,14 +108,17 @@ impl Tree {
             });
         }
         whole.for_each(|cell| *tiers[0].quarter(cell) = weight(cell));
-        let mut tree = Self { shape, tiers };
+        let mut tree = Self { shape, tiers, boosted_tiers: 0 };
         tree.update(Cell::new(0, 0), shape.cell_count(), &[]);
         tree
     }
 
     #[inline]
     fn factor_above(&self, cell: Cell) -> Option<Wide> {
-        let boosted = self.tiers.iter().enumerate().filter(|(_, tier)| !tier.factors.is_empty());
+        let boosted = self.tiers[..self.boosted_tiers]
+            .iter()
+            .enumerate()
+            .filter(|(_, tier)| !tier.factors.is_empty());
         boosted
             .map(|(depth, tier)| tier.factors[tier.index(node_of(cell, depth))])
             .reduce(|a, b| a * b)
@@ -143,6 +148,7 @@ impl Tree {
                 .filter(|(boost, _)| boost.reach < 4 << depth || above.is_empty())
             {
                 tier.factors.resize(tier.nodes.len(), Wide::ONE);
+                self.boosted_tiers = self.boosted_tiers.max(depth + 1);
                 Span::around(centre, boost.reach, self.shape).nodes(depth).for_each(|node| {
                     let index = tier.index(node);
                     tier.factors[index] = tier.factors[index] * boost.factor;

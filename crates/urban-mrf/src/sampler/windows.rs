@@ -18,8 +18,8 @@ impl Table {
     }
 
     #[inline]
-    fn at(&self, row: usize, col: usize) -> u32 {
-        self.counts[row * self.cols + col]
+    fn between(&self, row: usize, from: usize, to: usize) -> u32 {
+        self.counts[row * self.cols + to].wrapping_sub(self.counts[row * self.cols + from])
     }
 
     /// Ranges may end beyond the table.
@@ -81,14 +81,21 @@ impl Windows {
 
     #[inline]
     pub(super) fn count(&self, Span { first, last }: Span) -> u32 {
-        let before = |row: usize, col: usize| {
-            let (band, strip) = (row >> self.shift, col >> self.shift);
-            self.blocks.at(band, strip)
-                + self.left.at(row, strip)
-                + self.above.at(band, col)
-                + self.within.at(row, col)
-        };
-        let band = |col: usize| before(last.row + 1, col) - before(first.row, col);
-        band(last.col + 1) - band(first.col)
+        self.above_row(last.row + 1, first.col, last.col + 1)
+            - self.above_row(first.row, first.col, last.col + 1)
+    }
+
+    /// The count above `row`, in the columns from `from` to before `to`.
+    #[inline(always)]
+    fn above_row(&self, row: usize, from: usize, to: usize) -> u32 {
+        let (band, [from_strip, to_strip]) =
+            (row >> self.shift, [from >> self.shift, to >> self.shift]);
+        let parts = [
+            self.blocks.between(band, from_strip, to_strip),
+            self.left.between(row, from_strip, to_strip),
+            self.above.between(band, from, to),
+            self.within.between(row, from, to),
+        ];
+        parts.into_iter().fold(0, u32::wrapping_add)
     }
 }
