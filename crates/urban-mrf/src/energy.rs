@@ -28,6 +28,13 @@ pub(crate) fn check_by_level(by_level: &[f64]) -> Result<()> {
     by_level.iter().try_for_each(|&xi| check::within("inhibition (xi)", xi, -1e6..=1e6).map(drop))
 }
 
+/// The sum of a class's weighted layers, if it is small enough to leave the other terms a say.
+pub(crate) fn suitability(layers: Vec<Array2<f64>>, beta: f64) -> Result<Option<Array2<f64>>> {
+    let sum = layers.into_iter().reduce(|sum, layer| sum + layer);
+    let largest = sum.iter().flatten().fold(0.0, |most: f64, value| most.max(value.abs()));
+    check::within("beta times the largest weighted layer", beta * largest, 0.0..=1e12).map(|_| sum)
+}
+
 /// The cells on each side of the centre in the window of `level`, counted from 1.
 pub(crate) fn reach(level: usize) -> usize {
     3usize.pow(level as u32) / 2

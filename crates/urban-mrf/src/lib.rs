@@ -33,7 +33,8 @@
 //! here gives the paper's dendrites.
 //!
 //! Draws are exact for either sign of ξ, and weights cannot underflow. A run takes about 45 bytes
-//! a cell for each growing class, and a few microseconds for each new cell, more as |βξ| grows.
+//! a cell for each growing class, and a few microseconds for each new cell. That rises with |βξ|,
+//! at worst to a few for every site that competes.
 //!
 //! # Source
 //!

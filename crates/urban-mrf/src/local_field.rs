@@ -14,7 +14,7 @@ const MOST_REACH: f64 = 100.0;
 /// The classical Markov random field (eqs. 1 to 3), which the paper starts from and leaves behind.
 ///
 /// A site's energy for class a sums w(a, b, d) over the other cells, of class b, at a distance d
-/// under the radius. Each site picks its own class, with probability ∝ exp(−βE). There is no demand,
+/// up to the radius. Each site picks its own class, with probability ∝ exp(−βE). There is no demand,
 /// so nothing holds the totals steady, and no cell sees beyond the radius.
 ///
 /// ```
@@ -156,12 +156,19 @@ impl<'a> LocalField<'a> {
     fn sites(&self, map: &Grid<u8>) -> Result<Sites> {
         self.fixed.iter().try_for_each(|&code| self.class_of(code).map(drop))?;
         let size = map.frame().cell_size()?;
-        let radius = self.radius.in_metres(size);
+        // A hair more, so that rounding cannot drop the cells that lie exactly on it.
+        let radius = self.radius.in_metres(size) * (1.0 + 1e-9);
         let reach = check::within(
             "the radius in cells",
             radius / size.width().min(size.height()),
-            0.0..=MOST_REACH,
+            0.0..=MOST_REACH + 0.5,
         )? as isize;
+        let reach = reach.min(map.shape().rows().max(map.shape().cols()) as isize - 1);
+        check::count(
+            "the neighbourhood's cells times the classes squared",
+            ((2 * reach as usize + 1) * self.codes.len()).pow(2),
+            0..=50_000_000,
+        )?;
         let mut offsets = Vec::new();
         for (down, across) in
             (-reach..=reach).flat_map(|down| (-reach..=reach).map(move |across| (down, across)))

@@ -9,7 +9,7 @@ use urban_core::{
 
 use crate::energy::{
     Count, DEFAULT_ISOLATION, Field, Rule, SummedArea, check_beta, check_by_level, check_isolation,
-    decay,
+    decay, suitability,
 };
 use crate::sampler::Sampler;
 
@@ -116,7 +116,7 @@ impl MeanField {
 
     /// ε.
     pub fn isolation(&self) -> f64 {
-        (-soft_plus(self.edge_preference)).exp()
+        (-soft_plus(self.edge_preference)).exp().clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON / 2.0)
     }
 
     /// ξ at each level, from the first.
@@ -157,10 +157,7 @@ impl MeanField {
                 .zip(&self.inhibition)
                 .map(|(level, xi)| xi * decay(level))
                 .collect(),
-            suitability: layers
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .reduce(|sum, layer| sum + layer),
+            suitability: suitability(layers.collect::<Result<_>>()?, self.selectivity)?,
         };
         let counts = levels.map(|level| Count { class: BUILT, level }).collect();
         Ok(Field { beta: self.selectivity, is_edge: vec![false, true], counts, rules: vec![rule] })
@@ -210,17 +207,21 @@ impl GrowthModel for MeanField {
 impl Tunable for MeanField {
     fn parameters(&self) -> Vec<Parameter> {
         let levels = (1..).zip(&self.inhibition).map(|(level, &xi)| {
-            Parameter::linear(format!("inhibition at level {level}"), xi, -2.0..=2.0)
+            Parameter::linear(format!("inhibition_{level}"), xi, xi.min(-2.0)..=xi.max(2.0))
         });
         let drivers = self
             .drivers
             .iter()
             .map(|each| driver::parameter(&each.name, each.coefficient, &each.layer));
-        [Parameter::linear("edge_preference", self.edge_preference, 0.0..=21.0)]
-            .into_iter()
-            .chain(levels)
-            .chain(drivers)
-            .collect()
+        [Parameter::linear(
+            "edge_preference",
+            self.edge_preference,
+            self.edge_preference.min(0.0)..=self.edge_preference.max(21.0),
+        )]
+        .into_iter()
+        .chain(levels)
+        .chain(drivers)
+        .collect()
     }
 
     fn with_values(&self, values: &[f64]) -> Result<Self> {
@@ -233,7 +234,7 @@ impl Tunable for MeanField {
             Ok(Driver { coefficient: driver::check_coefficient(value)?, ..each.clone() })
         });
         Ok(Self {
-            edge_preference: check::within("edge_preference", values[0], -1e6..=1e6)?,
+            edge_preference: check::within("edge_preference", values[0], -750.0..=750.0)?,
             drivers: drivers.collect::<Result<_>>()?,
             ..Self::new(self.selectivity, &values[1..=levels])?
         })

@@ -4,12 +4,13 @@ use std::sync::Arc;
 use ndarray::Array2;
 use urban_core::support::driver;
 use urban_core::{
-    BuiltMap, Demand, Grid, GrowthModel, History, Land, Process, Seed, Starter, Step,
+    BuiltMap, Demand, Grid, GrowthModel, History, Land, Observer, Process, Seed, Starter, Step,
+    Unobserved,
 };
 
 use super::queue::Queue;
 use super::{LandUse, LandUseHistory, Landscape, Role, Scenario};
-use crate::energy::{Count, Field, NO_CLASS, Rule, decay};
+use crate::energy::{Count, Field, NO_CLASS, Rule, decay, suitability};
 use crate::sampler::Sampler;
 use crate::{Error, Result};
 
@@ -74,7 +75,24 @@ impl LandUseModel {
     /// # Errors
     /// If the demand exceeds the open land.
     pub fn grow_classes(&self, demand: Demand, seed: Seed) -> Result<LandUseHistory> {
-        self.classify(self.grow(&self.map, demand.clone(), seed)?, &demand, seed)
+        self.grow_classes_observed(demand, seed, &Unobserved)
+    }
+
+    /// [`grow_classes`](Self::grow_classes), reporting to `observer`.
+    ///
+    /// # Errors
+    /// If the demand exceeds the open land, or the observer cancels.
+    pub fn grow_classes_observed(
+        &self,
+        demand: Demand,
+        seed: Seed,
+        observer: &dyn Observer,
+    ) -> Result<LandUseHistory> {
+        self.classify(
+            self.run(&self.map, demand.clone(), seed)?.observed_by(observer).complete()?,
+            &demand,
+            seed,
+        )
     }
 
     /// Adds the classes to the `history`, whole or in part, of a run that had this `demand` and
@@ -196,13 +214,10 @@ fn field(scenario: &Scenario, landscape: &Landscape, map: &BuiltMap) -> Result<F
             apart: -class.isolation().ln(),
             attached: -(-class.isolation()).ln_1p(),
             weights: counts.iter().map(|count| xi(count) * decay(count.level)).collect(),
-            suitability: class
-                .suitability
-                .iter()
-                .map(layer)
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .reduce(|sum, layer| sum + layer),
+            suitability: suitability(
+                class.suitability.iter().map(layer).collect::<Result<_>>()?,
+                scenario.selectivity(),
+            )?,
         })
     });
     let rules = rules.collect::<Result<_>>()?;
