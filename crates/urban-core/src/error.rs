@@ -72,6 +72,14 @@ pub enum Error {
     #[error("expected {expected} {what}, found {found}")]
     WrongCount { what: &'static str, expected: usize, found: usize },
 
+    /// A series of dated maps cannot serve its purpose.
+    #[error("the record cannot be used: {reason}")]
+    BadRecord { reason: String },
+
+    /// A fitted model is applied to something that it was not fitted for.
+    #[error("the fitted model does not apply: {reason}")]
+    DoesNotApply { reason: String },
+
     /// A text is not a colour.
     #[error("\"{text}\" is not a colour of the form #rrggbb")]
     BadColour { text: String },

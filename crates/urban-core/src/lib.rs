@@ -15,10 +15,11 @@
 //! |---|---|
 //! | Place cells on the Earth | [`Frame`], [`Shape`], [`Transform`], [`Crs`], [`CellSize`] |
 //! | Hold a layer with nodata | [`Grid`] |
-//! | Hold a town | [`BuiltMap`], [`Land`] |
+//! | Hold a town | [`BuiltMap`], [`Land`], [`LotGrid`] |
 //! | Grow it | [`GrowthModel::grow`], [`Demand`], [`Seed`], [`History`] |
 //! | Step, watch or cancel a run | [`Run`], [`Observer`] |
 //! | Get each cell's probability of being built | [`Ensemble`] |
+//! | Have a baseline to beat | [`Scatter`], [`Proximity`] |
 //! | Write a model of your own | [`GrowthModel`], [`Process`], [`Step`] |
 //! | Open it to exploration and fitting | [`Tunable`], [`Calibrate`] |
 //! | Write a generator of whole maps | [`Generator`] |
@@ -47,8 +48,8 @@ pub mod support;
 pub use calibration::{Calibrate, Parameter, Scale, Term, Terms, Tunable};
 pub use error::{Error, Result};
 pub use growth::{
-    Demand, Ensemble, Generator, GrowthModel, History, Probabilities, Process, Run, Scatter,
-    Starter, Step,
+    Demand, Ensemble, Generator, GrowthModel, History, Probabilities, Process, Proximity, Run,
+    Scatter, Starter, Step,
 };
 pub use ndarray;
 pub use numeric::{Convolution, distance_transform};
@@ -58,6 +59,6 @@ pub use records::Stored;
 pub use records::{Colour, Shard, SweepDesign, SweepPoint, Table};
 pub use seed::{Seed, Stream};
 pub use space::{
-    BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, Position, Shape,
+    BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, LotGrid, Position, Shape,
     Transform, Unit,
 };

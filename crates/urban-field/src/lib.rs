@@ -17,6 +17,8 @@
 //! | Grow in step with the expected density, or go back in time | [`Harmonious`] |
 //! | Weigh centre, river, accessibility and other drivers | [`MultiFactor`], [`Factor`] |
 //! | Set the randomness of those four | [`Noise`], [`Marginal`] |
+//! | Estimate α from a map or a history | [`CorrelationEstimator`] |
+//! | Grow on land lots | `LandLots` and `LotGrowth`, with the `lots` feature |
 //! | Grow by attraction that falls as a power of distance | [`Gravitation`] |
 //! | Grow dendrites with random walkers | [`DiffusionLimitedGravitation`], [`DiffusionLimitedAggregation`] |
 //!
@@ -33,17 +35,24 @@
 //! # Features
 //!
 //! - `rayon` (default): use every core. Results do not depend on it.
+//! - `lots`: growth on land lots, with `geo` polygons.
 //! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` and `Deserialize` for the parameters that hold no layers.
 
 mod field;
 mod gravitation;
+#[cfg(feature = "lots")]
+mod lots;
 mod percolation;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 
-pub use field::{CorrelatedField, FieldSampler, Marginal, Noise};
+pub use field::{
+    CorrelatedField, CorrelationEstimate, CorrelationEstimator, FieldSampler, Marginal, Noise,
+};
 pub use gravitation::{DiffusionLimitedAggregation, DiffusionLimitedGravitation, Gravitation};
+#[cfg(feature = "lots")]
+pub use lots::{GrownLot, LandLots, Lot, LotGrowth};
 pub use percolation::{Centre, Density, Factor, Gradient, Harmonious, MultiFactor};
 pub use urban_core;
 #[doc(no_inline)]

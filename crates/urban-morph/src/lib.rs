@@ -1,4 +1,5 @@
-//! Measure the form of a town on a raster, compare and classify maps, and explore any model.
+//! Measure the form of a town on a raster, compare and classify maps, explore any model, and
+//! fit models to a real history.
 //!
 //! ```
 //! use urban_morph::{Blocks, Generator, Indicators, Seed, Shape};
@@ -20,6 +21,9 @@
 //! | Classify districts | [`Typology`], [`diversity`] |
 //! | Sweep a model's parameters, and score the result | [`Experiment`], [`Sweep`], [`Scoreboard`] |
 //! | Find the parameters that best meet a target | [`Optimiser`] |
+//! | Fit growth models to a town's dated maps | [`Record`], [`Candidate`], [`Fitter`] |
+//! | Check how well they predict a date that they did not see | [`Hindcaster`], [`BackwardForward`] |
+//! | Forecast | [`Forecaster`] |
 //!
 //! Nodata is outside the study area, and excluded land is open land. A result that does not exist
 //! is `None`.
@@ -42,6 +46,8 @@ mod clusters;
 mod comparison;
 mod districts;
 mod exploration;
+mod fitting;
+mod forecasting;
 mod indicators;
 mod scaling;
 mod statistics;
@@ -56,6 +62,10 @@ pub use districts::{
     filter_districts, published_districts,
 };
 pub use exploration::{Experiment, Optimiser, Optimum, Scoreboard, SharpeRatio, Sweep, TargetFit};
+pub use fitting::{
+    Candidate, DatedMap, Estimate, FittedMember, FittedModel, Fitter, Record, Weighting,
+};
+pub use forecasting::{BackwardForward, Forecast, Forecaster, Form, Hindcast, Hindcaster};
 pub use indicators::Indicators;
 pub use scaling::{Radial, Scaling, area_perimeter_exponent, box_dimension};
 pub use statistics::Spread;

@@ -21,6 +21,7 @@
 //! | Describe degrees, directions and lengths | [`Degrees`], [`Orientations`], [`LengthFit`] |
 //! | Make an accessibility layer for a growth model | [`Accessibility`] |
 //! | Grow a network | [`StreetGrowth`], [`Rules`], [`Window`] |
+//! | Give an optimiser a target for that growth | [`Texture`] |
 //!
 //! Lengths are metres and angles radians. A vertex of degree 2 only shapes a street: adding one
 //! in the middle of a segment changes no result.
@@ -51,7 +52,7 @@ pub use error::{Error, Result};
 pub use growth::{Potential, Rules, Settlement, StreetGrowth, StreetHistory, StreetRun, Window};
 pub use indicators::{
     Degrees, LengthBin, LengthFit, LogNormal, NetworkIndicators, Orientations, StreetCentrality,
-    Topology,
+    Texture, Topology,
 };
 pub use network::{Crossings, Network, NetworkBuilder, Origin, Repairs, Segment};
 pub use streets::{Joining, StreetId, Streets};

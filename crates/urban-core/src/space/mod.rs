@@ -5,6 +5,7 @@ mod crs;
 mod frame;
 mod grid;
 mod length;
+mod lot_grid;
 mod shape;
 mod transform;
 
@@ -13,5 +14,6 @@ pub use crs::{Crs, Unit};
 pub use frame::{Difference, Frame};
 pub use grid::Grid;
 pub use length::{CellSize, Length};
+pub use lot_grid::LotGrid;
 pub use shape::{Cell, Shape};
 pub use transform::{Position, Transform};

@@ -2,8 +2,10 @@
 
 mod correlated;
 mod embedding;
+mod estimate;
 mod noise;
 
 pub use correlated::{CorrelatedField, FieldSampler};
+pub use estimate::{CorrelationEstimate, CorrelationEstimator};
 pub(crate) use noise::NoiseSource;
 pub use noise::{Marginal, Noise};

@@ -13,7 +13,7 @@ const METRES_A_KILOMETRE: f64 = 1000.0;
 
 /// One factor of a [`MultiFactor`](crate::MultiFactor) threshold, with its coefficient.
 ///
-/// A density enters as Δ^coefficient. Every other factor is a cost x that enters as
+/// A density or nearness is raised to its coefficient. Every other factor is a cost x that enters as
 /// exp(−coefficient · x), so a positive coefficient keeps growth away from large x.
 ///
 /// ```
@@ -35,7 +35,8 @@ pub struct Factor {
 
 #[derive(Clone, Debug, PartialEq)]
 enum Source {
-    Density(Length),
+    Density { range: Length, background: f64 },
+    Nearness,
     Centres(Vec<Centre>),
     DistanceTo(Arc<Grid<bool>>),
     Layer(Arc<Grid<f64>>),
@@ -56,7 +57,34 @@ impl Factor {
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹, or `exponent` is not within ±10¹².
     pub fn density(range: Length, exponent: f64) -> Result<Self> {
-        Self::new(format!("density at {range}"), Source::Density(check_range(range)?), exponent)
+        Self::density_above(range, 0.0, exponent)
+    }
+
+    /// (Δ + `background`) raised to `exponent`. The background gives far land a small chance that
+    /// does not fall further, as leapfrog growth needs.
+    ///
+    /// # Errors
+    /// As for [`density`](Self::density), or if `background` is neither 0 nor from 10⁻⁹ to 1.
+    pub fn density_above(range: Length, background: f64, exponent: f64) -> Result<Self> {
+        check::that(
+            "background",
+            background,
+            background == 0.0 || (1e-9..=1.0).contains(&background),
+            "0, or from 1e-9 to 1",
+        )?;
+        Self::new(
+            format!("density at {range}"),
+            Source::Density { range: check_range(range)?, background },
+            exponent,
+        )
+    }
+
+    /// One over the distance in cells to the nearest built cell, raised to `exponent`.
+    ///
+    /// # Errors
+    /// If `exponent` is not within ±10¹².
+    pub fn nearness(exponent: f64) -> Result<Self> {
+        Self::new("nearness to built land", Source::Nearness, exponent)
     }
 
     /// The distance to the nearest centre, with λ₁ `per_kilometre`.
@@ -140,7 +168,7 @@ impl Factor {
 
     pub(super) fn parameter(&self) -> Parameter {
         let (search, unit) = match &self.source {
-            Source::Density(_) => (0.0..=3.0, ""),
+            Source::Density { .. } | Source::Nearness => (0.0..=3.0, ""),
             Source::Centres(_) | Source::DistanceTo(_) => (-5.0..=5.0, "per km"),
             Source::Layer(layer) => return driver::parameter(&self.name, self.coefficient, layer),
         };
@@ -151,7 +179,10 @@ impl Factor {
         let unusable =
             |reason: &str| Error::BadLayer { name: self.name.clone(), reason: reason.into() };
         let cost = match &self.source {
-            Source::Density(range) => return Ok(Effect::Density(Smoothing::new(*range, map)?)),
+            &Source::Density { range, background } => {
+                return Ok(Effect::Density { smoothing: Smoothing::new(range, map)?, background });
+            }
+            Source::Nearness => return Ok(Effect::Nearness),
             Source::Centres(centres) => centre::distances(centres, map)? / METRES_A_KILOMETRE,
             Source::DistanceTo(features) => {
                 map.frame().check_same(features.frame())?;
@@ -168,5 +199,6 @@ impl Factor {
 /// What one unit of a factor's coefficient adds to ln p.
 pub(super) enum Effect {
     Fixed(Array2<f64>),
-    Density(Smoothing),
+    Density { smoothing: Smoothing, background: f64 },
+    Nearness,
 }

@@ -13,6 +13,8 @@ use crate::Noise;
 
 /// The equation is solved until no cell is off by more than this share of the largest density.
 const TOLERANCE: f64 = 1e-13;
+/// A likelihood is tried at many values, and needs far less.
+const FITTING_TOLERANCE: f64 = 1e-4;
 
 /// The threshold anticipates the growth that it causes: ρ = (I − tT)⁻¹p₀ (section 3.2), where p₀
 /// is the [density](crate::Density) at the start and Tρ = (1_vacant · ρ) ∗ φ.
@@ -127,17 +129,22 @@ impl Harmonious {
     }
 
     fn set_up(&self, map: &BuiltMap) -> Result<Anticipation> {
+        let equation = self.equation(map, TOLERANCE)?;
+        Ok(Anticipation { at_end: equation.log_solution(self.time)?, time: self.time, equation })
+    }
+
+    fn equation(&self, map: &BuiltMap, tolerance: f64) -> Result<Equation> {
         let sources = self.rivers.with_built(map, "the harmonious model")?;
         let smoothing = Smoothing::new(self.range, map)?;
-        let equation = Equation {
+        Ok(Equation {
+            tolerance,
             density: smoothing.of_cells(&sources)?,
             vacant: Zip::from(map.land())
                 .and(&sources)
                 .map_collect(|&land, &source| land == Land::Vacant && !source),
             smoothing,
             rivers: self.rivers.clone(),
-        };
-        Ok(Anticipation { at_end: equation.log_solution(self.time)?, time: self.time, equation })
+        })
     }
 }
 
@@ -172,6 +179,7 @@ impl Threshold for Anticipation {
 
 /// ρ = p₀ + tTρ.
 struct Equation {
+    tolerance: f64,
     density: Array2<f64>,
     vacant: Array2<bool>,
     smoothing: Smoothing,
@@ -193,7 +201,7 @@ impl Equation {
         };
         let largest =
             |values: &Array2<f64>| values.fold(0.0, |most: f64, value| most.max(value.abs()));
-        let tolerance = TOLERANCE * largest(&self.density);
+        let tolerance = self.tolerance * largest(&self.density);
 
         let mut solution = Array2::zeros(self.density.dim());
         let mut residual = Zip::from(&self.density)
@@ -242,6 +250,6 @@ impl Tunable for Harmonious {
 
 impl Calibrate for Harmonious {
     fn terms(&self, map: &BuiltMap) -> Result<Terms> {
-        self.log_threshold(map).map(Terms::new)
+        self.equation(map, FITTING_TOLERANCE)?.log_solution(self.time).map(Terms::new)
     }
 }

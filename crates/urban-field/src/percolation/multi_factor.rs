@@ -4,6 +4,7 @@ use ndarray::{Array2, Zip};
 use urban_core::support::check;
 use urban_core::{
     BuiltMap, Calibrate, Error, Grid, Land, Length, Parameter, Result, Terms, Tunable,
+    distance_transform,
 };
 
 use super::engine::{Moment, Threshold, percolates};
@@ -11,7 +12,7 @@ use super::factor::{Effect, Factor};
 use super::smoothing::Rivers;
 use crate::Noise;
 
-const NAME: &str = "a density factor";
+const NAME: &str = "a factor of density or nearness";
 
 /// The threshold is a product of [`Factor`]s. With the paper's four it is eq. 8:
 /// p = Δ · exp(−λ₁|z − z₀| − λ₂A − λ₃d(z, R)) / C.
@@ -56,6 +57,19 @@ impl MultiFactor {
     pub fn from_factors(factors: impl IntoIterator<Item = Factor>) -> Self {
         let factors = factors.into_iter().collect();
         Self { factors, normaliser: None, rivers: Rivers::default(), noise: Noise::default() }
+    }
+
+    /// A flexible start for fitting to a real history: nearness to built land, and densities at
+    /// ranges of 0.5, 1, 3, 9 and 27 cells above a background of 10⁻⁴. Add your drivers to it.
+    pub fn multi_scale() -> Self {
+        let densities = [0.5, 1.0, 3.0, 9.0, 27.0]
+            .map(|cells| Factor::density_above(Length::Cells(cells), 1e-4, 0.2));
+        Self::from_factors(
+            [Factor::nearness(1.0)]
+                .into_iter()
+                .chain(densities)
+                .map(|factor| factor.expect("the values are in range")),
+        )
     }
 
     /// Adds a factor.
@@ -107,9 +121,19 @@ impl Product<'_> {
     fn layer<'a>(&self, effect: &'a Effect, map: &BuiltMap) -> Result<Cow<'a, Array2<f64>>> {
         Ok(match effect {
             Effect::Fixed(layer) => Cow::Borrowed(layer),
-            Effect::Density(smoothing) => {
-                let sources = self.model.rivers.with_built(map, NAME)?;
-                Cow::Owned(smoothing.logarithm(smoothing.of_cells(&sources)?))
+            Effect::Density { smoothing, background } => {
+                let density = smoothing.of_cells(&self.model.rivers.with_built(map, NAME)?)?;
+                Cow::Owned(if *background > 0.0 {
+                    density.mapv_into(|density| (density + background).ln())
+                } else {
+                    smoothing.logarithm(density)
+                })
+            }
+            Effect::Nearness => {
+                let distances =
+                    distance_transform(map.built().view(), map.cell_size().normalised())
+                        .ok_or(Error::NothingBuilt { model: NAME })?;
+                Cow::Owned(distances.mapv_into(|cells| if cells > 0.0 { -cells.ln() } else { 0.0 }))
             }
         })
     }

@@ -3,4 +3,5 @@
 mod field;
 mod gravitation;
 mod invariants;
+mod lots;
 mod percolation;

@@ -4,6 +4,7 @@ mod clusters;
 mod comparison;
 mod districts;
 mod exploration;
+mod forecasting;
 mod indicators;
 mod scaling;
 mod typology;

@@ -5,10 +5,12 @@ mod degrees;
 mod length_fit;
 mod orientations;
 mod summary;
+mod texture;
 mod topology;
 
 pub use degrees::Degrees;
 pub use length_fit::{LengthBin, LengthFit, LogNormal};
 pub use orientations::Orientations;
 pub use summary::NetworkIndicators;
+pub use texture::Texture;
 pub use topology::{StreetCentrality, Topology};

@@ -1,0 +1,293 @@
+//! Estimating α by simulation, which the Montargis study leaves open.
+
+use std::fmt;
+
+use urban_core::support::{check, parallel};
+use urban_core::{
+    BuiltMap, Demand, Ensemble, Error, GrowthModel, History, Land, Observer, Progress, Result,
+    Seed, Unobserved,
+};
+
+use super::CorrelatedField;
+
+/// The values of α that are simulated. Between them, results are interpolated.
+const DECAYS: [f64; 13] = [0.001, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 1.9, 2.5, 3.2, 4.0];
+const LAGS: [usize; 4] = [1, 2, 4, 8];
+/// Nine in ten normal values lie within this many standard deviations of the mean.
+const NINETY_PER_CENT: f64 = 1.645;
+const LEAST_CELLS: usize = 50;
+
+/// For each lag, the logarithm of the number of pairs of cells that far apart that differ.
+type Roughness = [f64; LAGS.len()];
+
+/// α as a map or a history shows it, with a 90% interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct CorrelationEstimate {
+    /// The α whose maps are most like the real one, from 0.001 to 4.
+    pub correlation_decay: f64,
+    /// The interval's lower end; `None` if the data cannot rule out an α as small as 0.001.
+    pub lower: Option<f64>,
+    /// Its upper end; `None` if they cannot rule out one as large as 4.
+    pub upper: Option<f64>,
+    /// Whether any α gives maps like the real one. If not, the model does not describe the town,
+    /// and there is no interval.
+    pub is_consistent: bool,
+}
+
+impl fmt::Display for CorrelationEstimate {
+    /// Says in words what the data can tell.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let best = self.correlation_decay;
+        match (self.lower, self.upper) {
+            _ if !self.is_consistent => write!(
+                f,
+                "the data cannot tell α: no value from 0.001 to 4 gives maps like this one ({best:.3} comes nearest)"
+            ),
+            (None, None) => f.write_str(
+                "the data cannot tell α: every value from 0.001 to 4 gives maps like this one",
+            ),
+            (None, Some(upper)) => {
+                write!(f, "α is below {upper:.2} (90% interval); the data cannot tell how far")
+            }
+            (Some(lower), None) => {
+                write!(f, "α is above {lower:.2} (90% interval); the data cannot tell how far")
+            }
+            (Some(lower), Some(upper)) => {
+                write!(f, "α is {best:.2}, with a 90% interval from {lower:.2} to {upper:.2}")
+            }
+        }
+    }
+}
+
+/// Estimates the field's α from how often cells 1, 2, 4 and 8 apart differ.
+///
+/// Towns like the real one are simulated at 13 values of α. The four counts are combined into the
+/// one number that best tells those values apart, and the interval holds each α for which the real
+/// town's number is among the middle 90%. Below about 0.5 maps differ little, and it is often open.
+///
+/// ```
+/// use urban_field::{BuiltMap, CorrelatedField, CorrelationEstimator, Demand, Gradient, GrowthModel, Noise, Seed, Shape};
+///
+/// let model = Gradient::default().with_noise(Noise::new(CorrelatedField::new(1.5)?));
+/// let town = model.grow(&BuiltMap::empty(Shape::square(96)?), Demand::cells(1_500), Seed::new(1))?;
+/// let estimate = CorrelationEstimator::new().of_map(town.last(), Seed::new(2))?;
+/// assert!(estimate.lower > Some(0.3), "{estimate}");
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct CorrelationEstimator<'a> {
+    runs: usize,
+    observer: &'a dyn Observer,
+}
+
+impl Default for CorrelationEstimator<'_> {
+    fn default() -> Self {
+        Self { runs: 40, observer: &Unobserved }
+    }
+}
+
+impl<'a> CorrelationEstimator<'a> {
+    /// 40 simulations at each α.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the number of simulations at each α.
+    ///
+    /// # Errors
+    /// If it is not from 10 to 100,000.
+    pub fn with_runs(self, runs: usize) -> Result<Self> {
+        Ok(Self { runs: check::count("the number of runs", runs, 10..=100_000)?, ..self })
+    }
+
+    /// Reports finished values of α to `observer`.
+    #[must_use]
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// From one map, supposing only that the threshold depends on the distance to the centroid:
+    /// each simulation has the real number of built cells in each ring.
+    ///
+    /// # Errors
+    /// If under 50 cells are built or vacant, or the observer cancels.
+    pub fn of_map(&self, map: &BuiltMap, seed: Seed) -> Result<CorrelationEstimate> {
+        let rings = rings(map);
+        let simulate = |field: CorrelatedField| {
+            let sampler = field.sampler(map.frame())?;
+            Ok(parallel::map(0..self.runs, |run| {
+                let values = sampler.sample(seed.child(run)).into_values();
+                let (values, mut land) =
+                    (values.as_slice().unwrap_or_default(), map.as_slice().to_vec());
+                for Ring { cells, built } in &rings {
+                    let mut cells = cells.clone();
+                    cells.select_nth_unstable_by(*built, |&a, &b| values[a].total_cmp(&values[b]));
+                    cells.iter().enumerate().for_each(|(rank, &cell)| {
+                        land[cell] = if rank < *built { Land::Built } else { Land::Vacant }
+                    });
+                }
+                roughness(&land, map.shape().cols())
+            }))
+        };
+        self.estimate(map, map.built_count(), simulate)
+    }
+
+    /// From a history, supposing that it grew by the model that `model` makes of a field. Each
+    /// simulation has the real start and the real number of cells in each step.
+    ///
+    /// # Errors
+    /// If under 50 cells were added or are vacant, the model fails, or the observer cancels.
+    pub fn of_history<M: GrowthModel>(
+        &self,
+        history: &History,
+        model: impl Fn(CorrelatedField) -> M,
+        seed: Seed,
+    ) -> Result<CorrelationEstimate> {
+        let (start, demand) = (
+            history.start(),
+            Demand::schedule((1..=history.step_count()).map(|step| history.added_in(step).len())),
+        );
+        let measure = |grown: History| roughness(grown.last().as_slice(), start.shape().cols());
+        self.estimate(history.last(), history.added_count(), |field| {
+            Ensemble::new(self.runs)?.map(&model(field), &start, demand.clone(), seed, measure)
+        })
+    }
+
+    fn estimate(
+        &self,
+        real: &BuiltMap,
+        placed: usize,
+        simulate: impl Fn(CorrelatedField) -> Result<Vec<Roughness>>,
+    ) -> Result<CorrelationEstimate> {
+        if placed.min(real.vacant_count()) < LEAST_CELLS {
+            let reason = format!(
+                "α needs {LEAST_CELLS} cells that were built and as many vacant, but there are {placed} and {}",
+                real.vacant_count()
+            );
+            return Err(Error::TooLittleData { reason });
+        }
+        let mut simulated = Vec::new();
+        for decay in DECAYS {
+            simulated.push(simulate(CorrelatedField::new(decay)?)?);
+            self.observer.report(Progress::new(simulated.len(), DECAYS.len()))?;
+        }
+        let weights = telling_combination(&simulated);
+        let summary = |roughness: &Roughness| {
+            roughness.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>()
+        };
+        let (observed, runs) =
+            (summary(&roughness(real.as_slice(), real.shape().cols())), self.runs as f64);
+        let scores = simulated.iter().map(|towns| {
+            let mean = towns.iter().map(summary).sum::<f64>() / runs;
+            let variance =
+                towns.iter().map(|town| (summary(town) - mean).powi(2)).sum::<f64>() / (runs - 1.0);
+            // The mean and the variance are themselves estimates.
+            (observed - mean) / (variance * (runs + 1.0) / (runs - 2.0)).sqrt().max(1e-9)
+        });
+        Ok(invert(&scores.collect::<Vec<f64>>()))
+    }
+}
+
+impl fmt::Debug for CorrelationEstimator<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CorrelationEstimator").field("runs", &self.runs).finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone, Default)]
+struct Ring {
+    /// Row-major indices of the built and the vacant ones.
+    cells: Vec<usize>,
+    built: usize,
+}
+
+/// The rings about the centroid that are partly built, two cells wide.
+fn rings(map: &BuiltMap) -> Vec<Ring> {
+    let (centre, size, mut rings) =
+        (map.centroid().unwrap_or(map.shape().centre()), map.cell_size().normalised(), Vec::new());
+    for (index, cell) in map
+        .shape()
+        .cells()
+        .enumerate()
+        .filter(|&(_, cell)| matches!(map.get(cell), Land::Built | Land::Vacant))
+    {
+        let ring = (size.distance(centre, cell) / 2.0) as usize;
+        rings.resize(rings.len().max(ring + 1), Ring::default());
+        rings[ring].cells.push(index);
+        rings[ring].built += usize::from(map.get(cell) == Land::Built);
+    }
+    rings.retain(|ring| 0 < ring.built && ring.built < ring.cells.len());
+    rings
+}
+
+fn roughness(land: &[Land], cols: usize) -> Roughness {
+    let differing = |cells: &[Land], lag: usize| {
+        let pairs = cells.iter().zip(cells.get(lag..).unwrap_or_default());
+        pairs
+            .filter(|pair| {
+                matches!(pair, (Land::Built, Land::Vacant) | (Land::Vacant, Land::Built))
+            })
+            .count()
+    };
+    LAGS.map(|lag| {
+        ((differing(land, lag * cols)
+            + land.chunks_exact(cols).map(|row| differing(row, lag)).sum::<usize>())
+            as f64)
+            .ln_1p()
+    })
+}
+
+/// The least-squares weights that predict √α from a town's roughness.
+fn telling_combination(simulated: &[Vec<Roughness>]) -> Roughness {
+    let towns = || {
+        simulated
+            .iter()
+            .zip(DECAYS)
+            .flat_map(|(towns, decay)| towns.iter().map(move |town| (town, decay.sqrt())))
+    };
+    let mean: Roughness = std::array::from_fn(|lag| {
+        towns().map(|(town, _)| town[lag]).sum::<f64>() / towns().count() as f64
+    });
+    let centred = |town: &Roughness, lag: usize| town[lag] - mean[lag];
+    // The normal equations, each with its right-hand side last; the ridge keeps every pivot positive.
+    let mut rows: [[f64; LAGS.len() + 1]; LAGS.len()] = std::array::from_fn(|row| {
+        let product = |col: usize| {
+            towns()
+                .map(|(town, target)| {
+                    centred(town, row) * if col < LAGS.len() { centred(town, col) } else { target }
+                })
+                .sum::<f64>()
+        };
+        std::array::from_fn(|col| product(col) + if col == row { 1e-9 } else { 0.0 })
+    });
+    for pivot in 0..LAGS.len() {
+        let unit = rows[pivot].map(|value| value / rows[pivot][pivot]);
+        rows = rows.map(|row| std::array::from_fn(|col| row[col] - row[pivot] * unit[col]));
+        rows[pivot] = unit;
+    }
+    rows.map(|row| row[LAGS.len()])
+}
+
+/// From the real town's standard score at each simulated α.
+fn invert(scores: &[f64]) -> CorrelationEstimate {
+    const STEPS: usize = 200;
+    let last = STEPS * (DECAYS.len() - 1);
+    let between = |values: &[f64], place: usize| {
+        let (index, share) = (place / STEPS, (place % STEPS) as f64 / STEPS as f64);
+        values[index] + share * values.get(index + 1).map_or(0.0, |next| next - values[index])
+    };
+    let misfit = |place: usize| between(scores, place).abs();
+    let best = (0..=last).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(0);
+    let accepted = || (0..=last).filter(|&place| misfit(place) <= NINETY_PER_CENT);
+    CorrelationEstimate {
+        correlation_decay: between(&DECAYS, best),
+        lower: accepted().next().filter(|&place| place > 0).map(|place| between(&DECAYS, place)),
+        upper: accepted()
+            .next_back()
+            .filter(|&place| place < last)
+            .map(|place| between(&DECAYS, place)),
+        is_consistent: accepted().next().is_some(),
+    }
+}

@@ -1,0 +1,197 @@
+use geo::{Area, MultiPolygon};
+use urban_core::support::check;
+use urban_core::{Calibrate, Cell, Error, LotGrid, Result, Seed};
+
+use super::cadastre::lay_out;
+use super::division::divide;
+use super::{LandLots, Lot};
+use crate::Noise;
+use crate::field::NoiseSource;
+
+/// A lot at the end of a [`LotGrowth`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GrownLot {
+    /// Its outline, and its real year if it was built at the start, or else its simulated one.
+    pub lot: Lot,
+    /// The position of the lot that it is, or is a piece of.
+    pub source: usize,
+    /// Whether it is a piece of a divided lot.
+    pub is_piece: bool,
+}
+
+/// Percolation on land lots (section 5). In each step the vacant lots of smallest η/p are built
+/// whole, p being the geometric mean of a raster model's threshold over the lot.
+///
+/// The model does not set the pace: it is told how many lots are built by each year. A lot that
+/// would be built but is too large is divided at once, and its pieces compete in its place.
+///
+/// ```
+/// use geo::Rect;
+/// use urban_field::{Density, LandLots, Lot, LotGrowth, Seed};
+///
+/// let lots = (0..100).map(|i| {
+///     let (x, y) = (f64::from(i % 10) * 20.0, f64::from(i / 10) * 20.0);
+///     Lot::new(Rect::new((x, y), (x + 20.0, y + 20.0)).to_polygon(), (i == 55).then_some(1900))
+/// });
+/// let town = LandLots::new(lots.collect(), None)?;
+/// let grown = LotGrowth::new(Density::default()).grow(&town, 1900, &[(1920, 10), (1940, 35)].into(), Seed::new(1))?;
+/// assert_eq!(grown.iter().filter(|grown| grown.lot.is_built_by(1940)).count(), 35);
+/// # Ok::<(), urban_field::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct LotGrowth<M> {
+    model: M,
+    noise: Noise,
+    most_area: Option<f64>,
+}
+
+impl<M: Calibrate> LotGrowth<M> {
+    /// Lots steered by `model`, with the default [`Noise`] and no division.
+    pub fn new(model: M) -> Self {
+        Self { model, noise: Noise::default(), most_area: None }
+    }
+
+    /// Sets the randomness. A lot has the η of its own cell.
+    #[must_use]
+    pub fn with_noise(self, noise: Noise) -> Self {
+        Self { noise, ..self }
+    }
+
+    /// Divides a lot that is about to be built into pieces of at most `square_metres`, by halving
+    /// it across its length.
+    ///
+    /// # Errors
+    /// If the area is not positive. A run needs it to be at least that of two cells.
+    pub fn with_division(self, square_metres: f64) -> Result<Self> {
+        Ok(Self {
+            most_area: Some(check::positive("the largest undivided area", square_metres)?),
+            ..self
+        })
+    }
+
+    /// Grows the town as it was in `start`, so that as many lots are built by each of `years` as
+    /// really were.
+    ///
+    /// # Errors
+    /// As for [`grow`](Self::grow).
+    pub fn follow_record(
+        &self,
+        town: &LandLots,
+        start: i32,
+        years: impl IntoIterator<Item = i32>,
+        seed: Seed,
+    ) -> Result<Vec<GrownLot>> {
+        self.grow(
+            town,
+            start,
+            &years.into_iter().map(|year| (year, town.built_count_at(year))).collect(),
+            seed,
+        )
+    }
+
+    /// Grows the town as it was in `start`, in one step for each year of `built_by`, to that year's
+    /// number of built lots.
+    ///
+    /// # Errors
+    /// If a year is not after `start`, a number falls or exceeds the lots, or the model fails.
+    pub fn grow(
+        &self,
+        town: &LandLots,
+        start: i32,
+        built_by: &std::collections::BTreeMap<i32, usize>,
+        seed: Seed,
+    ) -> Result<Vec<GrownLot>> {
+        let frame = town.grid().frame();
+        if let Some(area) = self.most_area {
+            check::within(
+                "the largest undivided area",
+                area,
+                2.0 * frame.cell_size()?.mean_side().powi(2)..=f64::INFINITY,
+            )?;
+        }
+        let known = town.lots().iter().enumerate().map(|(source, lot)| GrownLot {
+            lot: Lot::new(lot.outline.clone(), lot.year.filter(|&year| year <= start)),
+            source,
+            is_piece: false,
+        });
+        let mut run = LotRun { lots: known.collect(), grid: town.grid().clone() };
+        let values: Vec<f64> =
+            self.model.parameters().iter().map(|parameter| parameter.value).collect();
+        let noise = NoiseSource::new(self.noise, &town.map_at(start))?;
+
+        for (step, (&year, &total)) in (1..).zip(built_by) {
+            check::within("a year", year.into(), f64::from(start) + 1.0..=f64::INFINITY)?;
+            let built = run.lots.iter().filter(|grown| grown.lot.year.is_some()).count();
+            let demand = check::at_least("the number of built lots", total, built)? - built;
+            let chosen = loop {
+                let map = run.grid.map(|lot| run.lots[lot].lot.year.is_some());
+                let (log_noise, log_threshold) = (
+                    noise.log_noise(&map, seed, step),
+                    self.model.terms(&map)?.log_weights(&values)?,
+                );
+                let chosen = run.lowest(demand, |cells| {
+                    let mean =
+                        cells.iter().map(|cell| log_threshold[[cell.row, cell.col]]).sum::<f64>()
+                            / cells.len() as f64;
+                    f64::from(log_noise[[cells[0].row, cells[0].col]]) - mean
+                });
+                if !self.most_area.map_or(Ok(false), |area| run.divide(&chosen, area))? {
+                    break chosen;
+                }
+            };
+            if chosen.len() < demand {
+                return Err(Error::OutOfRange {
+                    name: "the number of built lots",
+                    value: total as f64,
+                    allowed: format!("at most {}", built + chosen.len()),
+                });
+            }
+            chosen.into_iter().for_each(|lot| run.lots[lot].lot.year = Some(year));
+        }
+        Ok(run.lots)
+    }
+}
+
+struct LotRun {
+    lots: Vec<GrownLot>,
+    grid: LotGrid,
+}
+
+impl LotRun {
+    /// Up to `count` vacant lots, of the smallest finite `log_ratio`.
+    fn lowest(&self, count: usize, log_ratio: impl Fn(&[Cell]) -> f64) -> Vec<usize> {
+        let ratios: Vec<f64> = self.grid.lots().iter().map(|cells| log_ratio(cells)).collect();
+        let mut vacant: Vec<usize> = (0..ratios.len())
+            .filter(|&lot| self.lots[lot].lot.year.is_none() && ratios[lot].is_finite())
+            .collect();
+        vacant.sort_by(|&a, &b| ratios[a].total_cmp(&ratios[b]));
+        vacant.truncate(count);
+        vacant
+    }
+
+    /// Divides those of `chosen` that are too large, and tells whether there were any.
+    fn divide(&mut self, chosen: &[usize], most_area: f64) -> Result<bool> {
+        let is_large =
+            |grown: &GrownLot| !grown.is_piece && grown.lot.outline.unsigned_area() > most_area;
+        let large: Vec<usize> =
+            chosen.iter().copied().filter(|&lot| is_large(&self.lots[lot])).collect();
+        for &lot in &large {
+            let source = self.lots[lot].source;
+            let piece = |outline: MultiPolygon| GrownLot {
+                lot: Lot::new(outline, None),
+                source,
+                is_piece: true,
+            };
+            let mut pieces = divide(&self.lots[lot].lot.outline, most_area).into_iter().map(piece);
+            self.lots[lot] =
+                pieces.next().unwrap_or_else(|| piece(self.lots[lot].lot.outline.clone()));
+            self.lots.extend(pieces);
+        }
+        if !large.is_empty() {
+            self.grid =
+                lay_out(self.lots.iter().map(|grown| &grown.lot.outline), self.grid.frame())?;
+        }
+        Ok(!large.is_empty())
+    }
+}

@@ -1,0 +1,81 @@
+use geo::{Area, BooleanOps, Rect, Rotate};
+use urban_field::*;
+
+/// 12 × 12 lots of 20 m, built outwards from a corner, and a slanted farm beside them.
+fn town() -> LandLots {
+    let square = |x: f64, y: f64, side: f64| Rect::new((x, y), (x + side, y + side)).to_polygon();
+    let plots = (0..144).map(|i| {
+        Lot::new(
+            square(f64::from(i % 12) * 20.0, f64::from(i / 12) * 20.0, 20.0),
+            Some(1900 + 5 * (i % 12 + i / 12)),
+        )
+    });
+    LandLots::new(
+        plots
+            .chain([Lot::new(square(-150.0, 0.0, 120.0).rotate_around_centroid(20.0), None)])
+            .collect(),
+        None,
+    )
+    .unwrap()
+}
+
+#[test]
+fn the_number_of_built_lots_follows_the_record() {
+    let grown = LotGrowth::new(Density::default())
+        .follow_record(&town(), 1910, [1930, 1935, 1970], Seed::new(1))
+        .unwrap();
+    for year in [1910, 1930, 1935, 1970] {
+        assert_eq!(
+            grown.iter().filter(|grown| grown.lot.is_built_by(year)).count(),
+            town().built_count_at(year)
+        );
+    }
+    let early = grown.iter().filter(|grown| grown.lot.year == Some(1930));
+    assert!(early.filter(|grown| town().lots()[grown.source].is_built_by(1945)).count() > 18);
+}
+
+#[test]
+fn a_large_lot_is_divided_only_when_it_is_about_to_be_built() {
+    let model = LotGrowth::new(Density::default()).with_division(1000.0).unwrap();
+    let grow = |lots| model.grow(&town(), 1900, &[(1950, lots)].into(), Seed::new(1)).unwrap();
+    assert_eq!(grow(3).len(), 145);
+    let late = grow(140);
+    let pieces: Vec<_> =
+        late.iter().filter(|grown| grown.is_piece).map(|grown| &grown.lot.outline).collect();
+    assert!(
+        pieces.len() == 16
+            && pieces.iter().all(|piece| (piece.unsigned_area() - 900.0).abs() < 0.1)
+    );
+    let whole = pieces
+        .iter()
+        .fold(town().lots()[144].outline.clone(), |left, piece| left.difference(*piece));
+    assert!(whole.unsigned_area() < 0.1);
+    assert_eq!(late.iter().filter(|grown| grown.lot.year.is_some()).count(), 140);
+}
+
+#[test]
+fn even_the_smallest_lot_has_a_cell_of_its_own() {
+    let specks = (0..30).map(|i| {
+        Lot::new(Rect::new((f64::from(i), 0.0), (f64::from(i) + 1.0, 1.0)).to_polygon(), None)
+    });
+    assert!(
+        LandLots::on_cells_of(10.0, specks.collect(), None)
+            .unwrap()
+            .grid()
+            .lots()
+            .iter()
+            .all(|cells| cells.len() == 1)
+    );
+}
+
+#[test]
+fn impossible_counts_are_refused() {
+    for counts in [[(1950, 146)], [(1950, 0)], [(1900, 5)]] {
+        assert!(
+            LotGrowth::new(Density::default())
+                .grow(&town(), 1900, &counts.into(), Seed::new(1))
+                .is_err()
+        );
+    }
+    assert!(LandLots::new(Vec::new(), None).is_err());
+}

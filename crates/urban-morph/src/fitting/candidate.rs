@@ -1,0 +1,86 @@
+use std::fmt;
+
+use urban_core::{BuiltMap, Calibrate, GrowthModel, Parameter, Result, Terms};
+
+/// [`Calibrate`], in a form that can be boxed.
+trait Family: Sync {
+    fn terms_at(&self, values: &[f64], map: &BuiltMap) -> Result<Terms>;
+    fn model_at(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>>;
+}
+
+impl<M: Calibrate> Family for M {
+    fn terms_at(&self, values: &[f64], map: &BuiltMap) -> Result<Terms> {
+        self.with_values(values)?.terms(map)
+    }
+
+    fn model_at(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>> {
+        Ok(Box::new(self.with_values(values)?))
+    }
+}
+
+/// A model to be fitted, under a name: any that implements [`Calibrate`], with its drivers.
+///
+/// See [`Fitter`](crate::Fitter) for an example.
+pub struct Candidate<'a> {
+    name: String,
+    parameters: Vec<Parameter>,
+    family: Box<dyn Family + 'a>,
+    pub(crate) is_reversible: bool,
+}
+
+impl<'a> Candidate<'a> {
+    /// `model`, whose parameters are all to be fitted. A stored fit finds it again by `name`.
+    pub fn new(name: impl Into<String>, model: impl Calibrate + 'a) -> Self {
+        Self {
+            name: name.into(),
+            parameters: model.parameters(),
+            family: Box::new(model),
+            is_reversible: false,
+        }
+    }
+
+    /// Marks the model as one that runs backward on the complement of a map, as the harmonious one
+    /// does. A hindcast makes its [`BackwardForward`](crate::BackwardForward) check with it.
+    #[must_use]
+    pub fn reversible(self) -> Self {
+        Self { is_reversible: true, ..self }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The model's parameters.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub(crate) fn terms(&self, values: &[f64], map: &BuiltMap) -> Result<Terms> {
+        let terms = self.family.terms_at(values, map)?;
+        map.layer(terms.offset().mapv(drop))?;
+        let count = self.parameters.len();
+        terms.linear().iter().try_for_each(|term| {
+            urban_core::support::check::at_least(
+                "the number of parameters",
+                count,
+                term.parameter.saturating_add(1),
+            )
+            .map(drop)
+        })?;
+        Ok(terms)
+    }
+
+    pub(crate) fn model(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>> {
+        self.family.model_at(values)
+    }
+}
+
+impl fmt::Debug for Candidate<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Candidate")
+            .field("name", &self.name)
+            .field("parameters", &self.parameters)
+            .finish_non_exhaustive()
+    }
+}

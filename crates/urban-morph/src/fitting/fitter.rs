@@ -1,0 +1,155 @@
+use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use urban_core::support::{check, parallel};
+use urban_core::{Error, Observer, Progress, Result, Seed, Unobserved};
+
+use super::grain::Grain;
+use super::record::Period;
+use super::sample::Sample;
+use super::{Candidate, FittedMember, FittedModel, Hazards, Pool, Record, member};
+
+/// How the fitted candidates share a forecast.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+#[non_exhaustive]
+pub enum Weighting {
+    /// In proportion to the square of their [skill](FittedMember::skill). Models that are about as
+    /// good get about as much, since the best on one period is often not the best on the next.
+    #[default]
+    BySkill,
+    /// All to the most skilful.
+    Best,
+}
+
+/// Fits growth models to a [`Record`] by maximum likelihood, and weights them by validation.
+///
+/// In each period a vacant site is gained with probability 1 − exp(−C·w), where w is the model's
+/// weight on the map at the period's start and C is free. Coefficients that ln w is linear in are
+/// found by Newton's method, with standard errors; the others by a search over their ranges. Large
+/// maps are sampled: up to 20,000 gained sites and 60,000 others.
+///
+/// The map is then cut into blocks of four folds, and the coefficients are fitted again without each
+/// fold to measure the model's skill on it. The searched parameters, one or two, are kept.
+///
+/// ```
+/// use urban_core::{Demand, GrowthModel, Proximity};
+/// use urban_morph::{BuiltMap, Candidate, DatedMap, Fitter, Record, Seed, Shape};
+///
+/// let town = Proximity::new(3.0)?.grow(&BuiltMap::central_cell(Shape::square(100)?), Demand::cells(1_500), Seed::new(1))?;
+/// let record = Record::new((2000..).zip(town.maps()).skip(5).map(|(year, map)| DatedMap::new(year, map)))?;
+///
+/// let candidates = [Candidate::new("proximity", Proximity::default())];
+/// let fitted = Fitter::new().fit(&record, &candidates, Seed::new(1))?;
+/// assert!((fitted.members()[0].estimates[0].value - 3.0).abs() < 0.2);
+/// # Ok::<(), urban_morph::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Fitter<'a> {
+    weighting: Weighting,
+    observer: &'a dyn Observer,
+}
+
+impl Default for Fitter<'_> {
+    fn default() -> Self {
+        Self { weighting: Weighting::default(), observer: &Unobserved }
+    }
+}
+
+impl<'a> Fitter<'a> {
+    /// Weights by skill.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how the candidates share a forecast.
+    #[must_use]
+    pub fn with_weighting(self, weighting: Weighting) -> Self {
+        Self { weighting, ..self }
+    }
+
+    /// Reports finished candidates to `observer`.
+    #[must_use]
+    pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Fits each of `candidates` to every period of `record` that starts with something built, and
+    /// in which some but not all of the vacant sites are gained.
+    ///
+    /// # Errors
+    /// If there is no such period, no candidate or two of one name, a model fails, or the observer
+    /// cancels.
+    pub fn fit(
+        &self,
+        record: &Record,
+        candidates: &[Candidate<'_>],
+        seed: Seed,
+    ) -> Result<FittedModel> {
+        record.check_dates(2, "a fit")?;
+        let names: std::collections::BTreeSet<&str> =
+            candidates.iter().map(Candidate::name).collect();
+        check::at_least(
+            "the number of distinct candidates' names",
+            names.len(),
+            candidates.len().max(1),
+        )?;
+        let periods: Vec<Period<'_>> = record.periods().filter(Period::is_informative).collect();
+        let Some(last) = periods.last() else { return Err(uninformative(record)) };
+
+        let (sample, finished) = (Sample::new(&periods, seed), AtomicUsize::new(0));
+        let check_in =
+            || self.observer.report(Progress::new(finished.load(Relaxed), candidates.len()));
+        let mut members = parallel::try_map(candidates, |candidate| {
+            let member = member::fit(candidate, &sample, &check_in)?;
+            finished.fetch_add(1, Relaxed);
+            check_in().map(|()| member)
+        })?;
+        weigh(&mut members, self.weighting);
+
+        let hazards = Hazards::of_period(last, &Pool::new(&members, candidates)?)?;
+        Ok(FittedModel {
+            years: record.dates().iter().map(|date| date.year).collect(),
+            sites_a_step: periods
+                .iter()
+                .map(|period| period.gains)
+                .sum::<usize>()
+                .div_ceil(periods.len()),
+            cell_size: last.start.cell_size(),
+            grain: Grain::fit(last, &hazards, seed.named("grain"))?,
+            members,
+        })
+    }
+}
+
+impl fmt::Debug for Fitter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fitter").field("weighting", &self.weighting).finish_non_exhaustive()
+    }
+}
+
+fn uninformative(record: &Record) -> Error {
+    let (first, last) = (record.dates()[0].year, record.last().year);
+    let reason = match record.periods().find(|period| period.gains > 0) {
+        None => format!("there is no growth from {first} to {last} to learn from"),
+        Some(period) if period.start.built_count() == 0 => {
+            "nothing is built at the start of the only period with growth".into()
+        }
+        Some(_) => "all the vacant land is built in one period, so no place is favoured".into(),
+    };
+    Error::BadRecord { reason }
+}
+
+fn weigh(members: &mut [FittedMember], weighting: Weighting) {
+    let best = members.iter().map(|member| member.skill).fold(0.0, f64::max);
+    let merit = |member: &FittedMember| match weighting {
+        Weighting::Best if member.skill < best => 0.0,
+        _ => member.skill.max(0.0).powi(2),
+    };
+    let total = members.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
+    members.iter_mut().for_each(|member| member.weight = merit(member) / total);
+}

@@ -1,0 +1,236 @@
+use std::sync::Arc;
+
+use urban_core::{BuiltMap, Cell, Error, Land, LotGrid, Result};
+
+/// A town in one year.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DatedMap {
+    /// The year.
+    pub year: i32,
+    /// The town.
+    pub map: BuiltMap,
+}
+
+impl DatedMap {
+    /// `map`, as it was in `year`.
+    pub fn new(year: i32, map: BuiltMap) -> Self {
+        Self { year, map }
+    }
+}
+
+/// A real town at one date or more, as cells or as land lots. Either are its *sites*.
+///
+/// A site is *gained* in a period if it is vacant at its start and built at its end. Land that
+/// reverts is counted, and is vacant again; the models themselves never clear any.
+///
+/// ```
+/// use urban_core::{Demand, GrowthModel, Scatter};
+/// use urban_morph::{BuiltMap, DatedMap, Record, Seed, Shape};
+///
+/// let history = Scatter.grow(&BuiltMap::central_cell(Shape::square(30)?), Demand::schedule([40, 60]), Seed::new(1))?;
+/// let record = Record::new([1990, 2000, 2010].into_iter().zip(history.maps()).map(|(year, map)| DatedMap::new(year, map)))?;
+/// assert_eq!(record.gains(), [40, 60]);
+/// assert_eq!(record.extrapolate(2015)?, 30);
+/// # Ok::<(), urban_morph::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Record {
+    dates: Vec<DatedMap>,
+    lots: Option<Arc<LotGrid>>,
+}
+
+/// The sites that could be built between two dates.
+pub(crate) struct Period<'a> {
+    pub(crate) start: &'a BuiltMap,
+    /// Row-major indices of the cells that stand for them.
+    pub(crate) sites: Vec<usize>,
+    pub(crate) is_gained: Vec<bool>,
+    pub(crate) gains: usize,
+}
+
+impl Period<'_> {
+    /// Whether it says anything about where a town grows.
+    pub(crate) fn is_informative(&self) -> bool {
+        self.start.built_count() > 0 && 0 < self.gains && self.gains < self.sites.len()
+    }
+}
+
+impl Record {
+    /// A record of cells. The dates may come in any order.
+    ///
+    /// # Errors
+    /// If there is no date, a year comes twice, the maps lie on different grids, or a later map has
+    /// fewer built cells than an earlier one, which suggests that the years are swapped.
+    pub fn new(dates: impl IntoIterator<Item = DatedMap>) -> Result<Self> {
+        let mut dates: Vec<DatedMap> = dates.into_iter().collect();
+        dates.sort_by_key(|date| date.year);
+        let fault = |reason: String| Err(Error::BadRecord { reason });
+        if dates.is_empty() {
+            return fault("it has no date".into());
+        }
+        for (earlier, later) in dates.iter().zip(&dates[1..]) {
+            earlier.map.frame().check_same(later.map.frame())?;
+            if earlier.year == later.year {
+                return fault(format!("the year {} comes twice", later.year));
+            }
+            let (gained, lost) =
+                (changes(&earlier.map, &later.map), changes(&later.map, &earlier.map));
+            if lost > gained {
+                return fault(format!(
+                    "from {} to {} the town loses {lost} cells and gains {gained}; are the dates out of order?",
+                    earlier.year, later.year
+                ));
+            }
+        }
+        Ok(Self { dates, lots: None })
+    }
+
+    /// A record of land lots, each of which is one site, built whole. A lot is built when its first
+    /// cell is.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if the lots lie on another grid.
+    pub fn of_lots(lots: LotGrid, dates: impl IntoIterator<Item = DatedMap>) -> Result<Self> {
+        let record = Self::new(dates)?;
+        record.last().map.frame().check_same(lots.frame())?;
+        Ok(Self { lots: Some(Arc::new(lots)), ..record })
+    }
+
+    /// The dates, earliest first.
+    pub fn dates(&self) -> &[DatedMap] {
+        &self.dates
+    }
+
+    /// The latest date.
+    pub fn last(&self) -> &DatedMap {
+        &self.dates[self.dates.len() - 1]
+    }
+
+    /// The lots, if the sites are lots.
+    pub fn lots(&self) -> Option<&LotGrid> {
+        self.lots.as_deref()
+    }
+
+    /// The sites gained in each period.
+    pub fn gains(&self) -> Vec<usize> {
+        self.periods().map(|period| period.gains).collect()
+    }
+
+    /// The cells that revert from built to open, over all the periods.
+    pub fn reverted_cells(&self) -> usize {
+        self.dates
+            .iter()
+            .zip(&self.dates[1..])
+            .map(|(earlier, later)| changes(&later.map, &earlier.map))
+            .sum()
+    }
+
+    /// The sites that would be gained by `year` at the recent pace: that of the latest periods that
+    /// together last as long as the forecast, or of all of them.
+    ///
+    /// # Errors
+    /// If there is one date only, or `year` is not after the last.
+    pub fn extrapolate(&self, year: i32) -> Result<usize> {
+        self.check_dates(2, "extrapolating the demand")?;
+        let last = f64::from(self.last().year);
+        let horizon = urban_core::support::check::that(
+            "the year",
+            year.into(),
+            f64::from(year) > last,
+            &format!("after {last}"),
+        )? - last;
+        let first =
+            self.dates.iter().rposition(|date| last - f64::from(date.year) >= horizon).unwrap_or(0);
+        let gains: usize = self.gains()[first..].iter().sum();
+        Ok((gains as f64 * horizon / (last - f64::from(self.dates[first].year))).round() as usize)
+    }
+
+    /// The same record without its last date; `None` if that is its only one.
+    pub fn without_last(&self) -> Option<Self> {
+        (self.dates.len() > 1).then(|| Self {
+            dates: self.dates[..self.dates.len() - 1].into(),
+            lots: self.lots.clone(),
+        })
+    }
+
+    pub(crate) fn check_dates(&self, least: usize, purpose: &str) -> Result<()> {
+        match self.dates.len() {
+            found if found < least => Err(Error::BadRecord {
+                reason: format!("{purpose} needs at least {least} dates, and it has {found}"),
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn periods(&self) -> impl DoubleEndedIterator<Item = Period<'_>> {
+        self.dates.windows(2).map(|pair| {
+            let (start, end) = (&pair[0].map, pair[1].map.as_slice());
+            let mut sites = self.vacant_sites(start);
+            sites.retain(|&site| end[site] != Land::NoData);
+            let is_gained: Vec<bool> = sites.iter().map(|&site| end[site] == Land::Built).collect();
+            Period {
+                start,
+                sites,
+                gains: is_gained.iter().filter(|&&gained| gained).count(),
+                is_gained,
+            }
+        })
+    }
+
+    pub(crate) fn vacant_sites(&self, map: &BuiltMap) -> Vec<usize> {
+        let is_vacant = |&index: &usize| map.as_slice()[index] == Land::Vacant;
+        match &self.lots {
+            None => (0..map.shape().cell_count()).filter(is_vacant).collect(),
+            Some(lots) => lots
+                .lots()
+                .iter()
+                .filter_map(|cells| map.shape().index_of(cells[0]))
+                .filter(is_vacant)
+                .collect(),
+        }
+    }
+
+    /// `map` with `sites` built.
+    pub(crate) fn with_built(
+        &self,
+        map: &BuiltMap,
+        sites: impl IntoIterator<Item = usize>,
+    ) -> Result<BuiltMap> {
+        let mut grown = map.clone();
+        sites.into_iter().try_for_each(|site| grown.build(map.shape().cell_at(site)))?;
+        for cells in self
+            .lots
+            .iter()
+            .flat_map(|lots| lots.lots())
+            .filter(|cells| map.get(cells[0]) == Land::Vacant)
+        {
+            if grown.get(cells[0]) == Land::Built {
+                cells[1..]
+                    .iter()
+                    .filter(|&&cell| map.get(cell) == Land::Vacant)
+                    .try_for_each(|&cell| grown.build(cell))?;
+            }
+        }
+        Ok(grown)
+    }
+
+    /// `map` with nodata on every cell that does not stand for a site, so that lots count once.
+    pub(crate) fn one_cell_a_site(&self, map: &BuiltMap) -> Result<BuiltMap> {
+        let Some(lots) = &self.lots else { return Ok(map.clone()) };
+        let firsts: std::collections::HashSet<Cell> =
+            lots.lots().iter().map(|cells| cells[0]).collect();
+        BuiltMap::from_fn(map.frame(), |cell| {
+            if firsts.contains(&cell) { map.get(cell) } else { Land::NoData }
+        })
+    }
+}
+
+/// The cells that are open in `from` and built in `to`.
+fn changes(from: &BuiltMap, to: &BuiltMap) -> usize {
+    from.as_slice()
+        .iter()
+        .zip(to.as_slice())
+        .filter(|&(&from, &to)| crate::bitmap::is_open(from) && to == Land::Built)
+        .count()
+}

@@ -1,0 +1,42 @@
+use urban_core::BuiltMap;
+
+use crate::{Clusters, Indicators, Neighbours, PowerLaw, Radial, box_dimension};
+
+/// The measures by which a realisation is set beside a real map.
+///
+/// ```
+/// use urban_morph::{BuiltMap, Form, Shape};
+///
+/// assert_eq!(Form::of(&BuiltMap::central_cell(Shape::square(9)?)).largest_cluster_share, Some(1.0));
+/// # Ok::<(), urban_morph::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Form {
+    /// The nine indicators, the number of clusters and Moran's index among them.
+    #[cfg_attr(feature = "serde", serde(flatten))]
+    pub indicators: Indicators,
+    /// See [`Clusters::largest_share`].
+    pub largest_cluster_share: Option<f64>,
+    /// The [`PowerLaw`] exponent of the cluster sizes, from a size of 1.
+    pub zipf_exponent: Option<f64>,
+    /// See [`box_dimension`].
+    pub box_dimension: Option<f64>,
+    /// See [`Radial::dimension`].
+    pub radial_dimension: Option<f64>,
+}
+
+impl Form {
+    /// Measures `map`.
+    pub fn of(map: &BuiltMap) -> Self {
+        let clusters = Clusters::of(map, Neighbours::Four);
+        Self {
+            indicators: Indicators::of(map),
+            largest_cluster_share: clusters.largest_share(),
+            zipf_exponent: PowerLaw::fit(clusters.sizes(), 1).map(|law| law.exponent),
+            box_dimension: box_dimension(map).map(|fit| fit.value),
+            radial_dimension: Radial::of(map).dimension().map(|fit| fit.value),
+        }
+    }
+}

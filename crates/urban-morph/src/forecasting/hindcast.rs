@@ -1,0 +1,187 @@
+use urban_core::support::parallel;
+use urban_core::{Error, Length, Result, Seed, distance_transform};
+
+use super::scores::Ranking;
+use super::{BackwardForward, Forecast, Forecaster, Form};
+use crate::{Candidate, Comparison, DensityError, FittedModel, Fitter, Record};
+
+/// Under this many gained sites, a figure of merit is mostly luck.
+const FEW_SITES: usize = 200;
+
+/// How well a fit predicted a date that it did not see. See [`Hindcaster`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hindcast {
+    /// The fit to all dates but the last.
+    pub fitted: FittedModel,
+    /// Its forecast of the last.
+    pub forecast: Forecast,
+    /// The consensus laid over the real map, with the start set aside. For lots, this counts cells.
+    pub comparison: Comparison,
+    /// The consensus's figure of merit on the sites gained.
+    pub figure_of_merit: f64,
+    /// The same for building sites at random.
+    pub random_figure_of_merit: f64,
+    /// The same for building the sites nearest to a built one.
+    pub nearest_figure_of_merit: f64,
+    /// The area under the ROC curve of the probability; `None` if every vacant site was gained.
+    pub roc_area: Option<f64>,
+    /// τ of the consensus, at a range of one cell.
+    pub density_error: DensityError,
+    /// The form of the real map.
+    pub real_form: Form,
+    /// That of each sample of the forecast.
+    pub sample_forms: Vec<Form>,
+    /// The check with the first [reversible](Candidate::reversible) candidate, on the last map that
+    /// was fitted, over as many cells as its period added (at most half of the town).
+    pub backward_forward: Option<BackwardForward>,
+}
+
+/// Fits on all the dates of a [`Record`] but the last, and predicts the last.
+///
+/// The last map gives the prediction nothing but the number of sites gained.
+///
+/// ```
+/// use urban_core::{Demand, GrowthModel, Proximity};
+/// use urban_morph::{BuiltMap, Candidate, DatedMap, Hindcaster, Record, Seed, Shape};
+///
+/// let town = Proximity::new(3.0)?.grow(&BuiltMap::central_cell(Shape::square(80)?), Demand::schedule([500, 300, 300]), Seed::new(1))?;
+/// let record = Record::new([2000, 2010, 2020].into_iter().zip(town.maps().skip(1)).map(|(year, map)| DatedMap::new(year, map)))?;
+///
+/// let candidates = [Candidate::new("proximity", Proximity::default())];
+/// let hindcast = Hindcaster::new().hindcast(&record, &candidates, Seed::new(1))?;
+/// assert!(hindcast.figure_of_merit > 2.0 * hindcast.random_figure_of_merit);
+/// # Ok::<(), urban_morph::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Hindcaster<'a> {
+    fitter: Fitter<'a>,
+    forecaster: Forecaster<'a>,
+}
+
+impl<'a> Hindcaster<'a> {
+    /// With the default [`Fitter`] and [`Forecaster`].
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how the earlier dates are fitted.
+    #[must_use]
+    pub fn with_fitter(self, fitter: Fitter<'a>) -> Self {
+        Self { fitter, ..self }
+    }
+
+    /// Sets how the last is predicted.
+    #[must_use]
+    pub fn with_forecaster(self, forecaster: Forecaster<'a>) -> Self {
+        Self { forecaster, ..self }
+    }
+
+    /// Fits, predicts and scores.
+    ///
+    /// # Errors
+    /// If there are under three dates or no growth in the last period, or as for [`Fitter::fit`]
+    /// and [`Forecaster::forecast`].
+    pub fn hindcast(
+        &self,
+        record: &Record,
+        candidates: &[Candidate<'_>],
+        seed: Seed,
+    ) -> Result<Hindcast> {
+        record.check_dates(3, "a hindcast")?;
+        let (real, hidden) =
+            (&record.last().map, record.periods().next_back().filter(|period| period.gains > 0));
+        let (Some(hidden), Some(known)) = (hidden, record.without_last()) else {
+            return Err(Error::BadRecord {
+                reason: format!(
+                    "there is no growth in the last period, up to {}, to predict",
+                    record.last().year
+                ),
+            });
+        };
+        let fitted = self.fitter.fit(&known, candidates, seed)?;
+        let forecast = self.forecaster.forecast(&fitted, &known, candidates, hidden.gains, seed)?;
+
+        let [start_sites, real_sites, chosen_sites] =
+            [hidden.start, real, &forecast.consensus].map(|map| record.one_cell_a_site(map));
+        let start_sites = start_sites?;
+        let rank_by = |layer: Option<&[f64]>, sign: f64| {
+            Ranking::new(
+                hidden.sites.iter().map(|&site| layer.map_or(0.0, |layer| sign * layer[site])),
+                &hidden.is_gained,
+            )
+        };
+        let distances = distance_transform(start_sites.built().view(), real.cell_size());
+        let mut forms = parallel::map(forecast.samples.iter().chain([real]), Form::of);
+        Ok(Hindcast {
+            comparison: Comparison::of_gains(hidden.start, real, &forecast.consensus)?,
+            figure_of_merit: Comparison::of_gains(&start_sites, &real_sites?, &chosen_sites?)?
+                .figure_of_merit
+                .unwrap_or(0.0),
+            random_figure_of_merit: rank_by(None, 1.0).figure_of_merit().unwrap_or(0.0),
+            nearest_figure_of_merit: rank_by(
+                distances.as_ref().and_then(|layer| layer.as_slice()),
+                -1.0,
+            )
+            .figure_of_merit()
+            .unwrap_or(0.0),
+            roc_area: rank_by(forecast.probability.values().as_slice(), 1.0).roc_area(),
+            density_error: DensityError::of(real, &forecast.consensus, Length::Cells(1.0))?,
+            real_form: forms.swap_remove(forecast.samples.len()),
+            sample_forms: forms,
+            backward_forward: backward_forward(&known, &fitted, candidates, seed)?,
+            fitted,
+            forecast,
+        })
+    }
+}
+
+fn backward_forward(
+    known: &Record,
+    fitted: &FittedModel,
+    candidates: &[Candidate<'_>],
+    seed: Seed,
+) -> Result<Option<BackwardForward>> {
+    let (map, before) = (&known.last().map, &known.dates()[known.dates().len() - 2].map);
+    let cells = map.built_count().saturating_sub(before.built_count()).min(map.built_count() / 2);
+    let reversible =
+        candidates.iter().zip(fitted.members()).find(|(candidate, _)| candidate.is_reversible);
+    reversible
+        .map(|(candidate, member)| {
+            BackwardForward::of(candidate.model(&member.values())?.as_ref(), map, cells, seed)
+        })
+        .transpose()
+}
+
+impl Hindcast {
+    /// How far to trust the model, in a few plain sentences.
+    pub fn verdict(&self) -> Vec<String> {
+        let right = |merit: f64| (200.0 * merit / (1.0 + merit)).round();
+        let (ours, nearest) = (self.figure_of_merit, self.nearest_figure_of_merit);
+        let mut sentences = vec![format!(
+            "Of every 100 new sites in the consensus map, {} were really built, against {} for building next to the town and {} by chance.",
+            right(ours),
+            right(nearest),
+            right(self.random_figure_of_merit),
+        )];
+        sentences.push(String::from(match ours / nearest {
+            ratio if ratio > 1.1 => "The model knows clearly more than that the town grows at its edge.",
+            ratio if ratio < 0.95 => "The model did worse than building next to the town; do not rely on it here.",
+            _ => "The model does about as well as building next to the town, and adds little to that rule here.",
+        }));
+        if right(ours) < 50.0 {
+            sentences.push(
+                "Most single sites are wrong: read the probability map by district, not by cell."
+                    .into(),
+            );
+        }
+        if self.forecast.demand < FEW_SITES {
+            sentences.push(format!(
+                "Only {} sites were gained, so these scores owe much to luck.",
+                self.forecast.demand
+            ));
+        }
+        sentences.push("The amount of growth was given, and one period was tested. A forecast must also guess the amount, and supposes that the town goes on as it has.".into());
+        sentences
+    }
+}
