@@ -51,11 +51,12 @@
 //!
 //! # Features
 //!
-//! All but `serde` and `proptest` are on by default.
+//! All but `proptest` are on by default.
 //!
 //! - `field`, `mrf`, `morph`, `streets`, `io`: the parts above.
 //! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`, `osm-pbf`, `osm-xml`,
-//!   `png`, `svg`, `gif`, `html`: one file format each, or `all-formats`. They imply `io`.
+//!   `png`, `svg`, `gif`, `html`, `csv`, `toml`: one file format each, or `all-formats`. They
+//!   imply `io`, and `toml` implies `serde`.
 //! - `rayon`: use every core. Results do not depend on it.
 //! - `serde`: `Serialize` and `Deserialize` for parameters.
 //! - `proptest`: each part's `strategies` module, for property tests of your own code.

@@ -1,5 +1,7 @@
 use std::path::{Path, PathBuf};
 
+use urban_core::Shard;
+
 use crate::Classes;
 
 /// The result of anything that can fail with an [`Error`].
@@ -109,6 +111,51 @@ pub enum Error {
     /// A layer has no value anywhere on the grid that it was aligned to.
     #[error("the layer has no valid cell on the target grid: they do not overlap")]
     NoOverlap,
+
+    /// A map of classes holds a value that is no code.
+    #[error("it holds the value {value}, but classes are whole numbers from 0 to 255")]
+    NotAClass { value: f64 },
+
+    /// A map of classes holds a code that its legend lacks.
+    #[error("the map holds the code {code}, which is not in its legend")]
+    NotInLegend { code: u8 },
+
+    /// The file stores another kind of value.
+    #[error("its format is \"{found}\", not \"{expected}\"")]
+    OtherFormat { expected: &'static str, found: String },
+
+    /// The file was written by a later release.
+    #[error("it is version {found} of {format}, but this release reads up to version {known}")]
+    LaterVersion { format: &'static str, found: u64, known: u32 },
+
+    /// A file holds another sweep than the one being written or merged.
+    #[error("it belongs to another sweep: it has {found}, not {expected}")]
+    ForeignSweep { found: String, expected: String },
+
+    /// A sweep lacks its last runs.
+    #[error("shard {shard} is unfinished")]
+    UnfinishedSweep { shard: Shard },
+
+    /// Two files hold the same shard.
+    #[error("shard {shard} is repeated: it is also in {}", other.display())]
+    RepeatedShard { shard: Shard, other: PathBuf },
+
+    /// No file holds these shards.
+    #[error("of {count} shards, these are missing: {}", spans(.numbers))]
+    MissingShards { numbers: Vec<usize>, count: usize },
+}
+
+/// Rising numbers, as in `2,5-9`.
+fn spans(numbers: &[usize]) -> String {
+    let span = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    numbers
+        .chunk_by(|one, next| next.checked_sub(*one) == Some(1))
+        .map(span)
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 impl Error {

@@ -19,6 +19,14 @@ pub enum Content {
     Features,
     /// A map, a rose or a chart: `.svg` or `.png`.
     Drawing,
+    /// One class a cell: `.tif`, `.asc` or `.png`.
+    Classes,
+    /// The growth of several classes: `.tif`, `.asc`, `.png` or `.gif`.
+    ClassHistory,
+    /// Rows of numbers: `.csv`.
+    Table,
+    /// A typology, a scenario or another stored value: `.toml`.
+    Stored,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,13 +43,19 @@ pub(crate) enum Format {
     Mif,
     OsmPbf,
     OsmXml,
+    Csv,
+    Toml,
 }
 
 impl Content {
     fn formats(self) -> &'static [Format] {
         match self {
-            Self::History => &[Format::GeoTiff, Format::AsciiGrid, Format::Png, Format::Gif],
-            Self::Layer => &[Format::GeoTiff, Format::AsciiGrid, Format::Png],
+            Self::History | Self::ClassHistory => {
+                &[Format::GeoTiff, Format::AsciiGrid, Format::Png, Format::Gif]
+            }
+            Self::Layer | Self::Classes => &[Format::GeoTiff, Format::AsciiGrid, Format::Png],
+            Self::Table => &[Format::Csv],
+            Self::Stored => &[Format::Toml],
             Self::Page => &[Format::Html],
             Self::Features => &[Format::GeoJson, Format::GeoPackage, Format::Svg, Format::Png],
             Self::Drawing => &[Format::Svg, Format::Png],
@@ -87,6 +101,8 @@ impl Format {
             Self::Mif => "MIF/MID",
             Self::OsmPbf => "OSM PBF",
             Self::OsmXml => "OSM XML",
+            Self::Csv => "CSV",
+            Self::Toml => "TOML",
         }
     }
 
@@ -104,6 +120,8 @@ impl Format {
             Self::Mif => &["mif"],
             Self::OsmPbf => &["pbf"],
             Self::OsmXml => &["osm"],
+            Self::Csv => &["csv"],
+            Self::Toml => &["toml"],
         }
     }
 
@@ -122,6 +140,8 @@ impl Format {
             Self::Mif => cfg!(feature = "mif"),
             Self::OsmPbf => cfg!(feature = "osm-pbf"),
             Self::OsmXml => cfg!(feature = "osm-xml"),
+            Self::Csv => cfg!(feature = "csv"),
+            Self::Toml => cfg!(feature = "toml"),
         }
     }
 }

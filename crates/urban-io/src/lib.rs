@@ -23,6 +23,7 @@
 //! | Burn polygons or lines into a grid | [`Rasteriser`], [`frame_around`] |
 //! | Learn what a file holds | [`Reader::info`], [`VectorReader::info`] |
 //! | Write a raster, vectors, a picture or a report | [`Writer`], [`Provenance`] |
+//! | Read and write maps of land uses | [`Reader::classes`], [`Writer::classes`], [`Legend`] |
 //! | Put a layer on another grid | [`align`], [`utm_frame`] |
 //! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`utm_zone`], [`true_north`] |
 //! | Give a grid of your own its true cell size | [`measure_cells`] |
@@ -31,13 +32,19 @@
     feature = "png",
     doc = "| Draw vectors, a rose or a chart | [`VectorMap`], [`Rose`], [`Chart`] |"
 )]
+#![cfg_attr(feature = "csv", doc = "| Read a table of numbers | [`read_table`] |")]
+#![cfg_attr(
+    feature = "csv",
+    doc = "| Write, resume, merge and read sweeps | [`SweepWriter`], [`merge_sweeps`], [`SweepReader`] |"
+)]
+#![cfg_attr(feature = "toml", doc = "| Read a typology or a scenario | [`read_stored`] |")]
 #![cfg_attr(feature = "html", doc = "| Lay out a report | [`Page`] |")]
 //!
 //! # Features
 //!
 //! All are on by default. `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`,
-//! `osm-pbf`, `osm-xml`, `png`, `svg`, `gif` and `html` each add one format, and `all-formats` adds
-//! them all. `rayon` decodes and aligns on every core.
+//! `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv` and `toml` each add one format, and
+//! `all-formats` adds them all. `rayon` decodes and aligns on every core.
 
 // Shared plumbing lies idle when the formats that call it are left out.
 #![cfg_attr(not(feature = "all-formats"), allow(unused))]
@@ -49,6 +56,7 @@ mod disk;
 mod drawing;
 mod error;
 mod format;
+mod legend;
 #[cfg(feature = "png")]
 mod picture;
 mod provenance;
@@ -56,6 +64,10 @@ mod raster;
 mod reader;
 #[cfg(feature = "html")]
 mod report;
+#[cfg(feature = "toml")]
+mod stored;
+#[cfg(feature = "csv")]
+mod tables;
 mod text;
 mod vector;
 mod writer;
@@ -67,6 +79,7 @@ pub use drawing::{Axis, Chart, Drawing, Rose, VectorMap};
 pub use error::{Error, Result};
 pub use format::Content;
 pub use geo;
+pub use legend::Legend;
 #[cfg(feature = "png")]
 pub use picture::Picture;
 pub use provenance::Provenance;
@@ -74,6 +87,10 @@ pub use raster::{ClassCount, Classes, RasterInfo};
 pub use reader::{Reader, read_built, read_raster};
 #[cfg(feature = "html")]
 pub use report::{Figure, Page};
+#[cfg(feature = "toml")]
+pub use stored::read_stored;
+#[cfg(feature = "csv")]
+pub use tables::{SweepReader, SweepWriter, TableFile, merge_sweeps, read_table};
 pub use vector::{
     Cleaning, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
     frame_around, read_buildings, read_streets,

@@ -8,6 +8,7 @@ use crate::{Content, Error, Result, text};
 
 /// The version of the stored record.
 const VERSION: u32 = 1;
+pub(crate) const SOFTWARE: &str = concat!("urban-growth ", env!("CARGO_PKG_VERSION"));
 /// The name of the record in a file's metadata.
 pub(crate) const KEY: &str = "URBAN_PROVENANCE";
 
@@ -39,7 +40,7 @@ impl Provenance {
     pub fn new(operation: impl Into<String>) -> Self {
         Self {
             version: VERSION,
-            software: concat!("urban-growth ", env!("CARGO_PKG_VERSION")).to_owned(),
+            software: SOFTWARE.to_owned(),
             operation: operation.into(),
             parameters: Map::new(),
             seed: None,

@@ -4,7 +4,7 @@ use urban_core::{BuiltMap, Crs, Grid, History, Shape};
 
 use crate::error::in_file;
 use crate::raster::{self, Raster, Request};
-use crate::{Classes, RasterInfo, Result};
+use crate::{Classes, Error, RasterInfo, Result};
 
 /// The first band of a GeoTIFF or an ASCII grid. [`Reader`] has the options and an example.
 ///
@@ -144,6 +144,28 @@ impl Reader {
     /// hides all land that was never built; or if the cells have no true size.
     pub fn history(&self, path: impl AsRef<Path>, years: &[i32]) -> Result<History> {
         self.read(path.as_ref(), |raster| raster.history(years))
+    }
+
+    /// The steps of a raster that [`Writer::history`](crate::Writer::history) wrote, without those
+    /// that built nothing; `None` for any other raster.
+    ///
+    /// # Errors
+    /// As for [`history`](Self::history).
+    pub fn grown_history(&self, path: impl AsRef<Path>) -> Result<Option<History>> {
+        self.read(path.as_ref(), |raster| raster.grown_history())
+    }
+
+    /// The codes of a map of classes. See [`Legend`](crate::Legend) for an example.
+    ///
+    /// # Errors
+    /// As for [`raster`](Self::raster), or if a value is not a whole number from 0 to 255.
+    pub fn classes(&self, path: impl AsRef<Path>) -> Result<Grid<u8>> {
+        self.read(path.as_ref(), |Raster { grid, .. }| {
+            match grid.iter().flatten().find(|&&value| f64::from(value as u8) != value) {
+                Some(&value) => Err(Error::NotAClass { value }),
+                None => Ok(grid.map(|&value| value as u8)),
+            }
+        })
     }
 
     /// A summary of the file.

@@ -8,7 +8,7 @@ use crate::Page;
 use crate::disk::{self, Part};
 use crate::error::in_file;
 use crate::format::Format;
-use crate::{Content, Error, Features, Provenance, Result, raster, vector};
+use crate::{Content, Error, Features, Legend, Provenance, Result, raster, vector};
 #[cfg(feature = "png")]
 use crate::{Drawing, Picture, VectorMap};
 
@@ -93,6 +93,67 @@ impl Writer {
             #[cfg(feature = "png")]
             Format::Png => Ok(vec![Part::new(path, Picture::of_layer(layer, record)?)]),
             _ => raster_parts(path, format, layer, record),
+        })
+    }
+
+    /// Writes a map of classes: as a GeoTIFF with a palette, an ASCII grid, or a `.png` with its
+    /// legend. The record holds the classes' names. See [`Legend`] for an example.
+    ///
+    /// # Errors
+    /// As for [`layer`](Self::layer), or if the legend lacks one of the map's codes.
+    pub fn classes(&self, path: impl AsRef<Path>, codes: &Grid<u8>, legend: &Legend) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Classes, |format, record| {
+            class_parts(path, format, codes, legend, record)
+        })
+    }
+
+    /// Writes the growth of several classes. In a `.gif`, each cell turns from its class at the
+    /// `start` to that at the `end` when `history` builds it; other formats hold the `end`.
+    ///
+    /// # Errors
+    /// As for [`classes`](Self::classes), or if the three of a GIF lie on different grids.
+    pub fn class_history(
+        &self,
+        path: impl AsRef<Path>,
+        start: &Grid<u8>,
+        end: &Grid<u8>,
+        history: &History,
+        legend: &Legend,
+    ) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::ClassHistory, |format, record| match format {
+            #[cfg(feature = "gif")]
+            Format::Gif => Ok(vec![Part::new(
+                path,
+                Picture::class_animation(start, end, history, legend, record)?,
+            )]),
+            _ => class_parts(path, format, end, legend, record),
+        })
+    }
+
+    /// Writes a table as `.csv`, below one line of `#` with the record. A missing value is `NA`,
+    /// and a name that a spreadsheet would take for a formula gets an apostrophe before it.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check), or if the disk refuses.
+    #[cfg(feature = "csv")]
+    pub fn table(&self, path: impl AsRef<Path>, table: &urban_core::Table) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Table, |_, record| {
+            Ok(vec![Part::new(path, crate::tables::write::encode(table, record))])
+        })
+    }
+
+    /// Writes a value as `.toml`. See [`read_stored`](crate::read_stored) for an example.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check); if TOML cannot hold the value; or if the disk refuses.
+    #[cfg(feature = "toml")]
+    pub fn stored(&self, path: impl AsRef<Path>, value: &impl urban_core::Stored) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path, Content::Stored, |_, record| {
+            Ok(vec![Part::new(path, crate::stored::encode(value, record)?)])
         })
     }
 
@@ -193,6 +254,31 @@ fn drawn(drawing: &Drawing, format: Format, record: &Provenance) -> Result<Vec<u
     }
 }
 
+fn class_parts(
+    path: &Path,
+    format: Format,
+    codes: &Grid<u8>,
+    legend: &Legend,
+    record: &Provenance,
+) -> Result<Vec<Part>> {
+    legend.check_covers(codes)?;
+    let record = &record.clone().with("legend", legend.names());
+    match format {
+        #[cfg(feature = "png")]
+        Format::Png => Ok(vec![Part::new(path, Picture::of_classes(codes, legend, record)?)]),
+        #[cfg(feature = "geotiff")]
+        Format::GeoTiff => {
+            Ok(geotiff_parts(path, raster::geotiff::encode_classes(codes, legend, record)?))
+        }
+        _ => raster_parts(path, format, codes, record),
+    }
+}
+
+/// GDAL would trust the statistics that it kept for an earlier file of this name.
+fn geotiff_parts(path: &Path, bytes: Vec<u8>) -> Vec<Part> {
+    vec![Part::new(path, bytes), Part::removed(raster::metadata_path(path))]
+}
+
 fn raster_parts<T: Copy + Into<f64>>(
     path: &Path,
     format: Format,
@@ -200,12 +286,8 @@ fn raster_parts<T: Copy + Into<f64>>(
     record: &Provenance,
 ) -> Result<Vec<Part>> {
     match format {
-        // GDAL would trust the statistics that it kept for an earlier file of this name.
         #[cfg(feature = "geotiff")]
-        Format::GeoTiff => Ok(vec![
-            Part::new(path, raster::geotiff::encode(grid, record)?),
-            Part::removed(raster::metadata_path(path)),
-        ]),
+        Format::GeoTiff => Ok(geotiff_parts(path, raster::geotiff::encode(grid, record)?)),
         #[cfg(feature = "ascii-grid")]
         Format::AsciiGrid => raster::ascii::encode(path, grid, record),
         _ => Err(Format::none_of(&[Format::GeoTiff, Format::AsciiGrid])),

@@ -4,7 +4,7 @@ use colorous::Color;
 use geo::Coord;
 
 use super::axis::{Axis, Span};
-use super::{Anchor, Drawing, INK, MARGIN, Mark, RULE, TEXT, font};
+use super::{Anchor, Drawing, INK, MARGIN, Mark, PAPER, RULE, TEXT, font};
 
 const WIDTH: f64 = 720.0;
 const PLOT_HEIGHT: f64 = 380.0;
@@ -50,6 +50,7 @@ enum Style {
     Bars,
     Line,
     Points,
+    Landmarks,
 }
 
 impl Chart {
@@ -81,6 +82,12 @@ impl Chart {
     #[must_use]
     pub fn points(self, name: &str, points: impl IntoIterator<Item: Into<Coord>>) -> Self {
         self.add(name, Style::Points, points)
+    }
+
+    /// Adds a few points that must stand out from a cloud: black dots, ringed with white.
+    #[must_use]
+    pub fn landmarks(self, name: &str, points: impl IntoIterator<Item: Into<Coord>>) -> Self {
+        self.add(name, Style::Landmarks, points)
     }
 
     fn add(
@@ -144,12 +151,19 @@ impl Series {
         match self.style {
             Style::Bars => drawing.rectangle([x, y - 7.0], [x + SWATCH, y + 7.0], paler(colour)),
             Style::Line => drawing.line([[x, y], [x + SWATCH, y]], colour, 2.5),
+            Style::Landmarks => draw_landmarks(drawing, vec![[x + SWATCH / 2.0, y].into()]),
             Style::Points => {
                 let centres = vec![[x + SWATCH / 2.0, y].into()];
                 drawing.marks.push(Mark::Dots { centres, colour, radius: 4.5, opacity: 1.0 });
             }
         }
         drawing.text(&self.name, [x + SWATCH + 7.0, y], Anchor::Start);
+    }
+}
+
+fn draw_landmarks(drawing: &mut Drawing, centres: Vec<Coord>) {
+    for (colour, radius) in [(PAPER, 7.5), (INK, 5.5)] {
+        drawing.marks.push(Mark::Dots { centres: centres.clone(), colour, radius, opacity: 1.0 });
     }
 }
 
@@ -211,6 +225,7 @@ impl Plot {
                 let paths = series.points.split(Option::is_none).map(placed).collect();
                 drawing.marks.push(Mark::Strokes { paths, colour, width: 2.5 });
             }
+            Style::Landmarks => draw_landmarks(drawing, placed(&series.points)),
             Style::Points => {
                 let crowding = (series.points.len() as f64 / 100.0).max(1.0);
                 let (radius, opacity) = (4.0 / crowding.powf(0.2), 0.9 / crowding.powf(0.2));

@@ -16,6 +16,7 @@ pub use chart::Chart;
 use colorous::Color;
 use geo::Coord;
 pub use map::VectorMap;
+pub(crate) use png::lettering;
 pub use rose::Rose;
 
 const PAPER: Color = Color { r: 255, g: 255, b: 255 };

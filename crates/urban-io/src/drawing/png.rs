@@ -1,6 +1,7 @@
 use colorous::Color;
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
 use ttf_parser::OutlineBuilder;
+use urban_core::ndarray::Array2;
 
 use super::{Anchor, Drawing, INK, Label, Mark, PAPER, Path, font};
 use crate::format::Format;
@@ -27,6 +28,19 @@ impl Drawing {
         let opaque = pixels.data().as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]);
         Picture::encode_png(layout, &opaque.collect::<Vec<_>>(), provenance)
     }
+}
+
+/// The ink, from 0 to 255, of each pixel of one line of text that is `height` pixels high.
+pub(crate) fn lettering(text: &str, height: usize) -> Array2<u8> {
+    let text: String = text.chars().filter(|character| !character.is_control()).collect();
+    let size = 0.58 * height as f64;
+    let width = font::width(&text, size) as usize + 2;
+    let Some(mut pixels) = Pixmap::new(width as u32, height as u32) else {
+        return Array2::zeros((0, 0));
+    };
+    let place = [0.0, 0.5 * height as f64 + 0.35 * size].into();
+    write(&mut pixels, &Label { text, place, size, anchor: Anchor::Start }, Transform::identity());
+    Array2::from_shape_fn((height, width), |(row, col)| pixels.pixels()[row * width + col].alpha())
 }
 
 fn paint(pixels: &mut Pixmap, mark: &Mark) {

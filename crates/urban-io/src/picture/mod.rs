@@ -2,6 +2,7 @@
 
 #[cfg(feature = "gif")]
 mod animation;
+mod classes;
 pub(crate) mod palette;
 mod view;
 
@@ -49,7 +50,7 @@ impl Picture {
     pub fn of_history(history: &History, provenance: &Provenance) -> Result<Self> {
         let view = View::of(history.last().frame(), LARGEST_STILL);
         let ages = Ages::of(history, &view);
-        Self::png(&view, &ages.after(history.step_count()), &Palette::ages(), provenance)
+        Self::png(view.size(), &ages.after(history.step_count()), &Palette::ages(), provenance)
     }
 
     /// A PNG of a continuous layer, from dark violet at its lowest value to yellow at its highest.
@@ -66,7 +67,7 @@ impl Picture {
         let pixels = view.paint(|cell| layer.get(cell?).and_then(finite).map(colour));
         let pixels: Vec<u8> =
             pixels.into_iter().map(|pixel| pixel.unwrap_or(palette::NODATA)).collect();
-        Self::png(&view, &pixels, &Palette::values(), provenance)
+        Self::png(view.size(), &pixels, &Palette::values(), provenance)
     }
 
     /// The bytes of the file.
@@ -80,8 +81,13 @@ impl Picture {
         format!("data:{};base64,{data}", self.media_type)
     }
 
-    fn png(view: &View, pixels: &[u8], palette: &Palette, provenance: &Provenance) -> Result<Self> {
-        let mut layout = png::Info::with_size(view.width.into(), view.height.into());
+    fn png(
+        [width, height]: [u16; 2],
+        pixels: &[u8],
+        palette: &Palette,
+        provenance: &Provenance,
+    ) -> Result<Self> {
+        let mut layout = png::Info::with_size(width.into(), height.into());
         layout.color_type = png::ColorType::Indexed;
         layout.palette = Some(palette.bytes().into());
         layout.trns = Some(palette::OPACITY.into());

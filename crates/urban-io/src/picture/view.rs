@@ -36,6 +36,11 @@ impl View {
         }
     }
 
+    /// The width and the height.
+    pub(super) fn size(&self) -> [u16; 2] {
+        [self.width, self.height]
+    }
+
     /// `paint` of the cell under each pixel, row by row.
     pub(super) fn paint<T>(&self, paint: impl Fn(Option<Cell>) -> T) -> Vec<T> {
         let cell = |row: u16, col: u16| {

@@ -1,5 +1,7 @@
 //! Deciding which cells of a raster are built.
 
+use std::collections::BTreeSet;
+
 use urban_core::{BuiltMap, History};
 
 use super::{Classes, Raster, classes};
@@ -36,6 +38,15 @@ impl Raster {
         let mut history = History::new(start);
         steps.into_iter().try_for_each(|cells| history.push_step(cells))?;
         Ok(history)
+    }
+
+    pub(crate) fn grown_history(&self) -> Result<Option<History>> {
+        if !self.is_grown() {
+            return Ok(None);
+        }
+        let mut codes = BTreeSet::from([1]);
+        codes.extend(self.grid.iter().flatten().map(|&code| code as i32).filter(|&code| code > 1));
+        self.history(&Vec::from_iter(codes)).map(Some)
     }
 
     fn town(

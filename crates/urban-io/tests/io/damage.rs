@@ -2,7 +2,7 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use urban_io::{read_built, read_raster};
+use urban_io::{Reader, SweepReader, read_built, read_raster, read_stored, read_table};
 
 use crate::{Folder, UTM, assert_fails, cases, frame, history, numbered, writer};
 
@@ -45,6 +45,25 @@ proptest! {
         let path = folder.file("corrupt", bytes);
         prop_assert!(read_raster(&path).map_or(0, |grid| grid.shape().cell_count()) < 10_000);
         prop_assert!(read_built(&path).map_or(0, |town| town.valid_count()) < 10_000);
+        prop_assert!(Reader::new().classes(&path).map_or(0, |codes| codes.valid_count()) < 10_000);
+        let steps = Reader::new().grown_history(&path).ok().flatten().map(|it| it.step_count());
+        prop_assert!(steps < Some(10_000));
+    }
+
+    #[test]
+    fn corrupt_records_neither_panic_nor_inflate(
+        sample in prop::sample::select(&[crate::tables::SAMPLE, crate::stored::SAMPLE, crate::sweeps::VERSION_1]),
+        changes in prop::collection::vec((any::<Index>(), prop_oneof![any::<u8>(), 32..64u8]), 1..4),
+    ) {
+        let folder = Folder::new();
+        let mut bytes = sample.as_bytes().to_vec();
+        for (place, byte) in changes {
+            *place.get_mut(&mut bytes) = byte;
+        }
+        let path = folder.file("corrupt", bytes);
+        prop_assert!(read_table(&path).map_or(0, |file| file.table.row_count()) < 20);
+        prop_assert!(read_stored::<crate::stored::Plan>(&path).map_or(0, |plan| plan.zone.len()) < 3);
+        prop_assert!(SweepReader::open(&path).map_or(0, Iterator::count) < 6);
     }
 }
 

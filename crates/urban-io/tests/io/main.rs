@@ -1,6 +1,7 @@
 //! The public API, on files made here.
 
 mod ascii;
+mod classes;
 mod damage;
 mod drawings;
 mod osm;
@@ -9,6 +10,9 @@ mod projections;
 mod rasterising;
 mod round_trip;
 mod samples;
+mod stored;
+mod sweeps;
+mod tables;
 mod towns;
 mod vector_damage;
 mod vectors;

@@ -4,7 +4,7 @@ use geotiff_core::tags::{
     TAG_GDAL_NODATA, TAG_GEO_ASCII_PARAMS, TAG_GEO_DOUBLE_PARAMS, TAG_GEO_KEY_DIRECTORY,
     TAG_MODEL_PIXEL_SCALE, TAG_MODEL_TIEPOINT, TAG_MODEL_TRANSFORMATION,
 };
-use tiff_core::{Compression, Tag, TagValue};
+use tiff_core::{ColorMap, Compression, PhotometricInterpretation, Tag, TagValue};
 use tiff_writer::{ImageBuilder, TiffWriteSample, TiffWriter, WriteOptions};
 use urban_core::{Frame, Grid};
 
@@ -12,7 +12,7 @@ use super::{NAME, TAG_GDAL_METADATA};
 use crate::crs::geokeys::{self, KeyTags};
 use crate::provenance::KEY;
 use crate::raster::classes::whole;
-use crate::{Error, Provenance, Result};
+use crate::{Error, Legend, Provenance, Result};
 
 const CELLS_IN_STRIP: usize = 1 << 18;
 
@@ -29,21 +29,44 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
     let within = |low: i64, end: i64| {
         all(&|value| whole(value).is_some_and(|value| (low..end).contains(&value)))
     };
-    let mut tags = place_tags(grid.frame())?;
-    let metadata = format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item></GDALMetadata>");
-    tags.push(Tag::new(TAG_GDAL_METADATA, TagValue::Ascii(metadata)));
+    let tags = tags(grid.frame(), provenance)?;
 
     if within(0, u8::MAX.into()) {
-        encode_as(grid, tags, u8::MAX, |value| value as u8)
+        encode_as(grid, tags, None, u8::MAX, |value| value as u8)
     } else if within(0, u16::MAX.into()) {
-        encode_as(grid, tags, u16::MAX, |value| value as u16)
+        encode_as(grid, tags, None, u16::MAX, |value| value as u16)
     } else if within(i64::from(i32::MIN) + 1, i32::MAX.into()) {
-        encode_as(grid, tags, i32::MIN, |value| value as i32)
+        encode_as(grid, tags, None, i32::MIN, |value| value as i32)
     } else if grid.iter().flatten().map(|&value| value.into()).all(fits_single) {
-        encode_as(grid, tags, f32::NAN, |value| value as f32)
+        encode_as(grid, tags, None, f32::NAN, |value| value as f32)
     } else {
-        encode_as(grid, tags, f64::NAN, |value| value)
+        encode_as(grid, tags, None, f64::NAN, |value| value)
     }
+}
+
+/// A GeoTIFF of bytes with a palette. Nodata takes the highest code that the legend leaves free.
+pub(crate) fn encode_classes(
+    codes: &Grid<u8>,
+    legend: &Legend,
+    provenance: &Provenance,
+) -> Result<Vec<u8>> {
+    let free = (0..=u8::MAX).rfind(|code| !legend.entries.contains_key(code));
+    let nodata = free
+        .or(codes.mask().is_none().then_some(0))
+        .ok_or_else(|| unwritable("its 256 classes leave no code for nodata"))?;
+    let [red, green, blue] = [0, 1, 2].map(|channel| {
+        let level = |code| legend.entries.get(&code).map_or(0, |it| it.colour.channels()[channel]);
+        (0..=u8::MAX).map(|code| 257 * u16::from(level(code))).collect()
+    });
+    let palette = ColorMap::new(red, green, blue).map_err(unwritable)?;
+    encode_as(codes, tags(codes.frame(), provenance)?, Some(palette), nodata, |code| code as u8)
+}
+
+fn tags(frame: &Frame, provenance: &Provenance) -> Result<Vec<Tag>> {
+    let mut tags = place_tags(frame)?;
+    let metadata = format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item></GDALMetadata>");
+    tags.push(Tag::new(TAG_GDAL_METADATA, TagValue::Ascii(metadata)));
+    Ok(tags)
 }
 
 fn fits_single(value: f64) -> bool {
@@ -53,6 +76,7 @@ fn fits_single(value: f64) -> bool {
 fn encode_as<T: Copy + Into<f64>, S: TiffWriteSample + ToString>(
     grid: &Grid<T>,
     mut tags: Vec<Tag>,
+    palette: Option<ColorMap>,
     nodata: S,
     narrow: impl Fn(f64) -> S,
 ) -> Result<Vec<u8>> {
@@ -67,6 +91,10 @@ fn encode_as<T: Copy + Into<f64>, S: TiffWriteSample + ToString>(
         .sample_type::<S>()
         .compression(if is_float { Compression::None } else { Compression::Deflate })
         .strips(strip_rows as u32);
+    let image = match palette {
+        Some(palette) => image.photometric(PhotometricInterpretation::Palette).color_map(palette),
+        None => image,
+    };
 
     let mut writer =
         TiffWriter::new(Cursor::new(Vec::new()), WriteOptions::auto()).map_err(unwritable)?;
