@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use urban_growth::{Error, Frame, io, streets};
+use urban_growth::{Error, Frame, io, mrf, streets};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -63,6 +63,15 @@ impl From<streets::Error> for Failure {
     }
 }
 
+impl From<mrf::Error> for Failure {
+    fn from(error: mrf::Error) -> Self {
+        match error {
+            mrf::Error::Core(error) => error.into(),
+            other => Self::new(other),
+        }
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self { message: error.to_string(), hint: hint(&error) }
@@ -97,6 +106,9 @@ fn hint(error: &io::Error) -> Option<String> {
         (io::Error::AmbiguousLayer { .. }, _) => "name one with --layer",
         (io::Error::NoHighways { .. }, _) => {
             "name the classes with --highways, or use --highways all"
+        }
+        (io::Error::UnfinishedSweep { .. } | io::Error::MissingShards { .. }, _) => {
+            "run each such shard's sweep again; it goes on from where it stopped"
         }
         _ => return None,
     };

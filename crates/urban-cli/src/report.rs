@@ -25,6 +25,19 @@ impl Report {
         self.line(&key.replace('_', " "), text).json(key, value)
     }
 
+    /// Each field of a struct, as a [`value`](Self::value).
+    pub(crate) fn fields(self, fields: impl Serialize) -> Self {
+        let fields = json!(fields);
+        let fields = fields.as_object().into_iter().flatten();
+        fields.fold(self, |report, (key, value)| report.value(key, value))
+    }
+
+    /// What reading a file decided.
+    pub(crate) fn notes(self, notes: &[String]) -> Self {
+        let report = notes.iter().fold(self, |report, note| report.line("note", note.clone()));
+        report.json("notes", notes)
+    }
+
     /// A value for JSON alone.
     pub(crate) fn json(mut self, key: &str, value: impl Serialize) -> Self {
         self.object.insert(key.to_owned(), json!(value));

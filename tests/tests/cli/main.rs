@@ -2,7 +2,10 @@
 
 mod align;
 mod bad_input;
+mod districts;
 mod grow;
+mod measure;
+mod mrf;
 mod streets;
 mod usage;
 

@@ -1,5 +1,7 @@
 //! Real maps, from the folder that `URBAN_DATA` names. Run with `-- --ignored`.
 
+mod districts;
 mod growth;
+mod land_use;
 mod rasters;
 mod streets;

@@ -1,10 +1,13 @@
 //! One module a subcommand. Each returns a [`Report`], and prints nothing.
 
 mod align;
+mod compare;
 mod demo;
+mod districts;
 mod field;
 mod grow;
 mod info;
+mod measure;
 mod streets;
 
 use clap::Subcommand;
@@ -19,6 +22,10 @@ pub(crate) enum Command {
     Info(info::Info),
     Grow(Box<grow::Grow>),
     Field(field::Field),
+    Measure(measure::Measure),
+    Compare(compare::Compare),
+    #[command(subcommand)]
+    Districts(Box<districts::Districts>),
     #[command(subcommand)]
     Streets(Box<streets::Streets>),
     Align(align::Align),
@@ -31,6 +38,9 @@ impl Command {
             Self::Info(command) => command.run(global),
             Self::Grow(command) => command.run(global),
             Self::Field(command) => command.run(global),
+            Self::Measure(command) => command.run(global),
+            Self::Compare(command) => command.run(global),
+            Self::Districts(command) => command.run(global),
             Self::Streets(command) => command.run(global),
             Self::Align(command) => command.run(global),
         }

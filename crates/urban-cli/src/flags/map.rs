@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::{Serialize, Serializer};
-use urban_growth::io::Classes;
+use urban_growth::io::{self, Classes};
 use urban_growth::prelude::*;
 
 use super::Global;
@@ -45,17 +45,39 @@ fn as_text<S: Serializer>(
 
 impl MapFlags {
     pub(crate) fn read(&self, path: &Path, global: &Global) -> Result<Town> {
-        let mut reader = global.reader().with_band(self.band);
-        if let Some(classes) = &self.built {
-            reader = reader.with_built(classes.clone());
-        }
-        if let Some(value) = self.nodata {
-            reader = reader.with_nodata(value);
-        }
-        let map = match self.year {
-            Some(year) => reader.built_by(path, year)?,
-            None => reader.built_map(path)?,
-        };
+        self.town(self.built_map(path, global)?, path, global)
+    }
+
+    /// A map of classes, and a town on its grid in which only the exclusions mean anything.
+    pub(crate) fn read_classes(&self, path: &Path, global: &Global) -> Result<(Grid<u8>, Town)> {
+        let codes = self.reader(global).classes(path)?;
+        let map = BuiltMap::from_grid(&codes.map(|_| false)).map_err(|error| io::Error::File {
+            path: path.into(),
+            cause: Box::new(error.into()),
+        })?;
+        Ok((codes, self.town(map, path, global)?))
+    }
+
+    /// The steps of a map that was grown here, unless the flags pick some of its cells.
+    pub(crate) fn grown(&self, path: &Path, global: &Global) -> Result<Option<History>> {
+        let is_whole = self.built.is_none() && self.year.is_none();
+        Ok(if is_whole { self.reader(global).grown_history(path)? } else { None })
+    }
+
+    fn reader(&self, global: &Global) -> Reader {
+        let reader = global.reader().with_band(self.band);
+        let reader = self.built.clone().into_iter().fold(reader, Reader::with_built);
+        self.nodata.into_iter().fold(reader, Reader::with_nodata)
+    }
+
+    fn built_map(&self, path: &Path, global: &Global) -> Result<BuiltMap> {
+        Ok(match self.year {
+            Some(year) => self.reader(global).built_by(path, year)?,
+            None => self.reader(global).built_map(path)?,
+        })
+    }
+
+    fn town(&self, map: BuiltMap, path: &Path, global: &Global) -> Result<Town> {
         let mut town = Town { map, files: vec![path.to_owned()], reader: global.reader() };
         for path in &self.exclude {
             let excluded = town.mask(path)?;
@@ -81,6 +103,20 @@ impl Town {
 
     pub(crate) fn files(&self) -> Vec<&Path> {
         self.files.iter().map(PathBuf::as_path).collect()
+    }
+
+    /// The same town on another map. One that was grown here has no classes for `flags` to pick.
+    pub(crate) fn other_date(
+        &mut self,
+        path: &Path,
+        flags: &MapFlags,
+        global: &Global,
+    ) -> Result<BuiltMap> {
+        let map = match self.reader.grown_history(path) {
+            Ok(Some(history)) => history.last().clone(),
+            _ => flags.built_map(path, global)?,
+        };
+        self.accept(path, map.to_grid(), "").map(|_| map)
     }
 
     pub(crate) fn mask(&mut self, path: &Path) -> Result<Grid<bool>> {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 pub(crate) use map::{MapFlags, Town};
-pub(crate) use network::{NetworkFlags, Survey};
+pub(crate) use network::{NetworkFlags, Survey, vector_reader};
 use serde::Serialize;
 use urban_growth::io::Content;
 use urban_growth::prelude::*;

@@ -65,20 +65,23 @@ impl NetworkFlags {
     }
 
     fn reader(&self) -> Result<VectorReader> {
-        let mut reader = VectorReader::new().with_highways(match &self.highways[..] {
+        let reader = vector_reader(self.layer.as_deref(), self.crs.as_deref())?;
+        Ok(reader.with_highways(match &self.highways[..] {
             [] => Highways::Streets,
             [all] if all.eq_ignore_ascii_case("all") => Highways::All,
             classes => Highways::only(classes.iter().map(|class| class.trim())),
-        });
-        if let Some(layer) = &self.layer {
-            reader = reader.with_layer(layer);
-        }
-        Ok(match self.crs.as_deref() {
-            Some(crs) if crs.eq_ignore_ascii_case("local") => reader.with_crs(None),
-            Some(crs) => reader.with_crs(parse_crs(crs)?),
-            None => reader,
-        })
+        }))
     }
+}
+
+/// A reader for the flags `--layer` and `--crs`.
+pub(crate) fn vector_reader(layer: Option<&str>, crs: Option<&str>) -> Result<VectorReader> {
+    let reader = layer.into_iter().fold(VectorReader::new(), VectorReader::with_layer);
+    Ok(match crs {
+        Some(crs) if crs.eq_ignore_ascii_case("local") => reader.with_crs(None),
+        Some(crs) => reader.with_crs(parse_crs(crs)?),
+        None => reader,
+    })
 }
 
 /// A network and the lines that it was made from. It remembers every file read.
@@ -109,11 +112,8 @@ impl Survey {
 
     /// What reading decided and repaired.
     pub(crate) fn report(&self, report: Report) -> Report {
-        let notes = self.lines.notes();
-        notes
-            .iter()
-            .fold(report, |report, note| report.line("note", note.clone()))
-            .json("notes", notes)
+        report
+            .notes(self.lines.notes())
             .counts("cleaning", self.lines.cleaning())
             .counts("repairs", self.network.repairs())
     }

@@ -1,7 +1,9 @@
 //! `urban demo`. Each section of the page is a module, listed in [`SECTIONS`].
 
+mod districts;
 mod field;
 mod gravitation;
+mod mrf;
 mod percolation;
 mod river_town;
 mod streets;
@@ -21,8 +23,15 @@ use crate::report::Report;
 
 type Section = fn(Page, &Studio<'_>) -> Result<Page>;
 
-const SECTIONS: &[Section] =
-    &[river_town::add, field::add, percolation::add, gravitation::add, streets::add];
+const SECTIONS: &[Section] = &[
+    river_town::add,
+    field::add,
+    percolation::add,
+    gravitation::add,
+    mrf::add,
+    districts::add,
+    streets::add,
+];
 
 /// Run every model without any data, and write one page of the results
 #[derive(Debug, Args)]

@@ -1,11 +1,14 @@
 //! `urban grow`. Each model is a subcommand, so that it accepts only the flags that apply to it.
 
 mod gravitation;
+mod land_use;
+mod mrf;
 mod percolation;
 mod run;
 
 use clap::{Args, Parser, Subcommand};
 use gravitation::{DlaFlags, DlgFlags, SgmFlags};
+pub(super) use land_use::legend;
 use percolation::{DensityFlags, GradientFlags, HarmoniousFlags, MultiFactorFlags};
 use run::{Growth, Simulation};
 use urban_growth::{History, Seed};
@@ -55,6 +58,12 @@ enum Model {
     /// Diffusion-limited aggregation: random walkers stick where they touch the town
     #[command(after_help = example("dla --size 400 --add 8000 --out cluster.png"))]
     Dla(Growth<DlaFlags>),
+    /// Markov random field: land uses attract and repel each other at every scale
+    #[command(after_help = example("mrf --size 315 --add 8000 --beta 16 --out town.png
+  urban grow mrf --preset city --size 300 --out city.gif
+  urban grow mrf --preset city --save-scenario city.toml
+  urban grow mrf --scenario city.toml --from uses.tif --layer slope=slope.tif --out grown.tif"))]
+    Mrf(Box<mrf::Mrf>),
 }
 
 fn example(arguments: &str) -> String {
@@ -71,6 +80,7 @@ impl Model {
             Self::Sgm(growth) => growth,
             Self::Dlg(growth) => growth,
             Self::Dla(growth) => growth,
+            Self::Mrf(growth) => &**growth,
         }
     }
 }

@@ -50,23 +50,23 @@ pub(super) trait Simulation {
 #[command(allow_negative_numbers = true)]
 pub(super) struct Growth<M: Args> {
     #[command(flatten, next_help_heading = "Start")]
-    start: Start,
+    pub(super) start: Start,
     #[command(flatten, next_help_heading = "Run")]
-    amount: Amount,
+    pub(super) amount: Amount,
     #[command(flatten)]
-    seed: SeedFlag,
+    pub(super) seed: SeedFlag,
     #[command(flatten)]
-    out: Outputs,
+    pub(super) out: Outputs,
     #[command(flatten, next_help_heading = "Model")]
-    flags: M,
+    pub(super) flags: M,
 }
 
 #[derive(Debug, Args, Serialize)]
 #[command(group = ArgGroup::new("origin").args(["from", "size"]).required(true))]
-struct Start {
+pub(super) struct Start {
     /// Start from this GeoTIFF or ASCII grid
     #[arg(long, value_name = "MAP")]
-    from: Option<PathBuf>,
+    pub(super) from: Option<PathBuf>,
     /// Start from one cell in the middle of a square with this side, in cells
     #[arg(long, value_name = "N", conflicts_with = "reading")]
     size: Option<usize>,
@@ -75,11 +75,11 @@ struct Start {
     cell_size: f64,
     #[command(flatten)]
     #[serde(flatten)]
-    map: MapFlags,
+    pub(super) map: MapFlags,
 }
 
 impl Start {
-    fn town(&self, global: &Global) -> Result<Town> {
+    pub(super) fn town(&self, global: &Global) -> Result<Town> {
         if let Some(path) = &self.from {
             return self.map.read(path, global);
         }
@@ -91,7 +91,7 @@ impl Start {
 
 #[derive(Debug, Args, Serialize)]
 #[command(group = ArgGroup::new("demand").args(["add", "steps"]).required(true).multiple(true))]
-struct Amount {
+pub(super) struct Amount {
     /// Build exactly this many cells
     #[arg(long, value_name = "CELLS")]
     add: Option<usize>,
@@ -100,11 +100,16 @@ struct Amount {
     steps: Option<usize>,
     /// Run this many times, and write each cell's probability of being built, from 0 to 1
     #[arg(long, value_name = "N")]
-    runs: Option<usize>,
+    pub(super) runs: Option<usize>,
 }
 
 impl Amount {
-    fn demand(&self) -> Demand {
+    /// The demand, with `usual` in place of a missing `--add`.
+    pub(super) fn demand_or(&self, usual: Demand) -> Demand {
+        self.steps.into_iter().fold(self.add.map_or(usual, Demand::cells), Demand::in_steps)
+    }
+
+    pub(super) fn demand(&self) -> Demand {
         match (self.add, self.steps) {
             (Some(cells), Some(steps)) => Demand::cells(cells).in_steps(steps),
             (Some(cells), None) => Demand::cells(cells),
@@ -120,61 +125,85 @@ impl<M: ModelFlags> Growth<M> {
         self.flags.simulate(model, Task { map, demand, seed, observer })
     }
 
-    fn writer(&self, town: &Town, content: Content) -> Result<Writer> {
-        let record = Provenance::new(format!("grow {}", M::NAME))
-            .with("model", &self.flags)
+    pub(super) fn record(&self, model: impl Serialize) -> Provenance {
+        Provenance::new(format!("grow {}", M::NAME))
+            .with("model", model)
             .with("start", &self.start)
             .with("demand", &self.amount)
-            .with_seed(self.seed.get());
-        self.out.writer(record, &town.files(), content)
+            .with_seed(self.seed.get())
     }
 
-    fn run_once(&self, model: &M::Model, town: &Town, report: Report) -> Result<Report> {
-        let writer = self.writer(town, Content::History)?;
-        let history = self.simulate(model, &town.map)?;
-        self.out.paths.iter().try_for_each(|path| writer.history(path, &history))?;
-        let (built, added) = (history.last().built_count(), history.added_count());
-        let area = added as f64 * town.map.cell_size().mean_side().powi(2) / 1e6;
-        Ok(report
-            .value("start_cells", built - added)
-            .line("added cells", format!("{added} ({} km²)", number(area)))
-            .json("added_cells", added)
-            .json("added_km2", area)
-            .value("built_cells", built)
-            .value("vacant_cells", history.last().vacant_count()))
+    pub(super) fn writer(&self, town: &Town, content: Content) -> Result<Writer> {
+        self.out.writer(self.record(&self.flags), &town.files(), content)
     }
 
-    fn run_ensemble(
+    pub(super) fn run_once(
         &self,
         model: &M::Model,
         town: &Town,
+        writer: &Writer,
+    ) -> Result<History> {
+        let history = self.simulate(model, &town.map)?;
+        self.out.paths.iter().try_for_each(|path| writer.history(path, &history))?;
+        Ok(history)
+    }
+
+    pub(super) fn run_ensemble(
+        &self,
+        model: &impl GrowthModel,
+        map: &BuiltMap,
         runs: usize,
-        report: Report,
+        demand: &Demand,
+        writer: &Writer,
     ) -> Result<Report> {
-        let writer = self.writer(town, Content::Layer)?;
         let bar = Bar::new("runs");
         let ensemble = Ensemble::new(runs)?.observed_by(&bar);
-        let chances =
-            ensemble.grow(model, &town.map, self.amount.demand(), self.seed.get())?.to_grid();
-        self.out.write_layer(&writer, &chances)?;
-        Ok(report
+        let chances = ensemble.grow(model, map, demand.clone(), self.seed.get())?.to_grid();
+        self.out.write_layer(writer, &chances)?;
+        Ok(Self::open(map)
             .value("runs", runs)
-            .value("start_cells", town.map.built_count())
+            .value("start_cells", map.built_count())
             .value("mean_built_cells", chances.iter().flatten().sum::<f64>()))
+    }
+
+    fn open(map: &BuiltMap) -> Report {
+        Report::default().value("model", M::NAME).grid(map.frame())
+    }
+
+    pub(super) fn summary(&self, history: &History) -> Report {
+        let (map, added) = (history.last(), history.added_count());
+        let area = added as f64 * map.cell_size().mean_side().powi(2) / 1e6;
+        Self::open(map)
+            .value("start_cells", map.built_count() - added)
+            .line("added cells", format!("{added} ({} km²)", number(area)))
+            .json("added_cells", added)
+            .json("added_km2", area)
+            .value("built_cells", map.built_count())
+            .value("vacant_cells", map.vacant_count())
+    }
+
+    /// Ends a report. `others` are the files written besides those of `--out`.
+    pub(super) fn close(&self, report: Report, demand: &Demand, others: &[PathBuf]) -> Report {
+        let report = report.value("steps", demand.step_count()).value("seed", self.seed.get());
+        report.outputs(&[&self.out.paths, others].concat())
     }
 }
 
 impl<M: ModelFlags> Simulation for Growth<M> {
     fn run(&self, global: &Global) -> Result<Report> {
         let mut town = self.start.town(global)?;
-        let model = self.flags.model(&mut town)?;
-        let report = Report::default().value("model", M::NAME).grid(town.map.frame());
+        let (model, demand) = (self.flags.model(&mut town)?, self.amount.demand());
         let report = match self.amount.runs {
-            Some(runs) => self.run_ensemble(&model, &town, runs, report)?,
-            None => self.run_once(&model, &town, report)?,
+            Some(runs) => {
+                let writer = self.writer(&town, Content::Layer)?;
+                self.run_ensemble(&model, &town.map, runs, &demand, &writer)?
+            }
+            None => {
+                let writer = self.writer(&town, Content::History)?;
+                self.summary(&self.run_once(&model, &town, &writer)?)
+            }
         };
-        let report = report.value("steps", self.amount.demand().step_count());
-        Ok(report.value("seed", self.seed.get()).outputs(&self.out.paths))
+        Ok(self.close(report, &demand, &[]))
     }
 
     fn history(&self, global: &Global) -> Result<History> {

@@ -1,0 +1,83 @@
+//! A table of real districts: one from `urban districts sample`, or the published one.
+
+use std::path::Path;
+
+use urban_growth::io::{TableFile, read_table};
+use urban_growth::morph::{comparable_districts, filter_districts, published_districts};
+use urban_growth::prelude::*;
+
+use crate::failure::{Failure, Result};
+use crate::report::Report;
+
+const PLACES: [&str; 4] = ["x", "y", "lon", "lat"];
+
+pub(super) struct RealDistricts {
+    /// The rows that pass the paper's filter.
+    kept: Table,
+    /// The names of the published indicators, if it is that table.
+    published: Option<Vec<String>>,
+    rows: usize,
+    notes: Vec<String>,
+}
+
+impl RealDistricts {
+    /// Reads the indicators, the places, and any columns that are `wanted` besides.
+    pub(super) fn read(path: &Path, wanted: &[&str]) -> Result<Self> {
+        let TableFile { table, notes, .. } = read_table(path)?;
+        let published = published_districts(&table).ok();
+        let known = match &published {
+            Some(published) => beside(&present(&table, &PLACES)?, published)?,
+            None => present(&table, &[&PLACES[..], &Indicators::NAMES, wanted].concat())?,
+        };
+        if known.columns().is_empty() {
+            table.select(if wanted.is_empty() { &Indicators::NAMES } else { wanted })?;
+        }
+        let has_density = known.column("density").is_ok();
+        let kept = if has_density { filter_districts(&known)? } else { known.complete() };
+        if kept.row_count() == 0 {
+            let reason = "no row is complete and has a density between 0.05 and 0.8";
+            return Err(Failure::new(format!("{}: {reason}", path.display())));
+        }
+        let published = published.map(|table| table.columns().to_vec());
+        Ok(Self { kept, published, rows: table.row_count(), notes })
+    }
+
+    /// These indicators; with no names, all nine.
+    pub(super) fn indicators(&self, names: &[&str]) -> Result<Table> {
+        Ok(match (&self.published, names) {
+            (Some(published), []) => self.kept.select(published)?,
+            (None, []) => self.kept.select(&Indicators::NAMES)?,
+            (Some(_), names) if names.contains(&"moran") => {
+                beside(&self.kept, &comparable_districts(&self.kept)?.select(&["moran"])?)?
+                    .select(names)?
+            }
+            (_, names) => self.kept.select(names)?,
+        })
+    }
+
+    /// `results`, which has a row for each district, after the districts' coordinates.
+    pub(super) fn placed(&self, results: &Table) -> Result<Table> {
+        beside(&present(&self.kept, &PLACES)?, results)
+    }
+
+    pub(super) fn report(&self) -> Report {
+        let report = Report::default().value("rows", self.rows);
+        report.value("districts", self.kept.row_count()).notes(&self.notes)
+    }
+}
+
+/// Those of the columns that the table has.
+fn present(table: &Table, names: &[&str]) -> Result<Table> {
+    let names: Vec<_> = names.iter().filter(|name| table.column(name).is_ok()).collect();
+    Ok(table.select(&names)?)
+}
+
+/// The columns of both. `left` may have none.
+fn beside(left: &Table, right: &Table) -> Result<Table> {
+    let mut both = Table::new(left.columns().iter().chain(right.columns()));
+    let mut starts = left.rows();
+    for end in right.rows() {
+        both.push(starts.next().unwrap_or_default().iter().chain(end).copied())?;
+    }
+    Ok(both)
+}

@@ -1,0 +1,178 @@
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use urban_growth::io::{SweepWriter, merge_sweeps};
+use urban_growth::prelude::*;
+use urban_growth::{Observer, Progress, Shard, SweepDesign};
+
+use crate::failure::{Failure, Result};
+use crate::flags::{Global, SeedFlag};
+use crate::progress::Bar;
+use crate::report::{Report, number};
+
+/// Run a generator over a Latin hypercube, and write each run's indicators
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Examples:
+  urban districts sweep blocks --points 10000 --repetitions 100 --out blocks.csv
+  urban districts sweep sgm --vary built_share=0.1:0.4 --shard 2/8 --out sgm-2.csv
+
+After an interruption, the same command goes on from where it stopped.")]
+pub(crate) struct Explore {
+    /// A generator, or a growth model that grows from the central cell
+    #[arg(value_enum)]
+    generator: Subject,
+    /// Points of the hypercube
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    points: usize,
+    /// Runs at each point
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    repetitions: usize,
+    /// Side of a district, in cells
+    #[arg(long, value_name = "N", default_value_t = 50)]
+    size: usize,
+    /// Replace a parameter's range, or fix it with NAME=VALUE. May be repeated
+    #[arg(long, value_name = "NAME=LOW:HIGH", value_parser = variation)]
+    vary: Vec<Variation>,
+    /// Run only part I of N, counted from 1
+    #[arg(long, value_name = "I/N", default_value = "1/1", value_parser = shard)]
+    shard: Shard,
+    #[command(flatten)]
+    seed: SeedFlag,
+    /// File to write: .csv
+    #[arg(long, short, value_name = "FILE")]
+    out: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Subject {
+    Random,
+    Blocks,
+    Kernels,
+    Percolation,
+    Density,
+    Gradient,
+    Sgm,
+    Dlg,
+}
+
+impl Subject {
+    fn experiment(self, shape: Shape) -> urban_growth::Result<Experiment<'static>> {
+        // The sweep varies it.
+        const SHARE: f64 = 0.2;
+        match self {
+            Self::Random => Experiment::districts("random", RandomCells::default(), shape),
+            Self::Blocks => Experiment::districts("blocks", Blocks::default(), shape),
+            Self::Kernels => Experiment::districts("kernels", KernelMixture::default(), shape),
+            Self::Percolation => {
+                Experiment::districts("percolation", NetworkPercolation::default(), shape)
+            }
+            Self::Density => {
+                Experiment::districts("density", Grown::new(Density::default(), SHARE)?, shape)
+            }
+            Self::Gradient => {
+                Experiment::districts("gradient", Grown::new(Gradient::default(), SHARE)?, shape)
+            }
+            Self::Sgm => {
+                Experiment::districts("sgm", Grown::new(Gravitation::default(), SHARE)?, shape)
+            }
+            Self::Dlg => Experiment::districts(
+                "dlg",
+                Grown::new(DiffusionLimitedGravitation::default(), SHARE)?,
+                shape,
+            ),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Variation {
+    name: String,
+    range: RangeInclusive<f64>,
+}
+
+fn variation(text: &str) -> std::result::Result<Variation, &'static str> {
+    let parse = |(name, range): (&str, &str)| {
+        let (low, high) = range.split_once(':').unwrap_or((range, range));
+        Some(Variation {
+            name: name.replace('-', "_"),
+            range: low.parse().ok()?..=high.parse().ok()?,
+        })
+    };
+    text.split_once('=').and_then(parse).ok_or("expected NAME=LOW:HIGH or NAME=VALUE")
+}
+
+fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
+    let parse = |(part, of): (&str, &str)| Shard::new(part.parse().ok()?, of.parse().ok()?).ok();
+    text.split_once('/').and_then(parse).ok_or("expected I/N with I from 1 to N, as in 2/8")
+}
+
+impl Explore {
+    pub(super) fn run(&self, global: &Global) -> Result<Report> {
+        let mut experiment = self.generator.experiment(global.square(self.size)?)?;
+        for Variation { name, range } in &self.vary {
+            experiment =
+                experiment.with_range(name, range.clone()).map_err(|error| match error {
+                    urban_growth::Error::NoColumn { found, .. } => Failure::new(format!(
+                        "there is no parameter \"{name}\"; the parameters are {}",
+                        found.join(", ")
+                    )),
+                    other => other.into(),
+                })?;
+        }
+        let sweep = Sweep::new(&experiment, self.points, self.repetitions, self.seed.get())?;
+        let mut file = SweepWriter::open(&self.out, sweep.design(), self.shard)?;
+        let (share, remaining) = (self.shard.points_of(self.points), file.remaining());
+        let bar = Bar::new("points");
+        for point in sweep.points_in(remaining.clone()) {
+            let point = point.map_err(|error| {
+                Failure::new(error).with_hint("narrow the range with --vary, and use another --out")
+            })?;
+            file.push(&point)?;
+            bar.report(Progress::new(point.index + 1 - share.start, share.len()))?;
+        }
+        file.finish()?;
+        Ok(describe(sweep.design())
+            .value("shard", self.shard.to_string())
+            .value("runs", share.len() * self.repetitions)
+            .value("resumed_runs", (share.len() - remaining.len()) * self.repetitions)
+            .outputs(std::slice::from_ref(&self.out)))
+    }
+}
+
+/// Join the shards of a sweep into the file that one unsharded run writes
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  urban districts merge shards/*.csv --out blocks.csv")]
+pub(crate) struct Merge {
+    /// Every shard, in any order
+    #[arg(value_name = "SHARD", required = true)]
+    shards: Vec<PathBuf>,
+    /// File to write: .csv
+    #[arg(long, short, value_name = "FILE")]
+    out: PathBuf,
+}
+
+impl Merge {
+    pub(super) fn run(&self) -> Result<Report> {
+        let design = merge_sweeps(&self.shards, &self.out)?;
+        Ok(describe(&design)
+            .value("shards", self.shards.len())
+            .value("runs", design.points() * design.repetitions())
+            .outputs(std::slice::from_ref(&self.out)))
+    }
+}
+
+fn describe(design: &SweepDesign) -> Report {
+    let report = Report::default().value("experiment", design.experiment());
+    let report = design.parameters().iter().fold(report, |report, parameter| {
+        let [low, high] = [parameter.range.start(), parameter.range.end()].map(|&end| number(end));
+        let range = format!("{low} to {high} {}", parameter.unit);
+        report.line(&format!("  {}", parameter.name), range.trim_end().to_owned())
+    });
+    report
+        .json("parameters", design.parameters())
+        .value("points", design.points())
+        .value("repetitions", design.repetitions())
+        .value("seed", design.seed())
+}

@@ -1,0 +1,156 @@
+//! `urban grow mrf`: the simple rule here, and scenarios in [`land_use`](super::land_use).
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+use serde::Serialize;
+use urban_growth::io::Content;
+use urban_growth::prelude::*;
+
+use super::land_use::ScenarioFlags;
+use super::run::{Growth, ModelFlags, Simulation};
+use crate::failure::{Failure, Result};
+use crate::flags::{Global, Town};
+use crate::report::Report;
+
+pub(super) const RULE: [&str; 6] = ["beta", "xi", "epsilon", "levels", "drivers", "empty"];
+
+#[derive(Debug, Args)]
+#[command(
+    group = ArgGroup::new("uses").args(["scenario", "preset"]).conflicts_with_all(RULE).conflicts_with_all(["built", "year"]),
+    // A scenario brings its own demand, and saving one needs no map.
+    mut_group("demand", |group| group.required(false)),
+    mut_group("origin", |group| group.required(false)),
+    mut_arg("add", |add| add.required_unless_present_any(["steps", "scenario", "preset"])),
+    mut_arg("from", |from| from.required_unless_present_any(["size", "save_scenario"])),
+    mut_arg("paths", |out| out.required(false).required_unless_present("save_scenario")),
+)]
+pub(super) struct Mrf {
+    #[command(flatten)]
+    pub(super) growth: Growth<RuleFlags>,
+    #[command(flatten, next_help_heading = "Several land uses")]
+    pub(super) uses: ScenarioFlags,
+    #[command(flatten, next_help_heading = "Why a cell is chosen")]
+    pub(super) reasons: Reasons,
+}
+
+#[derive(Debug, Args, Serialize)]
+pub(super) struct RuleFlags {
+    /// How strictly the site of least energy is preferred; a large β gives dendrites
+    #[arg(long, value_name = "B", default_value_t = MeanField::default().selectivity())]
+    beta: f64,
+    /// How built cells repel new ones: one value, or one a level. A negative ξ attracts
+    #[arg(long, value_name = "X[,X…]", value_delimiter = ',', default_value = "1")]
+    #[arg(allow_hyphen_values = true)]
+    xi: Vec<f64>,
+    /// Weight of a site with no built neighbour, between 0 and 1
+    #[arg(long, value_name = "E", default_value = "1e-9")]
+    epsilon: f64,
+    /// Levels of the field; level l is a window of 3^l cells a side [default: 5, or as many as --xi]
+    #[arg(long, value_name = "L", value_parser = clap::value_parser!(u8).range(1..=12))]
+    levels: Option<u8>,
+    /// A raster, such as slope, and its energy per unit; a positive one repels. May be repeated
+    #[arg(long = "driver", value_name = "FILE=COEFFICIENT", conflicts_with = "size")]
+    #[arg(value_parser = driver)]
+    drivers: Vec<Driver>,
+    /// With --size, start with nothing built
+    #[arg(long, conflicts_with = "from")]
+    empty: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Driver {
+    file: PathBuf,
+    per_unit: f64,
+}
+
+fn driver(text: &str) -> std::result::Result<Driver, &'static str> {
+    let parse = |(file, number): (&str, &str)| {
+        Some(Driver { file: file.into(), per_unit: number.parse().ok()? })
+    };
+    text.rsplit_once('=').and_then(parse).ok_or("expected FILE=COEFFICIENT, as in slope.tif=0.1")
+}
+
+impl ModelFlags for RuleFlags {
+    const NAME: &'static str = "mrf";
+    type Model = MeanField;
+
+    fn model(&self, town: &mut Town) -> Result<MeanField> {
+        let by_level = match (&self.xi[..], self.levels.map(usize::from)) {
+            (&[xi], levels) => vec![xi; levels.unwrap_or(MeanField::default().inhibition().len())],
+            (xi, Some(levels)) if levels != xi.len() => {
+                let count = xi.len();
+                return Err(Failure::new(format!("--xi has {count} values for {levels} levels")));
+            }
+            (xi, _) => xi.to_vec(),
+        };
+        if self.empty {
+            town.map = town.map.map(|_| Land::Vacant);
+        }
+        let mut model = MeanField::new(self.beta, by_level)?.with_isolation(self.epsilon)?;
+        for Driver { file, per_unit } in &self.drivers {
+            model = model.with_driver(file.display().to_string(), town.layer(file)?, *per_unit)?;
+        }
+        Ok(model)
+    }
+}
+
+/// The maps that explain the next choice, once the run is over.
+#[derive(Debug, Args)]
+pub(super) struct Reasons {
+    /// Write each vacant cell's energy after the run: .tif, .asc or .png
+    #[arg(long, value_name = "FILE", conflicts_with = "runs")]
+    pub(super) energy: Option<PathBuf>,
+    /// Write each cell's chance of being built next after the run
+    #[arg(long, value_name = "FILE", conflicts_with = "runs")]
+    pub(super) probability: Option<PathBuf>,
+}
+
+impl Reasons {
+    pub(super) fn paths(&self) -> Vec<PathBuf> {
+        self.energy.iter().chain(&self.probability).cloned().collect()
+    }
+
+    pub(super) fn check(&self, writer: &Writer) -> Result<()> {
+        Ok(self.paths().iter().try_for_each(|path| writer.check(path, Content::Layer))?)
+    }
+
+    pub(super) fn write(
+        &self,
+        writer: &Writer,
+        energy: impl FnOnce() -> Result<Grid<f64>>,
+        probability: impl FnOnce() -> Result<Grid<f64>>,
+    ) -> Result<()> {
+        if let Some(path) = &self.energy {
+            writer.layer(path, &energy()?)?;
+        }
+        if let Some(path) = &self.probability {
+            writer.layer(path, &probability()?)?;
+        }
+        Ok(())
+    }
+}
+
+impl Simulation for Mrf {
+    fn run(&self, global: &Global) -> Result<Report> {
+        let Self { growth, reasons, uses } = self;
+        if let Some(scenario) = uses.scenario()? {
+            return self.run_scenario(&scenario, global);
+        }
+        if reasons.paths().is_empty() {
+            return growth.run(global);
+        }
+        let mut town = growth.start.town(global)?;
+        let model = growth.flags.model(&mut town)?;
+        let writer = growth.writer(&town, Content::History)?;
+        reasons.check(&writer)?;
+        let history = growth.run_once(&model, &town, &writer)?;
+        let map = history.last();
+        reasons.write(&writer, || Ok(model.energy(map)?), || Ok(model.probability(map)?))?;
+        Ok(growth.close(growth.summary(&history), &growth.amount.demand(), &reasons.paths()))
+    }
+
+    fn history(&self, global: &Global) -> Result<History> {
+        self.growth.history(global)
+    }
+}
