@@ -1,58 +1,26 @@
+use urban_growth::morph::{Clusters, Neighbours, PowerLaw};
 use urban_growth::prelude::*;
 
 const RUNS: usize = 30;
 /// The runs behind each reference value.
 const REFERENCE_RUNS: f64 = 10.0;
 
-/// The sizes of the 4-connected clusters, largest last.
-fn cluster_sizes(map: &BuiltMap) -> Vec<usize> {
-    let (mut left, mut sizes) = (map.built(), Vec::new());
-    for first in map.cells(Land::Built) {
-        let (mut stack, mut size) = (vec![[first.row, first.col]], 0);
-        while let Some([row, col]) = stack.pop() {
-            if left.get_mut([row, col]).is_some_and(std::mem::take) {
-                size += 1;
-                stack.extend([
-                    [row + 1, col],
-                    [row.wrapping_sub(1), col],
-                    [row, col + 1],
-                    [row, col.wrapping_sub(1)],
-                ]);
-            }
-        }
-        sizes.extend((size > 0).then_some(size));
-    }
-    sizes.sort();
-    sizes
-}
-
-/// The discrete maximum-likelihood exponent with lower bound 1, to a thousandth.
-fn zipf_exponent(sizes: &[usize]) -> f64 {
-    let mean_log = sizes.iter().map(|&size| (size as f64).ln()).sum::<f64>() / sizes.len() as f64;
-    let zeta = |s: f64| {
-        (1..100).map(|k| f64::from(k).powf(-s)).sum::<f64>() + 99.5f64.powf(1.0 - s) / (s - 1.0)
-    };
-    let cost = |s: &f64| s * mean_log + zeta(*s).ln();
-    (1100..3500).map(|s| f64::from(s) / 1000.0).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap()
-}
-
 fn check(name: &str, model: &dyn GrowthModel, [exponent, clusters, spread, share]: [f64; 4]) {
     let town = BuiltMap::central_cell(Shape::square(200).unwrap());
     let runs = Ensemble::new(RUNS)
         .unwrap()
         .map(model, &town, Demand::cells(6999), Seed::new(1), |history| {
-            cluster_sizes(history.last())
+            Clusters::of(history.last(), Neighbours::Four).sizes().to_vec()
         })
         .unwrap();
     let mean = |of: &dyn Fn(&[usize]) -> usize| {
         runs.iter().map(|sizes| of(sizes)).sum::<usize>() as f64 / RUNS as f64
     };
-    let pooled: Vec<usize> =
-        runs.iter().flat_map(|sizes| &sizes[..sizes.len() - 1]).copied().collect();
+    let pooled: Vec<usize> = runs.iter().flat_map(|sizes| &sizes[1..]).copied().collect();
     let found = (
-        zipf_exponent(&pooled),
+        PowerLaw::fit(&pooled, 1).unwrap().exponent,
         mean(&|sizes| sizes.len()),
-        mean(&|sizes| sizes[sizes.len() - 1]) / 7000.0,
+        mean(&|sizes| sizes[0]) / 7000.0,
     );
     println!(
         "{name}: ζ {:.2} ({exponent}), clusters {:.0} ({clusters}), largest {:.2} ({share})",

@@ -8,7 +8,8 @@ use urban_core::{
     Seed, Unobserved,
 };
 
-use super::CorrelatedField;
+use super::lookalike::Lookalike;
+use super::{CorrelatedField, Noise, NoiseSource};
 
 /// The values of α that are simulated. Between them, results are interpolated.
 const DECAYS: [f64; 13] = [0.001, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 1.9, 2.5, 3.2, 4.0];
@@ -108,27 +109,21 @@ impl<'a> CorrelationEstimator<'a> {
         Self { observer, ..self }
     }
 
-    /// From one map, supposing only that the threshold depends on the distance to the centroid:
-    /// each simulation has the real number of built cells in each ring.
+    /// From one map, supposing that it follows the [`Gradient`](crate::Gradient) model about its
+    /// centroid. Each simulation has the real number of cells, and the λ that gives it the real
+    /// radius of gyration.
     ///
     /// # Errors
     /// If under 50 cells are built or vacant, or the observer cancels.
     pub fn of_map(&self, map: &BuiltMap, seed: Seed) -> Result<CorrelationEstimate> {
-        let rings = rings(map);
+        let lookalike = Lookalike::new(map);
         let simulate = |field: CorrelatedField| {
-            let sampler = field.sampler(map.frame())?;
+            let noise = NoiseSource::new(Noise::new(field), map)?;
             Ok(parallel::map(0..self.runs, |run| {
-                let values = sampler.sample(seed.child(run)).into_values();
-                let (values, mut land) =
-                    (values.as_slice().unwrap_or_default(), map.as_slice().to_vec());
-                for Ring { cells, built } in &rings {
-                    let mut cells = cells.clone();
-                    cells.select_nth_unstable_by(*built, |&a, &b| values[a].total_cmp(&values[b]));
-                    cells.iter().enumerate().for_each(|(rank, &cell)| {
-                        land[cell] = if rank < *built { Land::Built } else { Land::Vacant }
-                    });
-                }
-                roughness(&land, map.shape().cols())
+                roughness(
+                    &lookalike.draw(&noise.log_noise(map, seed.child(run), 1)),
+                    map.shape().cols(),
+                )
             }))
         };
         self.estimate(map, map.built_count(), simulate)
@@ -194,32 +189,6 @@ impl fmt::Debug for CorrelationEstimator<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("CorrelationEstimator").field("runs", &self.runs).finish_non_exhaustive()
     }
-}
-
-#[derive(Clone, Default)]
-struct Ring {
-    /// Row-major indices of the built and the vacant ones.
-    cells: Vec<usize>,
-    built: usize,
-}
-
-/// The rings about the centroid that are partly built, two cells wide.
-fn rings(map: &BuiltMap) -> Vec<Ring> {
-    let (centre, size, mut rings) =
-        (map.centroid().unwrap_or(map.shape().centre()), map.cell_size().normalised(), Vec::new());
-    for (index, cell) in map
-        .shape()
-        .cells()
-        .enumerate()
-        .filter(|&(_, cell)| matches!(map.get(cell), Land::Built | Land::Vacant))
-    {
-        let ring = (size.distance(centre, cell) / 2.0) as usize;
-        rings.resize(rings.len().max(ring + 1), Ring::default());
-        rings[ring].cells.push(index);
-        rings[ring].built += usize::from(map.get(cell) == Land::Built);
-    }
-    rings.retain(|ring| 0 < ring.built && ring.built < ring.cells.len());
-    rings
 }
 
 fn roughness(land: &[Land], cols: usize) -> Roughness {

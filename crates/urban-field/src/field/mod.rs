@@ -3,6 +3,7 @@
 mod correlated;
 mod embedding;
 mod estimate;
+mod lookalike;
 mod noise;
 
 pub use correlated::{CorrelatedField, FieldSampler};

@@ -248,6 +248,7 @@ impl Tunable for Harmonious {
     }
 }
 
+/// Range and time trade off: a history tells range / √(1 − t), and hardly either alone.
 impl Calibrate for Harmonious {
     fn terms(&self, map: &BuiltMap) -> Result<Terms> {
         self.equation(map, FITTING_TOLERANCE)?.log_solution(self.time).map(Terms::new)

@@ -1,12 +1,16 @@
 //! Searching the parameters that a likelihood is not linear in. Each trial costs a pass over the
 //! whole map, so the trials are few.
 
+use nalgebra::DVector;
 use urban_core::Result;
 
-/// The search ends when the best point is known to this share of a parameter's range.
-const RESOLUTION: f64 = 0.02;
-/// Later rounds look this far either way, to follow the other parameters' moves.
-const LATER_REACH: f64 = 0.12;
+/// A line is searched until its best point is known to this share of a parameter's range.
+const RESOLUTION: f64 = 0.01;
+/// A round that gains less log-likelihood than this is the last.
+const LEAST_GAIN: f64 = 0.5;
+const MOST_ROUNDS: usize = 3;
+/// Later rounds look this far either way along an axis.
+const LATER_REACH: f64 = 0.1;
 const GOLDEN: f64 = 0.381_966;
 
 #[derive(Clone, Copy)]
@@ -15,44 +19,63 @@ struct Trial {
     value: f64,
 }
 
-/// The point of the unit cube with the highest `value`, one axis at a time.
-pub(super) fn maximise(
-    axes: usize,
-    mut value: impl FnMut(&[f64]) -> Result<f64>,
-) -> Result<Vec<f64>> {
-    let (mut point, mut best) = (vec![GOLDEN; axes], None);
-    for round in 0..axes.min(2) {
-        for axis in 0..axes {
-            let reach = if round == 0 { 1.0 } else { LATER_REACH };
-            let start = Trial { at: point[axis], value: best.map_or_else(|| value(&point), Ok)? };
+/// Calls `value` at points of the unit cube that lead to its highest: along each axis in turn, and
+/// then on along the way that the round has gone, which follows a ridge.
+pub(super) fn maximise(axes: usize, mut value: impl FnMut(&[f64]) -> Result<f64>) -> Result<()> {
+    if axes == 0 {
+        return Ok(());
+    }
+    let mut point = DVector::from_element(axes, GOLDEN);
+    let mut best = value(point.as_slice())?;
+    for round in 0..if axes == 1 { 1 } else { MOST_ROUNDS } {
+        let (origin, before) = (point.clone(), best);
+        for line in 0..axes + usize::from(round > 0) {
+            let way = if line < axes {
+                DVector::from_fn(axes, |axis, _| f64::from(u8::from(axis == line)))
+            } else {
+                &point - &origin
+            };
+            let Some(way) = way.try_normalize(RESOLUTION) else { continue };
+            let reach = if round > 0 && line < axes { LATER_REACH } else { 1.0 };
+            let room = |sign: f64| {
+                point
+                    .iter()
+                    .zip(&way)
+                    .map(|(at, way)| if sign * way > 0.0 { 1.0 - at } else { *at } / way.abs())
+                    .fold(reach, f64::min)
+            };
             let found =
-                along(start, [(start.at - reach).max(0.0), (start.at + reach).min(1.0)], |at| {
-                    point[axis] = at;
-                    value(&point)
-                })?;
-            (point[axis], best) = (found.at, Some(found.value));
+                along(best, [-room(-1.0), room(1.0)], |at| value((&point + &way * at).as_slice()))?;
+            (point, best) = (point + way * found.at, found.value);
+        }
+        if round > 0 && best - before < LEAST_GAIN {
+            break;
         }
     }
-    Ok(point)
+    Ok(())
 }
 
-/// Golden sections, with a jump to the top of the parabola through the best three trials whenever
-/// that lies inside the bracket.
+/// Golden sections from 0, with a jump to the top of the parabola through the best three trials
+/// whenever that lies inside the bracket.
 fn along(
-    start: Trial,
+    at_zero: f64,
     [mut low, mut high]: [f64; 2],
     mut value: impl FnMut(f64) -> Result<f64>,
 ) -> Result<Trial> {
-    let mut trials = vec![start];
-    while high - low > 2.0 * RESOLUTION && trials.len() < 12 {
+    let mut trials = vec![Trial { at: 0.0, value: at_zero }];
+    while high - low > 2.0 * RESOLUTION && trials.len() < 14 {
         let best = trials[0];
         let top = vertex(&trials).filter(|top| (low..high).contains(top));
-        if top.is_some_and(|top| (top - best.at).abs() < RESOLUTION / 4.0) && trials.len() > 3 {
+        let is_here = |top: &f64| (top - best.at).abs() < RESOLUTION / 2.0;
+        // A parabola through distant trials says little about the top.
+        if top.as_ref().is_some_and(is_here)
+            && trials.iter().take(3).all(|trial| (trial.at - best.at).abs() < LATER_REACH)
+        {
             break;
         }
         let golden = best.at
             + GOLDEN * if high - best.at > best.at - low { high - best.at } else { low - best.at };
-        let at = top.filter(|top| (top - best.at).abs() >= RESOLUTION / 4.0).unwrap_or(golden);
+        let at = top.filter(|top| !is_here(top)).unwrap_or(golden);
         let trial = Trial { at, value: value(at)? };
         let (inner, outer) = if trial.value > best.value { (trial, best) } else { (best, trial) };
         *if outer.at < inner.at { &mut low } else { &mut high } = outer.at;

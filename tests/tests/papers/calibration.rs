@@ -1,0 +1,202 @@
+//! Parameters come back from the histories that they made.
+
+use urban_growth::field::*;
+use urban_growth::morph::{
+    Candidate, DatedMap, Experiment, FittedModel, Fitter, Optimiser, Record,
+};
+use urban_growth::mrf::MeanField;
+use urban_growth::streets::{Network, Rules, StreetGrowth, Texture};
+use urban_growth::{Calibrate, Scatter};
+
+/// Many hamlets, so that there is much edge to learn from.
+fn hamlets() -> BuiltMap {
+    Scatter
+        .grow(&BuiltMap::empty(Shape::square(160).unwrap()), Demand::cells(120), Seed::new(1))
+        .unwrap()
+        .last()
+        .clone()
+}
+
+fn slope() -> Grid<f64> {
+    CorrelatedField::new(1.0)
+        .unwrap()
+        .sample(hamlets().frame(), Seed::new(2))
+        .unwrap()
+        .map(|&value| f64::from(value))
+}
+
+fn grown(truth: &dyn GrowthModel, steps: usize) -> History {
+    truth.grow(&hamlets(), Demand::cells(2400).in_steps(steps), Seed::new(3)).unwrap()
+}
+
+fn fit(history: &History, candidates: &[Candidate<'_>]) -> FittedModel {
+    let record =
+        Record::new((0..).zip(history.maps()).map(|(year, map)| DatedMap::new(year, map))).unwrap();
+    Fitter::new().fit(&record, candidates, Seed::new(4)).unwrap()
+}
+
+/// Fits `start` to the history of `truth`. A linear coefficient must lie within four standard
+/// errors, and a searched parameter within 15%.
+fn assert_recovered<M: Calibrate>(truth: M, start: M, steps: usize) {
+    let fitted = fit(&grown(&truth, steps), &[Candidate::new("model", start)]);
+    for (estimate, parameter) in fitted.members()[0].estimates.iter().zip(truth.parameters()) {
+        println!(
+            "{}: {:.3} ± {:.3?} ({})",
+            estimate.name, estimate.value, estimate.standard_error, parameter.value
+        );
+        assert!(
+            (estimate.value - parameter.value).abs()
+                < estimate.standard_error.map_or(0.15 * parameter.value, |error| 4.0 * error)
+        );
+    }
+}
+
+/// The likelihood takes sites as independent, as this noise makes them.
+fn fresh_noise() -> Noise {
+    Noise::new(CorrelatedField::uncorrelated()).with_redraw(true)
+}
+
+#[test]
+fn the_density_range_is_recovered() {
+    assert_recovered(
+        Density::new(Length::Cells(2.5)).unwrap().with_noise(fresh_noise()),
+        Density::default(),
+        12,
+    );
+}
+
+#[test]
+fn the_harmonious_reach_is_recovered() {
+    // Its threshold is that of the start, so the history is one step. Along a constant reach the
+    // likelihood is all but flat, even with 6,000 new cells, so range and time cannot be told apart.
+    let reach = |range: f64, time: f64| range / (1.0 - time).sqrt();
+    let start = Scatter.grow(&BuiltMap::empty(Shape::square(640).unwrap()), Demand::cells(1500), Seed::new(1)).unwrap();
+    let truth = Harmonious::new(Length::Cells(1.0), 0.8).unwrap().with_noise(fresh_noise());
+    let history = truth.grow(start.last(), Demand::schedule([6000]), Seed::new(3)).unwrap();
+    let values = fit(&history, &[Candidate::new("model", Harmonious::default())]).members()[0].values();
+    println!("harmonious: {values:.2?}, reach {:.2} ({:.2})", reach(values[0], values[1]), reach(1.0, 0.8));
+    assert!((reach(values[0], values[1]) / reach(1.0, 0.8) - 1.0).abs() < 0.15);
+}
+
+#[test]
+fn the_multi_factor_coefficients_are_recovered() {
+    let model = |exponent, centre, steepness| {
+        let factors = [
+            Factor::density(Length::Cells(2.0), exponent),
+            Factor::centres([Cell::new(80, 80)], centre),
+            Factor::driver("slope", slope(), steepness),
+        ];
+        MultiFactor::from_factors(factors.map(Result::unwrap)).with_noise(fresh_noise())
+    };
+    assert_recovered(model(0.7, 12.0, 0.5), model(1.0, 0.0, 0.0), 12);
+}
+
+#[test]
+fn gamma_is_recovered() {
+    assert_recovered(Gravitation::new(3.2).unwrap(), Gravitation::default(), 24);
+}
+
+#[test]
+fn the_random_fields_coefficients_are_recovered() {
+    let model = |xi: [f64; 3], epsilon, steepness| {
+        MeanField::new(1.0, xi)
+            .unwrap()
+            .with_isolation(epsilon)
+            .unwrap()
+            .with_driver("slope", slope(), steepness)
+            .unwrap()
+    };
+    assert_recovered(model([0.3, -3.0, 6.0], 0.1, 0.4), model([0.0; 3], 0.5, 0.0), 48);
+}
+
+#[test]
+fn validation_favours_the_true_family_and_drops_idle_drivers() {
+    let drivers = [
+        ("slope", slope()),
+        ("slope again", slope().map(|value| 3.0 * value + 1.0)),
+        ("flat", slope().map(|_| 7.0)),
+    ];
+    let with_drivers = MultiFactor::from_factors(
+        drivers.map(|(name, layer)| Factor::driver(name, layer, 1.0).unwrap()),
+    );
+    let candidates = [
+        Candidate::new("density", Density::default()),
+        Candidate::new("gravitation", Gravitation::default()),
+        Candidate::new("drivers", with_drivers),
+    ];
+    let fitted = fit(&grown(&Gravitation::new(3.2).unwrap(), 6), &candidates);
+    let weights: Vec<f64> = fitted.members().iter().map(|member| member.weight).collect();
+    assert!(weights[1] > weights[0] && weights[2] < 0.01, "{weights:?}");
+    assert_eq!(fitted.members()[2].values()[1..], [0.0, 0.0]);
+    assert!(
+        fitted.notes()[0].contains("\"flat\" is constant")
+            && fitted.notes()[1].contains("\"slope again\"")
+    );
+}
+
+#[test]
+fn the_street_models_construction_and_sprawl_are_recovered() {
+    let grow = |model: &StreetGrowth, settlements, seed| {
+        Ok(Texture::of(model.grow(&Network::single_street(20.0)?, settlements, seed)?.last()))
+    };
+    let truth = StreetGrowth::new(Rules::new(0.8, 0.4).unwrap().with_sprawl(0.15, 10.0).unwrap());
+    let target: Result<Texture> = grow(&truth, 300, Seed::new(1));
+    let target = target.unwrap();
+    let experiment =
+        Experiment::of_model("streets", StreetGrowth::default(), Texture::NAMES, |model, seed| {
+            Ok(grow(model, 300, seed)?.values().into())
+        })
+        .unwrap();
+    let best = Optimiser::new(200)
+        .unwrap()
+        .with_scoring_runs(10)
+        .unwrap()
+        .minimise(&experiment, |values| target.distance(values), Seed::new(2))
+        .unwrap();
+    println!("streets: {best:?}");
+    assert!((best.values[1] - 0.4).abs() < 0.1 && (best.values[2] - 0.15).abs() < 0.15);
+}
+
+/// Of `trials` towns grown at each α, how many intervals hold it.
+fn covered(trials: u64, estimate: impl Fn(CorrelatedField, Seed) -> CorrelationEstimate) -> usize {
+    let holds = |alpha: f64, trial: u64| {
+        let found = estimate(
+            CorrelatedField::new(alpha).unwrap(),
+            Seed::new(trial).child(alpha.to_bits() as usize),
+        );
+        found.is_consistent
+            && found.lower.is_none_or(|lower| lower <= alpha)
+            && found.upper.is_none_or(|upper| alpha <= upper)
+    };
+    [0.15, 0.6, 1.2, 2.0]
+        .iter()
+        .map(|&alpha| (0..trials).filter(|&trial| holds(alpha, trial)).count())
+        .sum()
+}
+
+#[test]
+fn the_interval_for_alpha_holds_the_truth_nine_times_in_ten() {
+    let estimator = CorrelationEstimator::new().with_runs(20).unwrap();
+    let from_maps = covered(25, |field, seed| {
+        let town = Gradient::default().with_noise(Noise::new(field)).grow(
+            &BuiltMap::empty(Shape::square(64).unwrap()),
+            Demand::cells(700).in_steps(1),
+            seed,
+        );
+        estimator.of_map(town.unwrap().last(), seed.named("estimate")).unwrap()
+    });
+    let model = |field| Density::new(Length::Cells(4.0)).unwrap().with_noise(Noise::new(field));
+    let from_histories = covered(25, |field, seed| {
+        let town = model(field).grow(
+            &BuiltMap::central_cell(Shape::square(48).unwrap()),
+            Demand::cells(400).in_steps(2),
+            seed,
+        );
+        estimator.of_history(&town.unwrap(), model, seed.named("estimate")).unwrap()
+    });
+    println!(
+        "of 100 intervals, {from_maps} from one map and {from_histories} from a history hold α"
+    );
+    // Three standard deviations about 90.
+    assert!((81..=99).contains(&from_maps) && (81..=99).contains(&from_histories));
+}
