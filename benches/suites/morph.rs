@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use urban_benches::Target::{self, AtLeast, AtMost};
-use urban_benches::{Suite, median_seconds, peer, python, succeed};
+use urban_benches::{Suite, generators, median_seconds, peer, python, succeed};
 use urban_field::{CorrelatedField, Grid};
 use urban_morph::*;
 
@@ -31,17 +31,6 @@ fn measure_all(map: BuiltMap) -> impl Sized {
     (Indicators::of(&map), Primacy::of(clusters.sizes(), 1, Seed::new(0)), scaling)
 }
 
-fn experiments() -> [Experiment<'static>; 4] {
-    let shape = Shape::square(50).unwrap();
-    let all = [
-        Experiment::districts("random", RandomCells::default(), shape),
-        Experiment::districts("blocks", Blocks::default(), shape),
-        Experiment::districts("kernels", KernelMixture::default(), shape),
-        Experiment::districts("percolation", NetworkPercolation::default(), shape),
-    ];
-    all.map(Result::unwrap)
-}
-
 fn main() -> ExitCode {
     let mut suite = Suite::default();
     suite.case("speed-indicators", |suite| {
@@ -67,7 +56,7 @@ fn main() -> ExitCode {
                     .map(Result::unwrap)
                     .count()
             };
-            let costs = experiments().map(|experiment| {
+            let costs = generators().map(|experiment| {
                 suite.isolated(experiment.name(), AtMost(0.1), || sweep(&experiment))
             });
             let minutes = costs.iter().map(|cost| cost.seconds).sum::<f64>() / 60.0;

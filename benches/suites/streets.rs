@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use urban_benches::Suite;
-use urban_benches::Target::{self, AtMost};
+use urban_benches::Target::{self, AtLeast, AtMost};
+use urban_benches::{Suite, data, median_seconds, peer};
 use urban_streets::*;
 
 fn grow(rules: Rules, settlements: usize) -> StreetHistory {
@@ -12,8 +12,56 @@ fn grow(rules: Rules, settlements: usize) -> StreetHistory {
         .unwrap()
 }
 
+/// Which streets of the largest component meet, as igraph reads it.
+fn edge_list(streets: &Streets<'_>) -> String {
+    let members = Topology::of(streets).streets().to_vec();
+    let place = |street: &StreetId| members.binary_search(street).unwrap();
+    let pairs = members.iter().flat_map(|street| {
+        streets
+            .neighbours(*street)
+            .into_iter()
+            .filter(move |other| other > street)
+            .map(move |other| [*street, other])
+    });
+    pairs.map(|[street, other]| format!("{} {}\n", place(&street), place(&other))).collect()
+}
+
 fn main() -> ExitCode {
     let mut suite = Suite::default();
+    suite.case("speed-streets", |suite| {
+        let path = data("streets/liege/liege.gpkg");
+        let lines = urban_io::VectorReader::new()
+            .with_highways(urban_io::Highways::All)
+            .streets(&path)
+            .unwrap();
+        // From lines to each street's geometry, as COINS does.
+        let ours = median_seconds(|| {
+            let network = Network::from_lines(lines.geometries()).unwrap();
+            let streets = Streets::of(&network, Joining::best_fit(std::f64::consts::PI).unwrap());
+            streets.ids().map(|street| streets.geometry(street)).collect::<Vec<_>>()
+        });
+        suite.compare(
+            ours,
+            "momepy's COINS",
+            peer("streets.py", &["coins", &path.to_string_lossy()]),
+            AtLeast(100.0),
+        );
+    });
+    suite.case("speed-distances", |suite| {
+        let network = Network::from_lines(
+            urban_io::read_streets(data("streets/liege/liege.gpkg")).unwrap().geometries(),
+        )
+        .unwrap();
+        let (streets, file) =
+            (Streets::of(&network, Joining::default()), tempfile::NamedTempFile::new().unwrap());
+        std::fs::write(&file, edge_list(&streets)).unwrap();
+        suite.compare(
+            median_seconds(|| Topology::of(&streets)),
+            "igraph",
+            peer("streets.py", &["igraph", &file.path().to_string_lossy()]),
+            AtLeast(20.0),
+        );
+    });
     let sprawling = Rules::default().with_sprawl(0.1, 10.0).unwrap();
     for (name, rules) in [("scale-compact", Rules::default()), ("scale-sprawling", sprawling)] {
         suite.case(name, |suite| {
