@@ -17,6 +17,7 @@ const LANES: usize = 16;
 const SCALE: f64 = 1e12;
 /// The steps that one 64-bit draw gives.
 const STRIDE: usize = 8;
+const INDEX_BITS: u32 = 48;
 /// The observer is given a chance to cancel after this many.
 const STRIDES_A_TURN: usize = 1 << 20;
 
@@ -113,8 +114,8 @@ struct Attraction {
     values: Vec<f32>,
     highest: f32,
     moves: [Move; 256],
-    /// The moves, as changes of index.
-    shifts: [isize; 256],
+    /// The moves, as a change of row above a change of index, so that one addition makes both.
+    shifts: [i64; 256],
 }
 
 impl Attraction {
@@ -145,7 +146,9 @@ impl Attraction {
             highest: values.iter().copied().fold(0.0, f32::max),
             values,
             moves,
-            shifts: moves.map(|step| step.down * pitch as isize + step.across),
+            shifts: moves.map(|step| {
+                step.down as i64 * ((1 << INDEX_BITS) + pitch as i64) + step.across as i64
+            }),
         })
     }
 
@@ -206,13 +209,14 @@ impl Attraction {
         let is_inside = |place: usize, cells: usize| place >= STRIDE && place + STRIDE < cells;
         let mut sum = 0.0;
         if is_inside(at.row, self.shape.rows()) && is_inside(at.col, self.shape.cols()) {
-            let (mut index, mut row) = (at.row * self.pitch + at.col, at.row);
-            for byte in bytes.map(usize::from) {
-                sum += self.values[index];
-                index = index.wrapping_add_signed(self.shifts[byte]);
-                row = row.wrapping_add_signed(self.moves[byte].down);
+            let index = |place: i64| (place & ((1 << INDEX_BITS) - 1)) as usize;
+            let mut place = (at.row * self.pitch + at.col) as i64;
+            for byte in bytes {
+                sum += self.values[index(place)];
+                place += self.shifts[usize::from(byte)];
             }
-            *at = Cell::new(row, index - row * self.pitch);
+            let row = at.row.wrapping_add_signed((place >> INDEX_BITS) as isize);
+            *at = Cell::new(row, index(place) - row * self.pitch);
         } else {
             for byte in bytes {
                 sum += self.value(*at);

@@ -15,10 +15,23 @@ use super::pyramid::Pyramid;
 
 /// A vacant cell whose total is this many times below the largest is an outlier.
 const OUTLIER_RATIO: f64 = 16.0;
-/// Enclosed sources are looked for once a single draw has been refused this often.
-const PATIENCE: usize = 24;
-/// The caller is given a chance to cancel after this many proposals.
-const PROPOSALS_A_TURN: usize = 1 << 20;
+/// Proposals that are made together.
+const BATCH: usize = 16;
+/// Enclosed sources are looked for once a single draw has taken more batches than this.
+const PATIENCE: usize = 1;
+/// The caller is given a chance to cancel after this many.
+const BATCHES_A_TURN: usize = 1 << 16;
+
+#[derive(Clone, Copy, Default)]
+struct Proposal {
+    /// One past the last ring stands for the outliers.
+    ring: usize,
+    source: usize,
+    /// What the target's acceptance must exceed.
+    hurdle: f32,
+    /// Its row-major index, if it is on the grid.
+    target: Option<usize>,
+}
 
 /// A vacant cell amid nodata. Its q is kept outright.
 #[derive(Clone)]
@@ -63,6 +76,8 @@ pub(super) struct Sampler {
     cumulative: Vec<f64>,
     /// The cells that can be accepted; made only if refusals pile up.
     targets: Option<Pyramid>,
+    /// Draws from the map as it stands that have not been asked for yet.
+    drawn: Vec<Cell>,
 }
 
 impl Sampler {
@@ -110,6 +125,7 @@ impl Sampler {
             enclosed: vec![0; rings.len()],
             cumulative: Vec::new(),
             targets: None,
+            drawn: Vec::new(),
             rings,
         };
         sampler.weigh();
@@ -118,6 +134,7 @@ impl Sampler {
 
     /// Builds the drawn `cells`, and drops from them the repeats of an earlier draw.
     pub(super) fn build(&mut self, cells: &mut Vec<Cell>) {
+        self.drawn.clear();
         cells.retain(|&cell| {
             let acceptance =
                 std::mem::take(&mut self.acceptance[cell.row * self.shape.cols() + cell.col]);
@@ -154,30 +171,51 @@ impl Sampler {
 
     /// A vacant cell drawn in proportion to q, or `None` if it is time to try again.
     pub(super) fn draw(&mut self, stream: &mut Stream) -> Option<Cell> {
-        for refusals in 0..PROPOSALS_A_TURN {
-            let point = stream.random::<f64>() * self.cumulative[self.rings.len()];
-            let ring =
-                self.cumulative[..self.rings.len()].iter().filter(|&&sum| sum <= point).count();
-            if ring == self.rings.len() {
-                return self.draw_outlier(stream);
+        for batch in 0..BATCHES_A_TURN {
+            if let Some(cell) = self.drawn.pop() {
+                return Some(cell);
             }
-            let (first, bits) = (self.enclosed[ring], stream.next_u64());
-            let source =
-                first + ((u128::from(bits) * (self.sources.len() - first) as u128) >> 64) as usize;
-            let target =
-                self.rings[ring].propose(self.sources[source].cell(), &self.kernel, stream);
-            let acceptance = target
-                .and_then(|cell| self.shape.index_of(cell))
-                .map_or(0.0, |index| self.acceptance[index]);
-            // The low bits took no part in choosing the source.
-            if ((bits & 0xff_ffff) as f32) < acceptance * (1 << 24) as f32 {
-                return target;
-            }
-            if refusals >= PATIENCE && acceptance == 0.0 {
-                self.retire_if_enclosed(source);
-            }
+            self.propose_batch(batch > PATIENCE, stream);
         }
         None
+    }
+
+    /// Each stage is done for the whole batch, so that its reads of distant memory overlap.
+    fn propose_batch(&mut self, is_impatient: bool, stream: &mut Stream) {
+        let (ring_count, mut proposals) = (self.rings.len(), [Proposal::default(); BATCH]);
+        for proposal in &mut proposals {
+            let point = stream.random::<f64>() * self.cumulative[ring_count];
+            let ring = self.cumulative[..ring_count].iter().filter(|&&sum| sum <= point).count();
+            let (first, bits) = (self.enclosed.get(ring).copied().unwrap_or(0), stream.next_u64());
+            let source =
+                first + ((u128::from(bits) * (self.sources.len() - first) as u128) >> 64) as usize;
+            // The low bits take no part in choosing the source.
+            *proposal = Proposal {
+                ring,
+                source,
+                hurdle: (bits & 0xff_ffff) as f32 / (1 << 24) as f32,
+                ..*proposal
+            };
+        }
+        let sources = proposals.map(|proposal| self.sources[proposal.source]);
+        for (proposal, source) in proposals.iter_mut().zip(sources) {
+            let target = self
+                .rings
+                .get(proposal.ring)
+                .and_then(|ring| ring.propose(source.cell(), &self.kernel, stream));
+            proposal.target = target.and_then(|cell| self.shape.index_of(cell));
+        }
+        let chances = proposals.map(|proposal| self.acceptance[proposal.target.unwrap_or(0)]);
+        for (proposal, chance) in proposals.into_iter().zip(chances) {
+            match proposal.target {
+                Some(index) if proposal.hurdle < chance => {
+                    self.drawn.push(self.shape.cell_at(index))
+                }
+                None if proposal.ring == ring_count => self.drawn.extend(self.draw_outlier(stream)),
+                _ if is_impatient => self.retire_if_enclosed(proposal.source),
+                _ => {}
+            }
+        }
     }
 
     fn draw_outlier(&self, stream: &mut Stream) -> Option<Cell> {

@@ -45,7 +45,9 @@ impl View<'_> {
                 reach < outer
             };
             let within = |bounds: &AABB<[f64; 2]>| {
-                is_open(bounds) && is_near(bounds.distance_2(&self.place.into()).sqrt() - self.snap)
+                let reach = bounds.distance_2(&self.place.into()).sqrt() - self.snap;
+                // One open box beyond the ring is enough to know that there must be another ring.
+                (reach < outer || !is_unfinished.get()) && is_open(bounds) && is_near(reach)
             };
             let is_wanted = |point: Coord| {
                 self.reach(point) >= inner

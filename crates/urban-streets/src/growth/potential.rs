@@ -11,6 +11,9 @@ use crate::geometry::{
 
 /// A group of streets is summed as one when it is this many times further away than it is wide.
 const FAR: f64 = 3.0;
+/// The same for a rough sum, and a share that is well above the error of one.
+const ROUGHLY_FAR: f64 = 1.5;
+const ROUGH_MARGIN: f64 = 0.06;
 const LEAF_SEGMENTS: usize = 16;
 /// Up to this many segments every one is summed exactly.
 const EXACT_SEGMENTS: usize = 256;
@@ -65,8 +68,12 @@ impl Potential {
     /// or no radius.
     pub fn at(&self, place: Coord, rejection_radius: f64) -> Option<f64> {
         let nearest = self.index.nearest_neighbor(checked(place, 0).ok()?.into())?;
-        let potential =
-            self.mass.potential(place, distance_to_line(place, line_of(nearest)), rejection_radius);
+        let potential = self.mass.potential(
+            place,
+            distance_to_line(place, line_of(nearest)),
+            rejection_radius,
+            FAR,
+        );
         (rejection_radius > 0.0 && potential.is_finite()).then_some(potential)
     }
 }
@@ -96,11 +103,40 @@ impl Mass {
         }
     }
 
-    pub(super) fn potential(&self, place: Coord, to_nearest: f64, rejection_radius: f64) -> f64 {
-        let far = if self.count <= EXACT_SEGMENTS { f64::INFINITY } else { FAR };
+    /// Sorts `places`, which lie outside the rejection radius, by rising potential. A rough sum
+    /// settles the order unless others come near the best; those are then summed in full.
+    pub(super) fn rank(
+        &self,
+        places: &mut [Coord],
+        to_nearest: impl Fn(Coord) -> f64,
+        rejection_radius: f64,
+    ) {
+        let rate = |place: Coord, far: f64| Rated {
+            place,
+            potential: self.potential(place, to_nearest(place), rejection_radius, far),
+        };
+        let sort = |rated: &mut [Rated]| rated.sort_by(|a, b| a.potential.total_cmp(&b.potential));
+        let mut rated: Vec<Rated> = places.iter().map(|&place| rate(place, ROUGHLY_FAR)).collect();
+        sort(&mut rated);
+        let close = rated
+            .partition_point(|other| other.potential <= rated[0].potential * (1.0 - ROUGH_MARGIN));
+        if close > 1 {
+            rated[..close].iter_mut().for_each(|rated| *rated = rate(rated.place, FAR));
+            sort(&mut rated[..close]);
+        }
+        places.iter_mut().zip(rated).for_each(|(place, rated)| *place = rated.place);
+    }
+
+    fn potential(&self, place: Coord, to_nearest: f64, rejection_radius: f64, far: f64) -> f64 {
+        let far = if self.count <= EXACT_SEGMENTS { f64::INFINITY } else { far };
         (rejection_radius.sqrt() / to_nearest - 1.0 / to_nearest.sqrt())
             * self.root.integral(place, far)
     }
+}
+
+struct Rated {
+    place: Coord,
+    potential: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -242,4 +278,28 @@ fn harmonics(vector: Coord, squared: f64) -> [Coord; HARMONICS] {
         power = times(power, base);
         power
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::{Rules, Seed, StreetGrowth};
+
+    #[test]
+    fn the_rough_sum_is_well_within_its_margin() {
+        let model = StreetGrowth::new(Rules::default().with_sprawl(0.1, 10.0).unwrap());
+        let town = model.grow(&Network::single_street(20.0).unwrap(), 1500, Seed::new(1)).unwrap();
+        let (mass, mut stream) = (Potential::of(town.last()).mass, Seed::new(1).stream());
+        for _ in 0..300 {
+            let place = Coord {
+                x: stream.random_range(-1500.0..1500.0),
+                y: stream.random_range(-1500.0..1500.0),
+            };
+            let ratio =
+                mass.root.integral(place, ROUGHLY_FAR) / mass.root.integral(place, f64::INFINITY);
+            assert!((ratio - 1.0).abs() < ROUGH_MARGIN / 2.0, "{ratio}");
+        }
+    }
 }

@@ -52,11 +52,6 @@ struct Site {
     targets: Vec<Target>,
 }
 
-struct Sample {
-    place: Coord,
-    to_streets: f64,
-}
-
 impl<'a> StreetRun<'a> {
     pub(super) fn new(
         model: &'a StreetGrowth,
@@ -184,28 +179,19 @@ impl<'a> StreetRun<'a> {
 
         let mut draw = |window: Region<'_>| {
             let place = window.draw(stream)?;
-            let to_streets = town.distance_to_streets(place);
-            let is_free = to_streets > keep_off
+            let is_free = !town.has_street_within(place, keep_off)
                 && !model.excluded.contains(place, 0.0)
                 && !model.barriers.contains(place, 0.0);
-            is_free.then_some(Sample { place, to_streets })
+            is_free.then_some(place)
         };
         let mut refusals = 0;
         while refusals < MOST_REFUSALS {
-            let mut samples: Vec<Sample> = (0..count).filter_map(|_| draw(window)).collect();
+            let mut samples: Vec<Coord> = (0..count).filter_map(|_| draw(window)).collect();
             refusals += count - samples.len();
             if samples.len() > 1 {
-                // Potentials are negative here, and a float's bits grow with its magnitude.
-                samples.sort_by_cached_key(|sample| {
-                    std::cmp::Reverse(
-                        town.mass
-                            .potential(sample.place, sample.to_streets, radius)
-                            .abs()
-                            .to_bits(),
-                    )
-                });
+                town.mass.rank(&mut samples, |place| town.distance_to_streets(place), radius);
             }
-            for Sample { place, .. } in samples {
+            for place in samples {
                 let view = View {
                     town,
                     barriers: &model.barriers,

@@ -31,6 +31,8 @@ pub(super) struct Target {
 pub(super) struct Town {
     pub(super) graph: StableUnGraph<Coord, Origin>,
     pub(super) index: RTree<Indexed<EdgeIndex>>,
+    /// Boxes made while the town was small come to overlap, so the index is made anew at this size.
+    reindex_at: usize,
     pub(super) mass: Mass,
     /// Convex, and anticlockwise.
     pub(super) hull: Polygon,
@@ -44,6 +46,7 @@ impl Town {
             hull: hull(network.graph.node_weights().copied()),
             graph: network.graph.clone().into(),
             index: network.index(),
+            reindex_at: 2 * network.segment_count(),
             mass: Mass::new(network.segments().map(|segment| segment.line).collect()),
             node_count: crate::Degrees::of(network).node_count(),
         }
@@ -72,6 +75,11 @@ impl Town {
             .map_or(f64::INFINITY, |nearest| distance_to_line(place, line_of(nearest)))
     }
 
+    /// Far cheaper than the distance itself, since any street will do.
+    pub(super) fn has_street_within(&self, place: Coord, metres: f64) -> bool {
+        self.index.locate_within_distance(place.into(), metres * metres).next().is_some()
+    }
+
     /// Whether the vertex is anything more than a point in the middle of a straight street.
     pub(super) fn is_corner(&self, vertex: NodeIndex) -> bool {
         let mut arms =
@@ -94,6 +102,10 @@ impl Town {
             self.node_count = self.node_count + usize::from(degree == 2) - usize::from(degree == 1);
             self.join(settlement, vertex, origin);
             self.mass.add(Line::new(place, target.point));
+        }
+        if self.index.size() >= self.reindex_at {
+            self.index = RTree::bulk_load(self.index.iter().copied().collect());
+            self.reindex_at = self.index.size() + self.index.size() / 4 + 64;
         }
         if !self.hull.intersects(&place) {
             self.hull = hull(self.hull.exterior().coords().copied().chain([place]));
