@@ -22,6 +22,7 @@ use crate::flags::Global;
 Examples:
   urban demo
   urban grow density --from urban_2000.tif --add 1384 --out grown.tif
+  urban hindcast --year-built years.tif --years 1990,2000,2015 --out hindcast
   urban streets measure monaco.osm.pbf
 
 Exit status: 0 done, 1 bad input, 2 bad usage.")]

@@ -34,8 +34,13 @@ impl Report {
 
     /// What reading a file decided.
     pub(crate) fn notes(self, notes: &[String]) -> Self {
-        let report = notes.iter().fold(self, |report, note| report.line("note", note.clone()));
-        report.json("notes", notes)
+        self.sentences("notes", "note", notes)
+    }
+
+    /// An array in JSON, and a line for each in the table.
+    pub(crate) fn sentences(self, key: &str, label: &str, sentences: &[String]) -> Self {
+        let report = sentences.iter().fold(self, |report, text| report.line(label, text.clone()));
+        report.json(key, sentences)
     }
 
     /// A value for JSON alone.
@@ -103,6 +108,11 @@ impl Report {
         self.line("written", (!names.is_empty()).then(|| names.join(", "))).json("outputs", names)
     }
 
+    /// The JSON form, to be a value of another report.
+    pub(crate) fn into_object(self) -> Value {
+        Value::Object(self.object)
+    }
+
     pub(crate) fn to_json(&self) -> String {
         format!("{:#}", json!(self.object))
     }
@@ -121,6 +131,11 @@ fn plain(value: &Value) -> Option<String> {
         Value::Number(value) if value.is_f64() => value.as_f64().map(number),
         other => Some(other.to_string()),
     }
+}
+
+/// A [`number`], or a dash for one that does not exist.
+pub(crate) fn optional(value: Option<f64>) -> String {
+    value.map_or("–".to_owned(), number)
 }
 
 /// Four decimals at most, or an exponent where those would say little.

@@ -41,7 +41,7 @@
 )]
 #![cfg_attr(
     feature = "morph",
-    doc = "| Measure, compare and classify maps; sweep a model | [`morph`] | `morph` |"
+    doc = "| Measure, compare and classify maps; sweep, fit, hindcast and forecast | [`morph`] | `morph` |"
 )]
 #![cfg_attr(
     feature = "streets",
@@ -54,6 +54,7 @@
 //! All but `proptest` are on by default.
 //!
 //! - `field`, `mrf`, `morph`, `streets`, `io`: the parts above.
+//! - `lots`: growth on land lots. It implies `field`.
 //! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`, `osm-pbf`, `osm-xml`,
 //!   `png`, `svg`, `gif`, `html`, `csv`, `toml`: one file format each, or `all-formats`. They
 //!   imply `io`, and `toml` implies `serde`.
@@ -88,9 +89,13 @@ pub mod prelude {
     #[cfg(feature = "field")]
     #[doc(no_inline)]
     pub use urban_field::{
-        Centre, CorrelatedField, Density, DiffusionLimitedAggregation, DiffusionLimitedGravitation,
-        Factor, Gradient, Gravitation, Harmonious, Marginal, MultiFactor, Noise,
+        Centre, CorrelatedField, CorrelationEstimator, Density, DiffusionLimitedAggregation,
+        DiffusionLimitedGravitation, Factor, Gradient, Gravitation, Harmonious, Marginal,
+        MultiFactor, Noise,
     };
+    #[cfg(feature = "lots")]
+    #[doc(no_inline)]
+    pub use urban_field::{LandLots, Lot, LotGrowth};
     #[cfg(feature = "io")]
     #[doc(no_inline)]
     pub use urban_io::{
@@ -100,8 +105,10 @@ pub mod prelude {
     #[cfg(feature = "morph")]
     #[doc(no_inline)]
     pub use urban_morph::{
-        Blocks, Clusters, Comparison, DensityError, Experiment, Grown, Indicators, KernelMixture,
-        Neighbours, NetworkPercolation, PowerLaw, Radial, RandomCells, Sweep, Typology,
+        Blocks, Candidate, Clusters, Comparison, DatedMap, DensityError, Experiment, FittedModel,
+        Fitter, Forecaster, Form, Grown, Hindcaster, Indicators, KernelMixture, Neighbours,
+        NetworkPercolation, Optimiser, PowerLaw, Radial, RandomCells, Record, Sweep, Typology,
+        Weighting,
     };
     #[cfg(feature = "mrf")]
     #[doc(no_inline)]
@@ -110,5 +117,6 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use urban_streets::{
         Accessibility, Crossings, Network, NetworkBuilder, NetworkIndicators, Rules, StreetGrowth,
+        Texture,
     };
 }

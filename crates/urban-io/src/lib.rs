@@ -21,6 +21,7 @@
 //! | Choose classes, a band or a year; read a mask | [`Reader`], [`Classes`] |
 //! | Read streets, buildings or other vectors, in metres | [`read_streets`], [`read_buildings`], [`VectorReader`], [`Features`] |
 //! | Burn polygons or lines into a grid | [`Rasteriser`], [`frame_around`] |
+//! | Map the distance to rivers or roads | [`distance_layer`] |
 //! | Learn what a file holds | [`Reader::info`], [`VectorReader::info`] |
 //! | Write a raster, vectors, a picture or a report | [`Writer`], [`Provenance`] |
 //! | Read and write maps of land uses | [`Reader::classes`], [`Writer::classes`], [`Legend`] |
@@ -93,6 +94,6 @@ pub use stored::read_stored;
 pub use tables::{SweepReader, SweepWriter, TableFile, merge_sweeps, read_table};
 pub use vector::{
     Cleaning, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
-    frame_around, read_buildings, read_streets,
+    distance_layer, frame_around, read_buildings, read_streets,
 };
 pub use writer::Writer;

@@ -2,6 +2,7 @@
 
 mod districts;
 mod growth;
+mod hindcasts;
 mod land_use;
 mod rasters;
 mod streets;

@@ -58,7 +58,9 @@ impl Compare {
 
         let error = DensityError::of(&real.map, &simulated, self.range)?;
         let codes = comparison.overlay.map(|outcome| outcome.code());
-        self.out.iter().try_for_each(|path| writer.classes(path, &codes, &self.legend()))?;
+        self.out
+            .iter()
+            .try_for_each(|path| writer.classes(path, &codes, &legend(self.start.is_some())))?;
         self.tau.iter().try_for_each(|path| writer.layer(path, &error.map))?;
         Ok(Report::default()
             .fields(&comparison)
@@ -67,18 +69,19 @@ impl Compare {
             .value("tau_mean_squared", error.mean_squared)
             .outputs(&[&self.out[..], &self.tau].concat()))
     }
+}
 
-    fn legend(&self) -> Legend {
-        let occurs = |outcome: &Outcome| self.start.is_some() || *outcome != Outcome::BuiltBefore;
-        Outcome::ALL.into_iter().filter(occurs).fold(Legend::new(), |legend, outcome| {
-            let colour = match outcome {
-                Outcome::Open => Colour::new(245, 242, 234),
-                Outcome::Hit => Colour::new(30, 27, 46),
-                Outcome::Miss => Colour::new(0, 134, 208),
-                Outcome::FalseAlarm => Colour::new(230, 129, 0),
-                _ => Colour::new(184, 182, 188),
-            };
-            legend.with_class(outcome.code(), outcome.label(), colour)
-        })
-    }
+/// The colours of an overlay.
+pub(super) fn legend(has_start: bool) -> Legend {
+    let occurs = |outcome: &Outcome| has_start || *outcome != Outcome::BuiltBefore;
+    Outcome::ALL.into_iter().filter(occurs).fold(Legend::new(), |legend, outcome| {
+        let colour = match outcome {
+            Outcome::Open => Colour::new(245, 242, 234),
+            Outcome::Hit => Colour::new(30, 27, 46),
+            Outcome::Miss => Colour::new(0, 134, 208),
+            Outcome::FalseAlarm => Colour::new(230, 129, 0),
+            _ => Colour::new(184, 182, 188),
+        };
+        legend.with_class(outcome.code(), outcome.label(), colour)
+    })
 }

@@ -1,10 +1,12 @@
 //! One module a subcommand. Each returns a [`Report`], and prints nothing.
 
 mod align;
+mod alpha;
 mod compare;
 mod demo;
 mod districts;
 mod field;
+mod forecasting;
 mod grow;
 mod info;
 mod measure;
@@ -24,6 +26,10 @@ pub(crate) enum Command {
     Field(field::Field),
     Measure(measure::Measure),
     Compare(compare::Compare),
+    Fit(Box<forecasting::Fit>),
+    Hindcast(Box<forecasting::Hindcast>),
+    Forecast(Box<forecasting::Forecast>),
+    Alpha(alpha::Alpha),
     #[command(subcommand)]
     Districts(Box<districts::Districts>),
     #[command(subcommand)]
@@ -40,6 +46,10 @@ impl Command {
             Self::Field(command) => command.run(global),
             Self::Measure(command) => command.run(global),
             Self::Compare(command) => command.run(global),
+            Self::Fit(command) => command.run(global),
+            Self::Hindcast(command) => command.run(global),
+            Self::Forecast(command) => command.run(global),
+            Self::Alpha(command) => command.run(global),
             Self::Districts(command) => command.run(global),
             Self::Streets(command) => command.run(global),
             Self::Align(command) => command.run(global),

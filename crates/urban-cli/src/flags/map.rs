@@ -29,7 +29,7 @@ pub(crate) struct MapFlags {
     nodata: Option<f64>,
     /// Raster on the map's grid; cells that are not 0 in it are never built. May be repeated
     #[arg(long, value_name = "FILE")]
-    exclude: Vec<PathBuf>,
+    pub(crate) exclude: Vec<PathBuf>,
 }
 
 fn nodata(text: &str) -> std::result::Result<f64, ParseFloatError> {
@@ -64,13 +64,13 @@ impl MapFlags {
         Ok(if is_whole { self.reader(global).grown_history(path)? } else { None })
     }
 
-    fn reader(&self, global: &Global) -> Reader {
+    pub(super) fn reader(&self, global: &Global) -> Reader {
         let reader = global.reader().with_band(self.band);
         let reader = self.built.clone().into_iter().fold(reader, Reader::with_built);
         self.nodata.into_iter().fold(reader, Reader::with_nodata)
     }
 
-    fn built_map(&self, path: &Path, global: &Global) -> Result<BuiltMap> {
+    pub(super) fn built_map(&self, path: &Path, global: &Global) -> Result<BuiltMap> {
         Ok(match self.year {
             Some(year) => self.reader(global).built_by(path, year)?,
             None => self.reader(global).built_map(path)?,
@@ -78,7 +78,7 @@ impl MapFlags {
     }
 
     fn town(&self, map: BuiltMap, path: &Path, global: &Global) -> Result<Town> {
-        let mut town = Town { map, files: vec![path.to_owned()], reader: global.reader() };
+        let mut town = Town::of_file(map, path, global);
         for path in &self.exclude {
             let excluded = town.mask(path)?;
             town.map = town.map.excluding(&excluded)?;
@@ -97,6 +97,10 @@ pub(crate) struct Town {
 }
 
 impl Town {
+    pub(super) fn of_file(map: BuiltMap, path: &Path, global: &Global) -> Self {
+        Self { map, files: vec![path.to_owned()], reader: global.reader() }
+    }
+
     pub(crate) fn without_file(map: BuiltMap, global: &Global) -> Self {
         Self { map, files: Vec::new(), reader: global.reader() }
     }

@@ -1,5 +1,7 @@
 //! Groups of flags that several commands share, and the parsers of their values.
 
+mod dates;
+mod lots;
 mod map;
 mod network;
 mod values;
@@ -7,14 +9,16 @@ mod values;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+pub(crate) use dates::DateFlags;
+pub(crate) use lots::{LotFlags, Parcels};
 pub(crate) use map::{MapFlags, Town};
 pub(crate) use network::{NetworkFlags, Survey, vector_reader};
 use serde::Serialize;
 use urban_growth::io::Content;
 use urban_growth::prelude::*;
-pub(crate) use values::{Coefficient, WeightedFile, length, metres, position};
+pub(crate) use values::{Coefficient, NamedFile, WeightedFile, length, metres, position};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "General")]
@@ -82,6 +86,12 @@ impl Outputs {
     ) -> Result<()> {
         Ok(self.paths.iter().try_for_each(|path| writer.layer(path, layer))?)
     }
+}
+
+/// Makes the folder of `--out DIR`, if it is missing.
+pub(crate) fn make_folder(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path)
+        .map_err(|error| Failure::new(format!("{}: {error}", path.display())))
 }
 
 #[derive(Debug, Args, Serialize)]

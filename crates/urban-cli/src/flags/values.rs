@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde::Serialize;
@@ -87,5 +87,27 @@ impl FromStr for WeightedFile {
         let (file, coefficient) =
             text.rsplit_once('=').ok_or("expected FILE=COEFFICIENT, as in slope.tif=0.1")?;
         Ok(Self { file: file.into(), coefficient: coefficient.parse()? })
+    }
+}
+
+/// `NAME=FILE`, or `FILE` under the name of its stem.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct NamedFile {
+    pub(crate) name: String,
+    pub(crate) file: PathBuf,
+}
+
+impl FromStr for NamedFile {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        let stem = || Some((Path::new(text).file_stem()?.to_str()?, text));
+        let named = text.split_once('=').filter(|(name, _)| !name.contains(['/', '\\']));
+        match named.or_else(stem) {
+            Some((name, file)) if !name.is_empty() && !file.is_empty() => {
+                Ok(Self { name: name.into(), file: file.into() })
+            }
+            _ => Err("expected FILE or NAME=FILE, as in slope=dem_slope.tif"),
+        }
     }
 }

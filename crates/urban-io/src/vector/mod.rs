@@ -1,6 +1,7 @@
 //! Vector formats. Each reader fills a [`Draft`], which is then sifted and put into metres.
 
 mod bytes;
+mod distance;
 mod draft;
 mod features;
 #[cfg(feature = "geojson")]
@@ -26,6 +27,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+pub use distance::distance_layer;
 use draft::Draft;
 pub use features::{Cleaning, Features};
 pub use highways::Highways;

@@ -110,10 +110,7 @@ impl<'a> Rasteriser<'a> {
     }
 
     fn burn<T: Copy + Default>(&self, frame: Frame, mark: fn(T, usize) -> T) -> Result<Grid<T>> {
-        if frame.crs() != self.crs {
-            let differences = vec![Difference::Crs(self.crs.cloned(), frame.crs().cloned())];
-            return Err(urban_core::Error::GridMismatch { differences }.into());
-        }
+        check_system(self.crs, &frame)?;
         let (shape, transform) = (frame.shape(), frame.transform());
         let (rows, cols) = (shape.rows() as f64, shape.cols() as f64);
         let corners = [(0.0, 0.0), (cols, 0.0), (0.0, rows), (cols, rows)]
@@ -139,6 +136,14 @@ impl<'a> Rasteriser<'a> {
         }
         Ok(Grid::new(frame, values)?)
     }
+}
+
+pub(super) fn check_system(crs: Option<&Crs>, frame: &Frame) -> Result<()> {
+    if frame.crs() != crs {
+        let differences = vec![Difference::Crs(crs.cloned(), frame.crs().cloned())];
+        return Err(urban_core::Error::GridMismatch { differences }.into());
+    }
+    Ok(())
 }
 
 /// The whole numbers from `from` up to but without `to`, as far as they are below `count`.

@@ -3,6 +3,7 @@
 mod districts;
 mod field;
 mod gravitation;
+mod hindcast;
 mod mrf;
 mod percolation;
 mod river_town;
@@ -16,8 +17,8 @@ use urban_growth::prelude::*;
 use urban_growth::{Observer, Progress};
 
 use super::grow;
-use crate::failure::{Failure, Result};
-use crate::flags::{Global, SeedFlag};
+use crate::failure::Result;
+use crate::flags::{Global, SeedFlag, make_folder};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -25,6 +26,7 @@ type Section = fn(Page, &Studio<'_>) -> Result<Page>;
 
 const SECTIONS: &[Section] = &[
     river_town::add,
+    hindcast::add,
     field::add,
     percolation::add,
     gravitation::add,
@@ -47,8 +49,7 @@ pub(crate) struct Demo {
 impl Demo {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
         let (path, seed) = (self.out.join("index.html"), self.seed.get());
-        std::fs::create_dir_all(&self.out)
-            .map_err(|error| Failure::new(format!("{}: {error}", self.out.display())))?;
+        make_folder(&self.out)?;
         let studio = Studio { seed, global, record: Provenance::new("demo").with_seed(seed) };
         let writer = Writer::new(studio.record.clone());
         writer.check(&path, Content::Page)?;

@@ -8,7 +8,6 @@ use urban_growth::io::{Content, Legend, read_stored};
 use urban_growth::prelude::*;
 
 use super::mrf::Mrf;
-use super::run::Task;
 use crate::failure::{Failure, Result};
 use crate::flags::{Global, Town};
 use crate::progress::Bar;
@@ -109,9 +108,7 @@ impl Mrf {
         class.map(|class| model.energy(class)).transpose()?;
 
         let observer = &Bar::new("cells");
-        let built =
-            Task { map: model.map(), demand: demand.clone(), seed, observer }.grow(&model)?;
-        let history = model.classify(built, &demand, seed)?;
+        let history = model.grow_classes_observed(demand.clone(), seed, observer)?;
         let (end, legend) = (history.last(), legend(scenario));
         for path in &growth.out.paths {
             writer.class_history(path, landscape.codes(), &end, history.built(), &legend)?;

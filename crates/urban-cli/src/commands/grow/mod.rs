@@ -2,6 +2,7 @@
 
 mod gravitation;
 mod land_use;
+mod lots;
 mod mrf;
 mod percolation;
 mod run;
@@ -32,7 +33,16 @@ A grown raster holds 0 for vacant, 1 for built at the start, and k + 1 for built
 )]
 pub(crate) struct Grow {
     #[command(subcommand)]
-    model: Model,
+    model: AnyModel,
+}
+
+#[derive(Debug, Subcommand)]
+enum AnyModel {
+    #[command(flatten)]
+    Cells(Box<Model>),
+    /// The density model on land lots, each built whole: polygons in, polygons with a year out
+    #[command(after_help = example("lots --lots lots.geojson --year-field year --years 1930,1950 --out grown.geojson"))]
+    Lots(Box<lots::Lots>),
 }
 
 #[derive(Debug, Subcommand)]
@@ -87,7 +97,10 @@ impl Model {
 
 impl Grow {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        self.model.simulation().run(global)
+        match &self.model {
+            AnyModel::Cells(model) => model.simulation().run(global),
+            AnyModel::Lots(command) => command.run(),
+        }
     }
 }
 

@@ -8,11 +8,11 @@ use super::run::{ModelFlags, Task};
 use crate::failure::Result;
 use crate::flags::{Coefficient, FieldFlags, Town, WeightedFile, length, position};
 
-const KERNEL_RANGE: &str =
+pub(super) const KERNEL_RANGE: &str =
     "Distance over which the density kernel falls by a factor e: 300m, 0.3km or 3cells";
 
 #[derive(Debug, Args, Serialize)]
-struct NoiseFlags {
+pub(super) struct NoiseFlags {
     #[command(flatten)]
     #[serde(flatten)]
     field: FieldFlags,
@@ -32,7 +32,7 @@ enum MarginalFlag {
 }
 
 impl NoiseFlags {
-    fn get(&self) -> Result<Noise> {
+    pub(super) fn get(&self) -> Result<Noise> {
         let marginal = match self.marginal {
             MarginalFlag::Normal => Marginal::Normal,
             MarginalFlag::Ranks => Marginal::Ranks,

@@ -100,11 +100,7 @@ impl Access {
             return Ok(frame_around(bounds, side, network.crs().cloned(), global.max_cells)?);
         };
         let frame = global.reader().raster(path)?.frame().clone();
-        let cell_at = locator(network, frame.clone())?;
-        match network.graph().node_weights().any(|&vertex| cell_at(vertex).is_some()) {
-            true => Ok(frame),
-            false => Err(Failure::new(format!("no street lies on the grid of {}", path.display()))),
-        }
+        check_overlap(network, &frame, &path.display().to_string()).map(|()| frame)
     }
 
     /// Each line's own speed. Files mark one that is unknown by 0 or −1.
@@ -112,6 +108,25 @@ impl Access {
         let Some(field) = &self.speed_field else { return Ok(Vec::new()) };
         let speeds = survey.lines.numbers(field)?.into_iter();
         Ok(speeds.map(|speed| speed.filter(|&speed| speed > 0.0)).collect())
+    }
+}
+
+/// The mean travel time from each cell of `frame` through the streets of a file, with defaults.
+pub(crate) fn mean_minutes(path: &Path, frame: &Frame) -> Result<Grid<f64>> {
+    let lines = VectorReader::new().streets(path).map_err(Failure::new)?;
+    let network = Network::from_lines(lines.geometries())?.with_crs(lines.crs().cloned())?;
+    check_overlap(&network, frame, &format!("the town, in {}", path.display()))?;
+    let bar = Bar::new("nodes");
+    let times = Accessibility::new().observed_by(&bar).measure(&network)?;
+    let sums = times.to_projected_grid(frame.clone(), projection(frame.crs(), network.crs())?);
+    Ok(sums.map(|seconds| seconds / times.total_weight() / 60.0))
+}
+
+fn check_overlap(network: &Network, frame: &Frame, name: &str) -> Result<()> {
+    let cell_at = locator(network, frame.clone())?;
+    match network.graph().node_weights().any(|&vertex| cell_at(vertex).is_some()) {
+        true => Ok(()),
+        false => Err(Failure::new(format!("no street lies on the grid of {name}"))),
     }
 }
 

@@ -1,6 +1,7 @@
 //! `urban streets`.
 
 mod access;
+mod fit;
 mod grow;
 mod measure;
 mod period;
@@ -8,6 +9,7 @@ pub(super) mod pictures;
 
 use std::path::PathBuf;
 
+pub(super) use access::mean_minutes;
 use clap::Subcommand;
 pub(super) use grow::history_of;
 use urban_growth::io::{Content, Drawing};
@@ -18,7 +20,7 @@ use crate::failure::Result;
 use crate::flags::Global;
 use crate::report::Report;
 
-/// Measure a street network, grow one, or map its accessibility
+/// Measure a street network, grow one, fit the model to one, or map its accessibility
 #[derive(Debug, Subcommand)]
 #[command(after_help = "\
 Examples:
@@ -28,6 +30,7 @@ Examples:
 pub(crate) enum Streets {
     Measure(measure::Measure),
     Grow(grow::Grow),
+    Fit(fit::Fit),
     Access(access::Access),
 }
 
@@ -36,13 +39,14 @@ impl Streets {
         match self {
             Self::Measure(command) => command.run(),
             Self::Grow(command) => command.run(),
+            Self::Fit(command) => command.run(),
             Self::Access(command) => command.run(global),
         }
     }
 }
 
 /// Writes `features` to each path, or their `map` to one that names a picture.
-fn write<G: Clone + Into<Geometry>>(
+pub(super) fn write<G: Clone + Into<Geometry>>(
     writer: &Writer,
     paths: &[PathBuf],
     features: &Features<G>,

@@ -1,0 +1,73 @@
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+use urban_growth::prelude::*;
+
+use crate::failure::Result;
+use crate::flags::{DateFlags, Global, SeedFlag, length};
+use crate::progress::Bar;
+use crate::report::Report;
+
+/// Estimate α, the decay of a town's correlation, from one map or from dated maps
+#[derive(Debug, Args)]
+#[command(group = ArgGroup::new("source").args(["file", "maps", "year_built"]).required(true))]
+#[command(after_help = "\
+Examples:
+  urban alpha urban_2000.tif
+  urban alpha --map 1985=urban_1985.tif --map 2000=urban_2000.tif
+
+One map is supposed to follow the gradient model, and dated maps the density model.")]
+pub(crate) struct Alpha {
+    /// One map of the town
+    #[arg(value_name = "MAP", conflicts_with_all = ["years", "range"])]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    dates: DateFlags,
+    /// With dated maps, the density model's range, which `urban fit` estimates
+    #[arg(long, value_name = "LENGTH", value_parser = length, default_value_t = Density::default().range())]
+    range: Length,
+    /// Towns to simulate at each of 13 values of α
+    #[arg(long, value_name = "N", default_value_t = 40)]
+    runs: usize,
+    #[command(flatten)]
+    seed: SeedFlag,
+}
+
+impl Alpha {
+    pub(crate) fn run(&self, global: &Global) -> Result<Report> {
+        let (bar, seed) = (Bar::new("values of α"), self.seed.get());
+        let estimator = CorrelationEstimator::new().with_runs(self.runs)?.observed_by(&bar);
+        let (model, estimate) = match &self.file {
+            Some(path) => {
+                ("gradient", estimator.of_map(&self.dates.reading.read(path, global)?.map, seed)?)
+            }
+            None => {
+                let density = Density::new(self.range)?;
+                let model = |field| density.clone().with_noise(Noise::new(field));
+                ("density", estimator.of_history(&self.history(global)?, model, seed)?)
+            }
+        };
+        Ok(Report::default()
+            .value("estimate", estimate.to_string())
+            .json("alpha", estimate.correlation_decay)
+            .json("lower", estimate.lower)
+            .json("upper", estimate.upper)
+            .json("is_consistent", estimate.is_consistent)
+            .value("supposed_model", model)
+            .value("seed", seed))
+    }
+
+    fn history(&self, global: &Global) -> Result<History> {
+        let (dates, mut town) = self.dates.read(global)?;
+        let record = Record::new(dates)?;
+        let mut start = record.dates()[0].map.clone();
+        for path in &self.dates.reading.exclude {
+            // Land that was built in spite of an exclusion stays open to the simulations.
+            let (excluded, last) = (town.mask(path)?, &record.last().map);
+            let is_barred =
+                |cell| excluded.get(cell) == Some(&true) && last.get(cell) != Land::Built;
+            start = start.excluding(&Grid::from_fn(last.frame(), is_barred))?;
+        }
+        Ok(History::from_maps(&start, record.dates()[1..].iter().map(|date| &date.map))?)
+    }
+}

@@ -1,0 +1,67 @@
+//! What the three commands print.
+
+use serde_json::json;
+use urban_growth::morph::{Estimate, FittedMember, Hindcast};
+use urban_growth::prelude::*;
+
+use super::study::Study;
+use crate::report::{Report, number};
+
+/// The record, and each member's weight.
+pub(super) fn fit(study: &Study, fitted: &FittedModel, lists_parameters: bool) -> Report {
+    let years: Vec<i32> = study.record.dates().iter().map(|date| date.year).collect();
+    let members = fitted.members().iter().map(|it| member(it, lists_parameters));
+    let report = Report::default()
+        .value("sites", study.sites())
+        .json("years", years)
+        .json("gains", study.record.gains())
+        .json("reverted_cells", study.record.reverted_cells())
+        .line("fitted on", years_of(fitted))
+        .json("fitted_years", fitted.years())
+        .list("members", members);
+    study
+        .parcels
+        .iter()
+        .fold(report, |report, it| report.counts("cleaning", it.features.cleaning()))
+}
+
+pub(super) fn years_of(fitted: &FittedModel) -> String {
+    Vec::from_iter(fitted.years().iter().map(i32::to_string)).join(", ")
+}
+
+fn member(member: &FittedMember, lists_parameters: bool) -> Report {
+    let parameters = member.estimates.iter().map(|it| {
+        json!({"name": it.name, "value": it.value, "unit": it.unit, "standard_error": it.standard_error, "is_redundant": it.is_redundant})
+    });
+    let report = Report::default()
+        .line(
+            &format!("  {}", member.name),
+            format!("weight {:.2}, skill {:.2} nats a site", member.weight, member.skill),
+        )
+        .json("name", &member.name)
+        .json("weight", member.weight)
+        .json("skill", member.skill)
+        .json("sharpness", member.sharpness)
+        .json("parameters", Vec::from_iter(parameters));
+    let listed = member.estimates.iter().filter(|_| lists_parameters);
+    listed.fold(report, |report, it| report.line(&format!("    {}", it.name), estimate(it)))
+}
+
+fn estimate(estimate: &Estimate) -> String {
+    let error = estimate.standard_error.map_or(String::new(), |it| format!(" ± {}", number(it)));
+    match estimate.is_redundant {
+        true => "left out".into(),
+        false => format!("{}{error} {}", number(estimate.value), estimate.unit).trim_end().into(),
+    }
+}
+
+/// Adds the scores of location, and their baselines.
+pub(super) fn scores(report: Report, hindcast: &Hindcast) -> Report {
+    report
+        .value("figure_of_merit", hindcast.figure_of_merit)
+        .value("nearest_figure_of_merit", hindcast.nearest_figure_of_merit)
+        .value("random_figure_of_merit", hindcast.random_figure_of_merit)
+        .value("roc_area", hindcast.roc_area)
+        .value("tau_max", hindcast.density_error.max)
+        .value("tau_mean", hindcast.density_error.mean)
+}
