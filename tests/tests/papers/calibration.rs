@@ -70,11 +70,18 @@ fn the_harmonious_reach_is_recovered() {
     // Its threshold is that of the start, so the history is one step. Along a constant reach the
     // likelihood is all but flat, even with 6,000 new cells, so range and time cannot be told apart.
     let reach = |range: f64, time: f64| range / (1.0 - time).sqrt();
-    let start = Scatter.grow(&BuiltMap::empty(Shape::square(640).unwrap()), Demand::cells(1500), Seed::new(1)).unwrap();
+    let start = Scatter
+        .grow(&BuiltMap::empty(Shape::square(640).unwrap()), Demand::cells(1500), Seed::new(1))
+        .unwrap();
     let truth = Harmonious::new(Length::Cells(1.0), 0.8).unwrap().with_noise(fresh_noise());
     let history = truth.grow(start.last(), Demand::schedule([6000]), Seed::new(3)).unwrap();
-    let values = fit(&history, &[Candidate::new("model", Harmonious::default())]).members()[0].values();
-    println!("harmonious: {values:.2?}, reach {:.2} ({:.2})", reach(values[0], values[1]), reach(1.0, 0.8));
+    let values =
+        fit(&history, &[Candidate::new("model", Harmonious::default())]).members()[0].values();
+    println!(
+        "harmonious: {values:.2?}, reach {:.2} ({:.2})",
+        reach(values[0], values[1]),
+        reach(1.0, 0.8)
+    );
     assert!((reach(values[0], values[1]) / reach(1.0, 0.8) - 1.0).abs() < 0.15);
 }
 

@@ -181,7 +181,14 @@ impl<'a> CorrelationEstimator<'a> {
             // The mean and the variance are themselves estimates.
             (observed - mean) / (variance * (runs + 1.0) / (runs - 2.0)).sqrt().max(1e-9)
         });
-        Ok(invert(&scores.collect::<Vec<f64>>()))
+        let estimate = invert(&scores.collect::<Vec<f64>>());
+        let is_alike =
+            is_among(&roughness(real.as_slice(), real.shape().cols()), &simulated.concat());
+        Ok(if is_alike {
+            estimate
+        } else {
+            CorrelationEstimate { lower: None, upper: None, is_consistent: false, ..estimate }
+        })
     }
 }
 
@@ -205,6 +212,19 @@ fn roughness(land: &[Land], cols: usize) -> Roughness {
             + land.chunks_exact(cols).map(|row| differing(row, lag)).sum::<usize>())
             as f64)
             .ln_1p()
+    })
+}
+
+/// Whether the rise from each lag to the next is within, or near, what any simulation shows. One
+/// combination of the lags can agree by accident when the map is of another kind altogether.
+fn is_among(real: &Roughness, simulated: &[Roughness]) -> bool {
+    (1..LAGS.len()).all(|lag| {
+        let rise = |town: &Roughness| town[lag] - town[lag - 1];
+        let (least, most) = (
+            simulated.iter().map(rise).fold(f64::MAX, f64::min),
+            simulated.iter().map(rise).fold(f64::MIN, f64::max),
+        );
+        (rise(real) - (least + most) / 2.0).abs() <= 0.75 * (most - least)
     })
 }
 

@@ -1,4 +1,7 @@
-use geo::{Area, BoundingRect, Centroid, Contains, Coord, CoordsIter, MultiPolygon, Point, Rect};
+use geo::{
+    Area, BoundingRect, Centroid, Contains, Coord, CoordsIter, InteriorPoint, MultiPolygon, Point,
+    Rect,
+};
 use ndarray::Array2;
 use urban_core::support::check;
 use urban_core::{
@@ -34,8 +37,9 @@ impl Lot {
 
 /// A town's land lots, laid on a grid so that raster models can see them.
 ///
-/// Each lot has the free cell nearest to its centroid, however small it is, and then the cells
-/// whose centres it covers. See [`LotGrowth`](crate::LotGrowth) for an example.
+/// Each lot has the free cell nearest to its middle, however small it is, and then the cells whose
+/// centres it covers. Lots must not overlap: merge flats that share an outline first.
+/// See [`LotGrowth`](crate::LotGrowth) for an example.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LandLots {
     lots: Vec<Lot>,
@@ -115,6 +119,8 @@ impl LandLots {
     }
 
     /// The logarithm of one plus each lot's area in square metres, as a driver; nodata between them.
+    ///
+    /// Today's outlines show where land was later divided, so this flatters a hindcast.
     pub fn log_areas(&self) -> Grid<f64> {
         let mut layer = Grid::from_fn(self.grid.frame(), |_| f64::NAN);
         for (lot, cells) in self.lots.iter().zip(self.grid.lots()) {
@@ -142,7 +148,10 @@ pub(super) fn lay_out<'a>(
     offsets.sort_by_key(|[down, across]| down * down + across * across);
     let mut lots = Vec::new();
     for outline in outlines.clone() {
-        let centre = outline.centroid().map_or(shape.centre(), |point| cell_of(point.0));
+        let middle = outline.centroid().filter(|point| outline.contains(point));
+        let centre = middle
+            .or_else(|| outline.interior_point())
+            .map_or(shape.centre(), |point| cell_of(point.0));
         let mut around = offsets.iter().map(|&[down, across]| {
             Cell::new(centre.row.wrapping_add_signed(down), centre.col.wrapping_add_signed(across))
         });

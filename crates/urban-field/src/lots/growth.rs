@@ -26,6 +26,9 @@ pub struct GrownLot {
 /// The model does not set the pace: it is told how many lots are built by each year. A lot that
 /// would be built but is too large is divided at once, and its pieces compete in its place.
 ///
+/// Only the model's threshold is used, with its first period's coefficients; the noise is
+/// [this type's](Self::with_noise). To change coefficients, grow each period from the last's lots.
+///
 /// ```
 /// use geo::Rect;
 /// use urban_field::{Density, LandLots, Lot, LotGrowth, Seed};

@@ -13,7 +13,7 @@ use super::record::Period;
 
 /// The ranges, in cells, and the shares of smooth noise that a fit chooses among.
 const RANGES: [f64; 3] = [0.5, 1.0, 2.5];
-const SHARES: [f64; 5] = [0.0, 0.25, 0.5, 0.7, 0.9];
+const SHARES: [f64; 6] = [0.0, 0.25, 0.5, 0.7, 0.9, 1.0];
 const LAGS: [usize; 4] = [1, 2, 4, 8];
 const REACH_IN_RANGES: f64 = 8.0;
 

@@ -137,11 +137,13 @@ impl<'a> Regression<'a> {
 
     /// For each column of the data, in its own units; `None` for one that was dropped.
     pub(super) fn coefficients(&self, solution: &Solution) -> Vec<Option<Coefficient>> {
-        let covariance = self
+        let inverse = self
             .expand(&solution.0, |_| true, RIDGE)
             .information
             .cholesky()
             .map(|root| root.inverse());
+        let covariance = inverse
+            .map(|inverse| &inverse + &inverse * self.sampling_variance(solution) * &inverse);
         let mut places = self.data.periods..;
         let coefficient = |scale: &Option<f64>| {
             let (scale, place) = ((*scale)?, places.next()?);
@@ -152,6 +154,33 @@ impl<'a> Regression<'a> {
             Some(Coefficient { value: solution.0[place] / scale, standard_error })
         };
         self.scales.iter().map(coefficient).collect()
+    }
+
+    /// What drawing a sample of the sites adds to the variance of the gradient.
+    fn sampling_variance(&self, Solution(at): &Solution) -> DMatrix<f64> {
+        let (mut variance, mut row) =
+            (DMatrix::zeros(at.len(), at.len()), DVector::zeros(at.len()));
+        for (index, observation) in self
+            .data
+            .observations
+            .iter()
+            .enumerate()
+            .filter(|(_, observation)| observation.weight > 1.0)
+        {
+            row.fill(0.0);
+            row[observation.period] = 1.0;
+            row.as_mut_slice()[self.data.periods..]
+                .copy_from_slice(&self.rows[index * self.width..][..self.width]);
+            let [_, slope, _] =
+                site_likelihood(self.data.offsets[index] + row.dot(at), observation.is_gained);
+            variance.ger(
+                observation.weight * (observation.weight - 1.0) * slope * slope,
+                &row,
+                &row,
+                1.0,
+            );
+        }
+        variance
     }
 
     fn expand(

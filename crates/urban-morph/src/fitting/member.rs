@@ -6,6 +6,9 @@ use super::likelihood::{Data, Observation, Regression};
 use super::sample::{Design, FOLDS, Sample};
 use super::{Candidate, Estimate, FittedMember, search};
 
+/// A gain in held-out log-likelihood below this could be luck.
+const LEAST_ADVANTAGE: f64 = 4.0;
+
 /// `check_in` is called between passes over the map.
 pub(super) fn fit(
     candidate: &Candidate<'_>,
@@ -35,14 +38,16 @@ pub(super) fn fit(
     })?;
 
     let Design { data, parameters: linear } = design;
+    let is_moving =
+        if linear.is_empty() { Vec::new() } else { sample.moving_terms(candidate, &values)? };
     let mut estimates: Vec<Estimate> = parameters
         .iter()
         .zip(values)
         .map(|(parameter, value)| Estimate::new(parameter, value))
         .collect();
     let mut scores = data.offsets.clone();
-    for ((&parameter, coefficient), column) in
-        linear.iter().zip(coefficients(&data)).zip(&data.columns)
+    for (((&parameter, coefficient), column), is_moving) in
+        linear.iter().zip(coefficients(&data)).zip(&data.columns).zip(is_moving)
     {
         let estimate = &mut estimates[parameter];
         estimate.value = coefficient.map_or(0.0, |coefficient| coefficient.value);
@@ -53,6 +58,7 @@ pub(super) fn fit(
             .copied()
             .reduce(f64::min)
             .zip(column.iter().copied().reduce(f64::max))
+            .filter(|_| is_moving)
             .map(Into::into);
         scores.iter_mut().zip(column).for_each(|(score, x)| *score += estimate.value * x);
     }
@@ -72,15 +78,9 @@ pub(super) fn fit(
         .map(|observation| observation.weight)
         .sum();
     let free = on_columns([vec![data.offsets.clone()], data.columns.clone()].concat());
-    let skill = (held_out_likelihood(&free) - held_out_likelihood(&on_columns(Vec::new())))
-        / gains.max(1.0);
-    Ok(FittedMember {
-        name: candidate.name().into(),
-        weight: 0.0,
-        skill: skill.max(-1e6),
-        sharpness,
-        estimates,
-    })
+    let advantage = held_out_likelihood(&free) - held_out_likelihood(&on_columns(Vec::new()));
+    let skill = if advantage > LEAST_ADVANTAGE { advantage / gains.max(1.0) } else { 0.0 };
+    Ok(FittedMember { name: candidate.name().into(), weight: 0.0, skill, sharpness, estimates })
 }
 
 fn coefficients(data: &Data) -> Vec<Option<super::likelihood::Coefficient>> {

@@ -24,7 +24,8 @@ pub struct Estimate {
     /// Whether its layer is constant, or repeats earlier ones. Its value is then 0.
     #[cfg_attr(feature = "serde", serde(default))]
     pub is_redundant: bool,
-    /// The least and the most that its term was in the fit. A forecast holds the term within them,
+    /// For a term that changes as the town grows, the least and the most that it was in the fit.
+    /// A forecast holds the term within them,
     /// since nothing is known beyond.
     pub(super) term_range: Option<[f64; 2]>,
 }
@@ -56,7 +57,7 @@ pub struct FittedMember {
     /// Its share of the pooled log weight.
     pub weight: f64,
     /// What it knows of blocks that it was not fitted on: its gain in log-likelihood over chance,
-    /// in nats for each gained site.
+    /// in nats for each gained site; 0 if luck could explain it.
     pub skill: f64,
     /// The factor on its log weight that suits the record best; 1 if the model is right.
     pub sharpness: f64,

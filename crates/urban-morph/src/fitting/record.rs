@@ -43,6 +43,7 @@ pub struct Record {
 /// The sites that could be built between two dates.
 pub(crate) struct Period<'a> {
     pub(crate) start: &'a BuiltMap,
+    pub(crate) end: &'a BuiltMap,
     /// Row-major indices of the cells that stand for them.
     pub(crate) sites: Vec<usize>,
     pub(crate) is_gained: Vec<bool>,
@@ -171,6 +172,7 @@ impl Record {
             let is_gained: Vec<bool> = sites.iter().map(|&site| end[site] == Land::Built).collect();
             Period {
                 start,
+                end: &pair[1].map,
                 sites,
                 gains: is_gained.iter().filter(|&&gained| gained).count(),
                 is_gained,

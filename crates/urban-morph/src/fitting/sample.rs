@@ -15,6 +15,8 @@ const BLOCKS_A_SIDE: usize = 12;
 /// The sites on which every model is fitted, period by period.
 pub(super) struct Sample<'a> {
     starts: Vec<&'a BuiltMap>,
+    /// The map at the end of the last period.
+    end: &'a BuiltMap,
     /// For each period, row-major indices.
     sites: Vec<Vec<usize>>,
     observations: Vec<Observation>,
@@ -28,6 +30,7 @@ pub(super) struct Design {
 }
 
 impl<'a> Sample<'a> {
+    /// There must be a period.
     pub(super) fn new(periods: &[Period<'a>], seed: Seed) -> Self {
         let gained: usize = periods.iter().map(|period| period.gains).sum();
         let others = periods.iter().map(|period| period.sites.len()).sum::<usize>() - gained;
@@ -35,7 +38,12 @@ impl<'a> Sample<'a> {
             .map(|rate| rate.min(1.0));
         let (mut stream, mut sample) = (
             seed.named("sample").stream(),
-            Self { starts: Vec::new(), sites: Vec::new(), observations: Vec::new() },
+            Self {
+                starts: Vec::new(),
+                end: periods[periods.len() - 1].end,
+                sites: Vec::new(),
+                observations: Vec::new(),
+            },
         );
         for (number, period) in periods.iter().enumerate() {
             let shape = period.start.shape();
@@ -60,6 +68,22 @@ impl<'a> Sample<'a> {
             sample.sites.push(sites);
         }
         sample
+    }
+
+    /// For each term, whether it changes as the town grows. A driver does not.
+    pub(super) fn moving_terms(
+        &self,
+        candidate: &Candidate<'_>,
+        values: &[f64],
+    ) -> Result<Vec<bool>> {
+        let (before, after) =
+            (candidate.terms(values, self.starts[0])?, candidate.terms(values, self.end)?);
+        Ok(before
+            .linear()
+            .iter()
+            .zip(after.linear())
+            .map(|(before, after)| before.layer != after.layer)
+            .collect())
     }
 
     /// Sites that the model never builds, such as water, are left out.

@@ -36,6 +36,8 @@ pub struct Forecast {
 /// ratio of real to expected gains around it in the latest periods, at ranges of 2, 6 and 18 cells.
 /// Sites race at those weights under correlated noise that was fitted to the record's texture.
 ///
+/// Terms that follow the town, such as densities, are held within the range that the fit saw.
+///
 /// The demand is met in steps of the size that was fitted, at most ten, and each step sees the
 /// last one's sites. The probability is the ensemble's mean of each step's chances, which is far
 /// steadier than counting outcomes, and exact if there is one step.
@@ -197,6 +199,17 @@ impl<'a> Forecaster<'a> {
             .into_iter()
             .map(|place| sites[place]);
         let consensus = record.with_built(&start, likeliest)?;
+        if sites.iter().any(|&site| chances[site] > 1.0) {
+            // Sums of chances can pass 1; what is cut off there goes to the other sites.
+            let log_rates = sites
+                .iter()
+                .map(|&site| (-(-chances[site].min(1.0 - 1e-9)).ln_1p()).ln())
+                .collect();
+            sites
+                .iter()
+                .zip(Hazards::new(log_rates, demand)?.chances())
+                .for_each(|(&site, chance)| chances[site] = chance);
+        }
         Ok(Forecast {
             probability: probability(record, &start, chances)?,
             consensus,
@@ -282,7 +295,7 @@ fn probability(record: &Record, start: &BuiltMap, chances: Vec<f64>) -> Result<G
     layer.zip_mut_with(&start.land(), |chance, &land| {
         *chance = match land {
             Land::Built => 1.0,
-            Land::Vacant => chance.min(1.0),
+            Land::Vacant => *chance,
             _ => 0.0,
         }
     });

@@ -7,6 +7,8 @@ use crate::{Candidate, Comparison, DensityError, FittedModel, Fitter, Record};
 
 /// Under this many gained sites, a figure of merit is mostly luck.
 const FEW_SITES: usize = 200;
+/// A difference in hits counts from this many of its standard deviations.
+const CLEAR_LEAD: f64 = 2.0;
 
 /// How well a fit predicted a date that it did not see. See [`Hindcaster`].
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +20,8 @@ pub struct Hindcast {
     pub forecast: Forecast,
     /// The consensus laid over the real map, with the start set aside. For lots, this counts cells.
     pub comparison: Comparison,
-    /// The consensus's figure of merit on the sites gained.
+    /// The consensus's figure of merit on the sites gained. If the last map has nodata of its own,
+    /// the likeliest of the sites that it shows are scored, as they are for the baselines.
     pub figure_of_merit: f64,
     /// The same for building sites at random.
     pub random_figure_of_merit: f64,
@@ -113,19 +116,26 @@ impl<'a> Hindcaster<'a> {
         };
         let distances = distance_transform(start_sites.built().view(), real.cell_size());
         let mut forms = parallel::map(forecast.samples.iter().chain([real]), Form::of);
+
+        let by_sites = Comparison::of_gains(&start_sites, &real_sites?, &chosen_sites?)?;
+        // Growth on excluded land is missed by every ranking alike.
+        let unreachable = (by_sites.hits + by_sites.misses).saturating_sub(hidden.gains);
+        let merit = |ranking: &Ranking| ranking.figure_of_merit(unreachable).unwrap_or(0.0);
+        let by_probability = rank_by(forecast.probability.values().as_slice(), 1.0);
+        let is_all_seen = hidden.sites.len() == known.vacant_sites(hidden.start).len();
         Ok(Hindcast {
             comparison: Comparison::of_gains(hidden.start, real, &forecast.consensus)?,
-            figure_of_merit: Comparison::of_gains(&start_sites, &real_sites?, &chosen_sites?)?
-                .figure_of_merit
-                .unwrap_or(0.0),
-            random_figure_of_merit: rank_by(None, 1.0).figure_of_merit().unwrap_or(0.0),
-            nearest_figure_of_merit: rank_by(
+            figure_of_merit: if is_all_seen {
+                by_sites.figure_of_merit.unwrap_or(0.0)
+            } else {
+                merit(&by_probability)
+            },
+            random_figure_of_merit: merit(&rank_by(None, 1.0)),
+            nearest_figure_of_merit: merit(&rank_by(
                 distances.as_ref().and_then(|layer| layer.as_slice()),
                 -1.0,
-            )
-            .figure_of_merit()
-            .unwrap_or(0.0),
-            roc_area: rank_by(forecast.probability.values().as_slice(), 1.0).roc_area(),
+            )),
+            roc_area: by_probability.roc_area(),
             density_error: DensityError::of(real, &forecast.consensus, Length::Cells(1.0))?,
             real_form: forms.swap_remove(forecast.samples.len()),
             sample_forms: forms,
@@ -158,15 +168,19 @@ impl Hindcast {
     pub fn verdict(&self) -> Vec<String> {
         let right = |merit: f64| (200.0 * merit / (1.0 + merit)).round();
         let (ours, nearest) = (self.figure_of_merit, self.nearest_figure_of_merit);
+        let hits = |merit: f64| self.forecast.demand as f64 * 2.0 * merit / (1.0 + merit);
+        let lead_over =
+            |other: f64| (hits(ours) - hits(other)) / (hits(ours) + hits(other)).sqrt().max(1.0);
         let mut sentences = vec![format!(
             "Of every 100 new sites in the consensus map, {} were really built, against {} for building next to the town and {} by chance.",
             right(ours),
             right(nearest),
             right(self.random_figure_of_merit),
         )];
-        sentences.push(String::from(match ours / nearest {
-            ratio if ratio > 1.1 => "The model knows clearly more than that the town grows at its edge.",
-            ratio if ratio < 0.95 => "The model did worse than building next to the town; do not rely on it here.",
+        sentences.push(String::from(match lead_over(nearest) {
+            _ if lead_over(self.random_figure_of_merit) < CLEAR_LEAD => "The model did no better than chance; do not rely on it here.",
+            lead if lead > CLEAR_LEAD => "The model knows clearly more than that the town grows at its edge.",
+            lead if lead < -CLEAR_LEAD => "The model did worse than building next to the town; do not rely on it here.",
             _ => "The model does about as well as building next to the town, and adds little to that rule here.",
         }));
         if right(ours) < 50.0 {

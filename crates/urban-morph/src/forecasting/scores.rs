@@ -25,14 +25,15 @@ impl Ranking {
         Self { sites: ranked.len() as f64, gained: ties.iter().map(|tie| tie.gained).sum(), ties }
     }
 
-    /// The figure of merit of building as many sites as were gained, from the top.
-    pub(super) fn figure_of_merit(&self) -> Option<f64> {
+    /// The figure of merit of building as many sites as were gained, from the top, with
+    /// `unreachable` further misses.
+    pub(super) fn figure_of_merit(&self, unreachable: usize) -> Option<f64> {
         let (mut left, mut hits) = (self.gained, 0.0);
         for tie in &self.ties {
             hits += tie.gained * left.min(tie.sites) / tie.sites;
             left = (left - tie.sites).max(0.0);
         }
-        (self.gained > 0.0).then(|| hits / (2.0 * self.gained - hits))
+        (self.gained > 0.0).then(|| hits / (2.0 * self.gained - hits + unreachable as f64))
     }
 
     /// The chance that a gained site ranks above one that was not.
@@ -55,7 +56,7 @@ mod tests {
         let ranking =
             Ranking::new([3.0, 2.0, 2.0, 1.0, 0.0].into_iter(), &[true, true, false, false, false]);
         assert_eq!(
-            (ranking.figure_of_merit(), ranking.roc_area()),
+            (ranking.figure_of_merit(0), ranking.roc_area()),
             (Some(1.5 / 2.5), Some(5.5 / 6.0))
         );
     }

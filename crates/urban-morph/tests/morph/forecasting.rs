@@ -202,6 +202,42 @@ fn land_that_reverts_is_counted_and_a_quiet_period_is_passed_over() {
 }
 
 #[test]
+fn nodata_in_the_last_map_costs_the_model_no_more_than_its_baselines() {
+    let mut maps: Vec<BuiltMap> = town(1).maps().collect();
+    maps[3] = BuiltMap::from_fn(maps[3].frame(), |cell| {
+        if cell.col < 30 { Land::NoData } else { maps[3].get(cell) }
+    })
+    .unwrap();
+    // Without momentum this model ranks cells exactly as the nearest-cell baseline does.
+    let hindcaster = Hindcaster::new().with_forecaster(Forecaster::new().with_momentum(false));
+    let hindcast =
+        hindcaster.hindcast(&record(maps).unwrap(), &candidates(), Seed::new(1)).unwrap();
+    assert!((hindcast.figure_of_merit - hindcast.nearest_figure_of_merit).abs() < 1e-9);
+}
+
+#[test]
+fn random_growth_earns_no_weight_and_no_praise() {
+    for seed in 0..6 {
+        let history = urban_core::Scatter
+            .grow(&town(1).start(), Demand::schedule([150, 150]), Seed::new(seed))
+            .unwrap();
+        let hindcast = hindcast(history.maps()).unwrap();
+        assert_eq!(hindcast.fitted.members()[0].weight, 0.0);
+        assert!(hindcast.verdict()[1].contains("no better than chance"));
+    }
+}
+
+#[test]
+fn a_demand_for_all_the_land_makes_every_cell_certain() {
+    let record = record(town(1).maps()).unwrap();
+    let fitted = Fitter::new().fit(&record, &candidates(), Seed::new(1)).unwrap();
+    let forecast = Forecaster::new()
+        .forecast(&fitted, &record, &candidates(), record.last().map.vacant_count(), Seed::new(1))
+        .unwrap();
+    assert!(forecast.probability.iter().flatten().all(|&chance| chance > 0.99));
+}
+
+#[test]
 fn a_fit_is_refused_other_candidates() {
     let record = record(town(1).maps()).unwrap();
     let fitted = Fitter::new().fit(&record, &candidates(), Seed::new(1)).unwrap();
