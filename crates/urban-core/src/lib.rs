@@ -32,6 +32,8 @@
 //! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` and `Deserialize` for parameters and small values.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod calibration;
 mod error;
 mod growth;

@@ -39,6 +39,8 @@
 //! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` and `Deserialize` for the parameters that hold no layers.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod field;
 mod gravitation;
 #[cfg(feature = "lots")]

@@ -41,6 +41,8 @@
 //! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` for results, and `Deserialize` too for parameters and what is stored.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod bitmap;
 mod clusters;
 mod comparison;

@@ -47,6 +47,8 @@
 //! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` and `Deserialize` for scenarios.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod classes;
 mod energy;
 mod error;

@@ -37,6 +37,8 @@
 //! - `proptest`: the `strategies` module, for property tests of your own code.
 //! - `serde`: `Serialize` for results, and `Deserialize` too for parameters.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod accessibility;
 mod error;
 mod geometry;

@@ -43,10 +43,3 @@ pub fn assert_grew(history: &History, start: &BuiltMap, cells: usize) {
         assert!(before == after || (before, after) == (Land::Vacant, Land::Built));
     }
 }
-
-/// A fingerprint (FNV-1a) of a sequence, for pinning seeded output.
-pub fn fingerprint(values: impl IntoIterator<Item = u64>) -> u64 {
-    values
-        .into_iter()
-        .fold(0xcbf2_9ce4_8422_2325, |hash, value| (hash ^ value).wrapping_mul(0x100_0000_01b3))
-}
