@@ -26,7 +26,7 @@ fn patchy(side: usize) -> BuiltMap {
 }
 
 fn measure_all(map: BuiltMap) -> impl Sized {
-    let (clusters, radial) = (Clusters::of(&map, Neighbours::Four), Radial::of(&map));
+    let (clusters, radial) = (Clusters::of(&map, Neighbours::Four), RadialProfile::of(&map));
     let scaling = [radial.dimension(), radial.density_gradient(), box_dimension(&map)];
     (Indicators::of(&map), Primacy::of(clusters.sizes(), 1, Seed::new(0)), scaling)
 }

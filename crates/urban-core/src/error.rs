@@ -88,6 +88,10 @@ pub enum Error {
     #[error("there is no column \"{name}\"; the columns are {}", .found.join(", "))]
     NoColumn { name: String, found: Vec<String> },
 
+    /// A model has no parameter of that name.
+    #[error("there is no parameter \"{name}\"; the parameters are {}", .found.join(", "))]
+    NoParameter { name: String, found: Vec<String> },
+
     /// The data hold too little for what is asked of them.
     #[error("{reason}")]
     TooLittleData { reason: String },

@@ -33,7 +33,7 @@ impl Progress {
 ///     false => ControlFlow::Break(()),
 /// };
 /// let mut run = Scatter.run(&town, Demand::cells(100), Seed::new(1))?.observed_by(&halfway);
-/// assert!(matches!(run.finish(), Err(Error::Cancelled)));
+/// assert!(matches!(run.run_to_end(), Err(Error::Cancelled)));
 /// assert_eq!(run.history().added_count(), 50);
 /// # Ok::<(), Error>(())
 /// ```

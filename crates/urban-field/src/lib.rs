@@ -59,6 +59,6 @@ pub use percolation::{Centre, Density, Factor, Gradient, Harmonious, MultiFactor
 pub use urban_core;
 #[doc(no_inline)]
 pub use urban_core::{
-    BuiltMap, Cell, Demand, Ensemble, Error, Grid, GrowthModel, History, Land, Length, Result,
-    Seed, Shape,
+    BuiltMap, Calibrate, Cell, Demand, Ensemble, Error, Grid, GrowthModel, History, Land, Length,
+    Result, Seed, Shape, Tunable,
 };

@@ -62,6 +62,8 @@
 //! - `serde`: `Serialize` and `Deserialize` for parameters.
 //! - `proptest`: each part's `strategies` module, for property tests of your own code.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 pub use urban_core::*;
 #[cfg(feature = "field")]
 #[doc(inline)]
@@ -107,8 +109,8 @@ pub mod prelude {
     pub use urban_morph::{
         Blocks, Candidate, Clusters, Comparison, DatedMap, DensityError, Experiment, FittedModel,
         Fitter, Forecaster, Form, Grown, Hindcaster, Indicators, KernelMixture, Neighbours,
-        NetworkPercolation, Optimiser, PowerLaw, Radial, RandomCells, Record, Sweep, Typology,
-        Weighting,
+        NetworkPercolation, Optimiser, PowerLaw, RadialProfile, RandomCells, Record, Sweep,
+        Typology, Weighting,
     };
     #[cfg(feature = "mrf")]
     #[doc(no_inline)]

@@ -47,6 +47,7 @@
 //! `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv` and `toml` each add one format, and
 //! `all-formats` adds them all. `rayon` decodes and aligns on every core.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // Shared plumbing lies idle when the formats that call it are left out.
 #![cfg_attr(not(feature = "all-formats"), allow(unused))]
 

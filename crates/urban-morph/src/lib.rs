@@ -14,7 +14,7 @@
 //! |---|---|
 //! | Get the nine district indicators | [`Indicators`] |
 //! | Label clusters, and fit Zipf's law to their sizes | [`Clusters`], [`PowerLaw`], [`Primacy`] |
-//! | Get fractal dimensions and the density gradient | [`Radial`], [`box_dimension`], [`area_perimeter_exponent`] |
+//! | Get fractal dimensions and the density gradient | [`RadialProfile`], [`box_dimension`], [`area_perimeter_exponent`] |
 //! | Compare a simulated map with a real one | [`Comparison`], [`DensityError`] |
 //! | Generate districts | [`RandomCells`], [`Blocks`], [`KernelMixture`], [`NetworkPercolation`], [`Grown`] |
 //! | Cut real districts from a city | [`Windows`], [`filter_districts`], [`published_districts`], [`comparable_districts`] |
@@ -69,7 +69,7 @@ pub use fitting::{
 };
 pub use forecasting::{BackwardForward, Forecast, Forecaster, Form, Hindcast, Hindcaster};
 pub use indicators::Indicators;
-pub use scaling::{Radial, Scaling, area_perimeter_exponent, box_dimension};
+pub use scaling::{RadialProfile, Scaling, area_perimeter_exponent, box_dimension};
 pub use statistics::Spread;
 pub use typology::{Placement, Typology, TypologyBuilder, diversity};
 pub use urban_core;

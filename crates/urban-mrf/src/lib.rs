@@ -66,5 +66,6 @@ pub use mean_field::MeanField;
 pub use urban_core;
 #[doc(no_inline)]
 pub use urban_core::{
-    BuiltMap, Cell, Colour, Demand, Ensemble, Grid, GrowthModel, History, Land, Length, Seed, Shape,
+    BuiltMap, Calibrate, Cell, Colour, Demand, Ensemble, Grid, GrowthModel, History, Land, Length,
+    Seed, Shape, Tunable,
 };

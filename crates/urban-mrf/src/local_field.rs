@@ -77,7 +77,7 @@ impl<'a> LocalField<'a> {
 
     /// Makes the classes with these `codes` static: their cells never change, and no cell joins them.
     #[must_use]
-    pub fn with_static(self, codes: impl Into<Vec<u8>>) -> Self {
+    pub fn with_fixed(self, codes: impl Into<Vec<u8>>) -> Self {
         Self { fixed: codes.into(), ..self }
     }
 

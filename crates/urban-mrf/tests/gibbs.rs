@@ -2,7 +2,6 @@
 
 use proptest::prelude::*;
 use urban_core::support::testing::{assert_drawn_from, assert_grew, seeded};
-use urban_core::{Calibrate, Tunable};
 use urban_mrf::strategies::*;
 use urban_mrf::*;
 

@@ -53,8 +53,8 @@ pub use accessibility::{Accessibility, NodeTime, TravelTimes};
 pub use error::{Error, Result};
 pub use growth::{Potential, Rules, Settlement, StreetGrowth, StreetHistory, StreetRun, Window};
 pub use indicators::{
-    Degrees, LengthBin, LengthFit, LogNormal, NetworkIndicators, Orientations, StreetCentrality,
-    Texture, Topology,
+    Degrees, LengthBin, LengthComponent, LengthFit, NetworkIndicators, Orientations,
+    StreetCentrality, Texture, Topology,
 };
 pub use network::{Crossings, Network, NetworkBuilder, Origin, Repairs, Segment};
 pub use streets::{Joining, StreetId, Streets};

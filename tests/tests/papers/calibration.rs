@@ -1,12 +1,12 @@
 //! Parameters come back from the histories that they made.
 
+use urban_growth::Scatter;
 use urban_growth::field::*;
 use urban_growth::morph::{
     Candidate, DatedMap, Experiment, FittedModel, Fitter, Optimiser, Record,
 };
 use urban_growth::mrf::MeanField;
 use urban_growth::streets::{Network, Rules, StreetGrowth, Texture};
-use urban_growth::{Calibrate, Scatter};
 
 /// Many hamlets, so that there is much edge to learn from.
 fn hamlets() -> BuiltMap {

@@ -1,4 +1,4 @@
-use urban_growth::morph::Radial;
+use urban_growth::morph::RadialProfile;
 use urban_growth::mrf::MeanField;
 use urban_growth::prelude::*;
 
@@ -7,7 +7,9 @@ use super::mean;
 #[test]
 fn the_unwilling_neighbour_has_the_size_and_dimension_of_the_literal_rule() {
     let town = BuiltMap::central_cell(Shape::square(315).unwrap());
-    let measure = |history: History| Radial::about(history.last(), town.shape().centre()).unwrap();
+    let measure = |history: History| {
+        RadialProfile::centred_on(history.last(), town.shape().centre()).unwrap()
+    };
     for (beta, dimension, gyration) in [(4.0, 1.95, 65.3), (12.0, 1.83, 90.4), (16.0, 1.80, 101.7)]
     {
         let model = MeanField::unwilling_neighbour(beta).unwrap();
@@ -17,7 +19,7 @@ fn the_unwilling_neighbour_has_the_size_and_dimension_of_the_literal_rule() {
             .unwrap();
         let found = (
             mean(runs.iter().map(|run| run.dimension().unwrap().value)),
-            mean(runs.iter().filter_map(Radial::radius_of_gyration)),
+            mean(runs.iter().filter_map(RadialProfile::radius_of_gyration)),
         );
         println!(
             "β {beta}: dimension {:.3} ({dimension}), radius of gyration {:.1} ({gyration})",

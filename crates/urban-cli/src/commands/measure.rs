@@ -71,9 +71,9 @@ impl Measure {
         let radial = match self.centre {
             Some(position) => {
                 let outside = urban_growth::Error::OutsideMap { position };
-                Radial::about(map, map.frame().cell_at(position).ok_or(outside)?)?
+                RadialProfile::centred_on(map, map.frame().cell_at(position).ok_or(outside)?)?
             }
-            None => Radial::of(map),
+            None => RadialProfile::of(map),
         };
 
         let report = Report::default().grid(map.frame()).value("built_cells", map.built_count());

@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
     ///
     /// # Errors
     /// As for [`step`](Self::step).
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn run_to_end(&mut self) -> Result<()> {
         while self.step()? {}
         Ok(())
     }
@@ -79,7 +79,7 @@ impl<'a> Run<'a> {
     /// # Errors
     /// As for [`step`](Self::step).
     pub fn complete(mut self) -> Result<History> {
-        self.finish()?;
+        self.run_to_end()?;
         Ok(self.history)
     }
 

@@ -1,6 +1,5 @@
 use proptest::prelude::*;
 use urban_core::support::testing::seeded;
-use urban_core::{Calibrate, Tunable};
 use urban_field::strategies::*;
 use urban_field::*;
 

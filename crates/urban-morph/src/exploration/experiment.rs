@@ -1,7 +1,7 @@
 use std::fmt;
 
 use urban_core::support::check;
-use urban_core::{Error, Generator, Parameter, Result, Scale, Seed, Shape, Table, Tunable};
+use urban_core::{Error, Generator, Parameter, Result, Scale, Seed, Shape, Tunable};
 
 use crate::Indicators;
 
@@ -93,8 +93,11 @@ impl<'a> Experiment<'a> {
         parameter: &str,
         range: std::ops::RangeInclusive<f64>,
     ) -> Result<Self> {
-        let position = Table::new(self.parameters.iter().map(|parameter| &parameter.name))
-            .column(parameter)?;
+        let found: Vec<String> = self.parameters.iter().map(|each| each.name.clone()).collect();
+        let position = found
+            .iter()
+            .position(|name| name == parameter)
+            .ok_or_else(|| Error::NoParameter { name: parameter.into(), found })?;
         self.parameters[position].range = range;
         check_range(&self.parameters[position]).map(|()| self)
     }

@@ -1,6 +1,6 @@
 use urban_core::BuiltMap;
 
-use crate::{Clusters, Indicators, Neighbours, PowerLaw, Radial, box_dimension};
+use crate::{Clusters, Indicators, Neighbours, PowerLaw, RadialProfile, box_dimension};
 
 /// The measures by which a realisation is set beside a real map.
 ///
@@ -23,7 +23,7 @@ pub struct Form {
     pub zipf_exponent: Option<f64>,
     /// See [`box_dimension`].
     pub box_dimension: Option<f64>,
-    /// See [`Radial::dimension`].
+    /// See [`RadialProfile::dimension`].
     pub radial_dimension: Option<f64>,
 }
 
@@ -36,7 +36,7 @@ impl Form {
             largest_cluster_share: clusters.largest_share(),
             zipf_exponent: PowerLaw::fit(clusters.sizes(), 1).map(|law| law.exponent),
             box_dimension: box_dimension(map).map(|fit| fit.value),
-            radial_dimension: Radial::of(map).dimension().map(|fit| fit.value),
+            radial_dimension: RadialProfile::of(map).dimension().map(|fit| fit.value),
         }
     }
 }

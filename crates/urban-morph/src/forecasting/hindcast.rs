@@ -195,7 +195,7 @@ impl Hindcast {
                 self.forecast.demand
             ));
         }
-        sentences.push("The amount of growth was given, and one period was tested. A forecast must also guess the amount, and supposes that the town goes on as it has.".into());
+        sentences.push("In this test the amount of growth was given, and it covers one period. A forecast must also guess the amount, and supposes that the town goes on as it has.".into());
         sentences
     }
 }

@@ -8,4 +8,4 @@ mod radial;
 pub use boxes::box_dimension;
 pub use line::Scaling;
 pub use perimeter::area_perimeter_exponent;
-pub use radial::Radial;
+pub use radial::RadialProfile;

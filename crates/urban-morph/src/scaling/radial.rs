@@ -25,21 +25,21 @@ impl Ring {
 /// A town seen from its centre, in rings one cell wide. It takes linear time.
 ///
 /// ```
-/// use urban_morph::{BuiltMap, Land, Radial, Shape};
+/// use urban_morph::{BuiltMap, Land, RadialProfile, Shape};
 ///
 /// let full = BuiltMap::from_fn(Shape::square(101)?, |_| Land::Built)?;
-/// assert!(Radial::of(&full).dimension().is_some_and(|fit| (fit.value - 2.0).abs() < 0.02));
+/// assert!(RadialProfile::of(&full).dimension().is_some_and(|fit| (fit.value - 2.0).abs() < 0.02));
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Radial {
+pub struct RadialProfile {
     centre: Cell,
     cell_size: urban_core::CellSize,
     rings: Vec<Ring>,
     gyration: Option<f64>,
 }
 
-impl Radial {
+impl RadialProfile {
     /// About the built cells' centroid, or the middle of an empty map.
     pub fn of(map: &BuiltMap) -> Self {
         Self::around(map, map.centroid().unwrap_or(map.shape().centre()))
@@ -49,7 +49,7 @@ impl Radial {
     ///
     /// # Errors
     /// If it lies beyond the grid.
-    pub fn about(map: &BuiltMap, centre: Cell) -> Result<Self> {
+    pub fn centred_on(map: &BuiltMap, centre: Cell) -> Result<Self> {
         let shape = map.shape();
         shape
             .contains(centre)

@@ -13,7 +13,7 @@ fn a_line_and_a_disc_have_their_dimensions() {
         (drawn(301, 301, |cell| cell.row == 150), 1.0),
         (drawn(301, 301, |cell| radius(cell) < 140.0), 2.0),
     ] {
-        for fit in [Radial::of(&map).dimension().unwrap(), box_dimension(&map).unwrap()] {
+        for fit in [RadialProfile::of(&map).dimension().unwrap(), box_dimension(&map).unwrap()] {
             // Boxes on a disc's rim are mostly empty, which lowers the count's slope.
             assert!((fit.value - dimension).abs() < 0.15 && fit.r_squared > Some(0.998), "{fit:?}");
         }
@@ -27,7 +27,7 @@ fn clarks_gradient_is_recovered_per_kilometre() {
     let mut stream = Seed::new(1).stream();
     let town = drawn(301, 301, |cell| stream.random_bool((-radius(cell) / 25.0).exp()));
     let frame = Frame::local(town.shape(), CellSize::square(100.0).unwrap());
-    let fit = Radial::about(&town.with_frame(frame).unwrap(), Cell::new(150, 150))
+    let fit = RadialProfile::centred_on(&town.with_frame(frame).unwrap(), Cell::new(150, 150))
         .unwrap()
         .density_gradient()
         .unwrap();
@@ -41,7 +41,7 @@ fn tiny_towns_have_no_scaling() {
         BuiltMap::central_cell(Shape::square(30).unwrap()),
         drawn(1, 1, |_| true),
     ] {
-        let radial = Radial::of(&map);
+        let radial = RadialProfile::of(&map);
         assert_eq!(
             [
                 radial.dimension(),

@@ -20,7 +20,9 @@ pub enum Role {
     /// It is built land, and grows by its demand.
     Growing,
     /// It never changes: highways, water.
-    Static,
+    #[cfg_attr(feature = "serde", serde(rename = "static"))]
+    #[doc(alias = "static")]
+    Fixed,
 }
 
 /// One class of a [`Scenario`](crate::Scenario). Any class may attract or repel the growing ones.
@@ -97,7 +99,7 @@ impl LandUse {
     /// Land that never changes.
     #[doc(alias = "static")]
     pub fn fixed(name: impl Into<String>, code: u8) -> Self {
-        Self::new(name.into(), code, Role::Static)
+        Self::new(name.into(), code, Role::Fixed)
     }
 
     /// Sets the colour for maps.
@@ -161,10 +163,11 @@ impl LandUse {
             || !self.inhibition.is_empty()
             || !self.suitability.is_empty();
         match self.role {
+            _ if self.name.is_empty() => Err(self.fault("needs a name")),
             Role::Growing if self.demand.is_none() => {
                 Err(self.fault("grows, so it needs a demand"))
             }
-            Role::Open | Role::Static if has_a_rule => Err(self.fault(
+            Role::Open | Role::Fixed if has_a_rule => Err(self.fault(
                 "does not grow, so it takes no demand, isolation, inhibition or suitability",
             )),
             Role::Open if self.makes_an_edge() => {

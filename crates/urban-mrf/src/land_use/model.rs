@@ -4,8 +4,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 use urban_core::support::driver;
 use urban_core::{
-    BuiltMap, Demand, Grid, GrowthModel, History, Land, Observer, Process, Seed, Starter, Step,
-    Unobserved,
+    BuiltMap, Demand, Grid, GrowthModel, Land, Observer, Process, Seed, Starter, Step, Unobserved,
 };
 
 use super::queue::Queue;
@@ -20,7 +19,7 @@ use crate::{Error, Result};
 /// random order. At the model's own pace a step is one cell, of a class drawn in those proportions.
 ///
 /// It is a [`GrowthModel`] for its own [`map`](Self::map), so runs can be stepped, observed and
-/// made ensembles of; [`classify`](Self::classify) gives such a run's classes.
+/// made ensembles of, as built land without its classes.
 ///
 /// ```
 /// use urban_mrf::{Demand, LandUseModel, Landscape, Scenario, Seed, Shape};
@@ -56,7 +55,7 @@ impl LandUseModel {
             match uses.get(usize::from(classes[[cell.row, cell.col]])).map(LandUse::role) {
                 Some(Role::Open) => Land::Vacant,
                 Some(Role::Growing) => Land::Built,
-                Some(Role::Static) => Land::Excluded,
+                Some(Role::Fixed) => Land::Excluded,
                 None => Land::NoData,
             }
         })?;
@@ -88,32 +87,15 @@ impl LandUseModel {
         seed: Seed,
         observer: &dyn Observer,
     ) -> Result<LandUseHistory> {
-        self.classify(
-            self.run(&self.map, demand.clone(), seed)?.observed_by(observer).complete()?,
-            &demand,
-            seed,
-        )
-    }
-
-    /// Adds the classes to the `history`, whole or in part, of a run that had this `demand` and
-    /// `seed`.
-    ///
-    /// # Errors
-    /// If the history does not start from this model's map, or exceeds the demand.
-    pub fn classify(
-        &self,
-        history: History,
-        demand: &Demand,
-        seed: Seed,
-    ) -> Result<LandUseHistory> {
+        let queue = self.queue(demand.cell_count(), seed);
+        let built = self.run(&self.map, demand, seed)?.observed_by(observer).complete()?;
         let code =
             |rule: usize| self.scenario.classes()[usize::from(self.field.rules[rule].class)].code();
-        let codes: Vec<u8> =
-            self.queue(demand.cell_count(), seed).take(history.added_count()).map(code).collect();
-        if history.start() != self.map || codes.len() != history.added_count() {
-            return Err(Error::ForeignMap);
-        }
-        Ok(LandUseHistory { start: self.codes.clone(), built: history, codes })
+        Ok(LandUseHistory {
+            start: self.codes.clone(),
+            codes: queue.take(built.added_count()).map(code).collect(),
+            built,
+        })
     }
 
     /// The energy of each vacant cell for the growing class called `class`; the others are nodata.

@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use rand::RngExt;
-use urban_core::{Cell, Colour, Grid, Seed, Shape};
+use urban_core::{Cell, Colour, Frame, Grid, Seed};
 
 use super::{LandUse, Landscape, Scenario};
 use crate::Result;
@@ -79,7 +79,9 @@ struct Wave {
 impl Landscape {
     /// A made-up site for [`Scenario::city`]: a river between hills, two highways that cross near
     /// it, and the first few offices at the crossing.
-    pub fn valley(shape: Shape, seed: Seed) -> Self {
+    pub fn valley(frame: impl Into<Frame>, seed: Seed) -> Self {
+        let frame = frame.into();
+        let shape = frame.shape();
         let mut stream = seed.stream();
         let waves: Vec<Wave> = (0..WAVES)
             .map(|index| {
@@ -125,8 +127,8 @@ impl Landscape {
                 / (WAVES as f64 / 2.0).sqrt();
             (30.0 * (from_river(cell) / cols).abs() * (0.6 + 0.6 * relief)).max(0.0)
         };
-        Self::new(Grid::from_fn(shape, code))
-            .with_layer("slope", Grid::from_fn(shape, slope))
+        Self::new(Grid::from_fn(&frame, code))
+            .with_layer("slope", Grid::from_fn(&frame, slope))
             .expect("both grids have one frame")
     }
 }

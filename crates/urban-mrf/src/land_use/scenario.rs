@@ -84,7 +84,7 @@ impl Scenario {
     }
 
     /// The names of the layers that a [`Landscape`](crate::Landscape) must have, in order.
-    pub fn layers(&self) -> Vec<&str> {
+    pub fn layer_names(&self) -> Vec<&str> {
         let names: BTreeSet<&String> =
             self.classes.iter().flat_map(|class| class.suitability.keys()).collect();
         names.into_iter().map(String::as_str).collect()

@@ -27,7 +27,7 @@ const CUT_OFF_REFUSALS: usize = 50;
 ///
 /// let cramped = StreetGrowth::default().with_window(Window::square(60.0)?);
 /// let mut run = cramped.run(&Network::single_street(20.0)?, 1_000, Seed::new(1))?;
-/// assert!(matches!(run.finish(), Err(Error::NoRoom { .. })));
+/// assert!(matches!(run.run_to_end(), Err(Error::NoRoom { .. })));
 /// assert!(run.history().step_count() > 3);
 /// # Ok::<(), Error>(())
 /// ```
@@ -104,7 +104,7 @@ impl<'a> StreetRun<'a> {
     ///
     /// # Errors
     /// As for [`step`](Self::step).
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn run_to_end(&mut self) -> Result<()> {
         while self.step()? {}
         Ok(())
     }
@@ -114,7 +114,7 @@ impl<'a> StreetRun<'a> {
     /// # Errors
     /// As for [`step`](Self::step).
     pub fn complete(mut self) -> Result<StreetHistory> {
-        self.finish()?;
+        self.run_to_end()?;
         Ok(self.history())
     }
 

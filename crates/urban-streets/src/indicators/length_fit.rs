@@ -14,7 +14,7 @@ const MOST_ITERATIONS: usize = 2000;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
-pub struct LogNormal {
+pub struct LengthComponent {
     /// Its share of the streets, p.
     pub weight: f64,
     /// The mean of ln(length), m.
@@ -23,7 +23,7 @@ pub struct LogNormal {
     pub deviation: f64,
 }
 
-impl LogNormal {
+impl LengthComponent {
     fn density(&self, log_length: f64) -> f64 {
         let score = (log_length - self.mean) / self.deviation;
         self.weight * (-0.5 * score * score).exp() / (self.deviation * TAU.sqrt())
@@ -66,9 +66,9 @@ pub struct LengthBin {
 #[non_exhaustive]
 pub struct LengthFit {
     /// The component with the smaller mean.
-    pub short: LogNormal,
+    pub short: LengthComponent,
     /// The other.
-    pub long: LogNormal,
+    pub long: LengthComponent,
     /// The root mean square of observed minus fitted over the bins, relative to that of observed.
     /// The paper does not give its bins, so its residuals compare only roughly.
     pub residual: f64,
@@ -83,7 +83,7 @@ struct Group {
 }
 
 struct Mixture {
-    components: [LogNormal; 2],
+    components: [LengthComponent; 2],
     log_likelihood: f64,
 }
 
@@ -136,7 +136,7 @@ impl LengthFit {
 }
 
 /// The normal law of the groups, each counting with its `membership`.
-fn moments(groups: &[Group], membership: impl Fn(usize) -> f64, floor: f64) -> LogNormal {
+fn moments(groups: &[Group], membership: impl Fn(usize) -> f64, floor: f64) -> LengthComponent {
     let sum = |of: &dyn Fn(f64) -> f64| -> f64 {
         groups
             .iter()
@@ -146,7 +146,7 @@ fn moments(groups: &[Group], membership: impl Fn(usize) -> f64, floor: f64) -> L
     };
     let weight = sum(&|_| 1.0).max(f64::MIN_POSITIVE);
     let mean = sum(&|log| log) / weight;
-    LogNormal {
+    LengthComponent {
         weight,
         mean,
         deviation: (sum(&|log| (log - mean).powi(2)) / weight).sqrt().max(floor),
@@ -178,7 +178,7 @@ fn maximise(groups: &[Group], split: usize, floor: f64) -> Mixture {
     }
 }
 
-fn histogram(sorted: &[f64], components: [LogNormal; 2]) -> Vec<LengthBin> {
+fn histogram(sorted: &[f64], components: [LengthComponent; 2]) -> Vec<LengthBin> {
     let count = sorted.len().isqrt().clamp(8, 50);
     let (first, width) = (sorted[0], (sorted[sorted.len() - 1] - sorted[0]) / count as f64);
     let fitted_below =

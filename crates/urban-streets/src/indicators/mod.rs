@@ -9,7 +9,7 @@ mod texture;
 mod topology;
 
 pub use degrees::Degrees;
-pub use length_fit::{LengthBin, LengthFit, LogNormal};
+pub use length_fit::{LengthBin, LengthComponent, LengthFit};
 pub use orientations::Orientations;
 pub use summary::NetworkIndicators;
 pub use texture::Texture;

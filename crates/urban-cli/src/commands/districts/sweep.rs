@@ -112,14 +112,7 @@ impl Explore {
     pub(super) fn run(&self, global: &Global) -> Result<Report> {
         let mut experiment = self.generator.experiment(global.square(self.size)?)?;
         for Variation { name, range } in &self.vary {
-            experiment =
-                experiment.with_range(name, range.clone()).map_err(|error| match error {
-                    urban_growth::Error::NoColumn { found, .. } => Failure::new(format!(
-                        "there is no parameter \"{name}\"; the parameters are {}",
-                        found.join(", ")
-                    )),
-                    other => other.into(),
-                })?;
+            experiment = experiment.with_range(name, range.clone())?;
         }
         let sweep = Sweep::new(&experiment, self.points, self.repetitions, self.seed.get())?;
         let mut file = SweepWriter::open(&self.out, sweep.design(), self.shard)?;

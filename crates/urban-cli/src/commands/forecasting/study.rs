@@ -28,9 +28,9 @@ pub(super) struct StudyFlags {
     #[command(flatten, next_help_heading = "Lots")]
     #[serde(flatten)]
     lots: LotFlags,
-    /// Do not take the lots' areas as a driver
+    /// Take the lots' areas as a driver. Lot lines drawn after the fitted dates flatter a hindcast
     #[arg(long, conflicts_with_all = ["maps", "year_built"])]
-    no_lot_area: bool,
+    lot_area: bool,
     /// A raster that may steer growth, such as slope. It is named after its file. May be repeated
     #[arg(long, help_heading = "Drivers", value_name = "[NAME=]FILE")]
     driver: Vec<NamedFile>,
@@ -91,7 +91,7 @@ impl StudyFlags {
             None => Record::new(dates)?,
         };
 
-        let areas = parcels.iter().filter(|_| !self.no_lot_area);
+        let areas = parcels.iter().filter(|_| self.lot_area);
         let mut drivers: Vec<_> =
             areas.map(|it| Driver { name: LOT_AREA.into(), layer: it.lots.log_areas() }).collect();
         for (NamedFile { name, file }, making) in self.sources() {

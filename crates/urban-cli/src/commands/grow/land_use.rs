@@ -141,12 +141,12 @@ impl Mrf {
         let start = &self.growth.start;
         let Some(path) = &start.from else {
             let town = start.town(global)?;
-            return Ok((valley(town.map.frame(), self.growth.seed.get())?, town));
+            return Ok((Landscape::valley(town.map.frame(), self.growth.seed.get()), town));
         };
         let (codes, mut town) = start.map.read_classes(path, global)?;
         let excluded = Grid::from_fn(codes.frame(), |cell| town.map.get(cell) == Land::Excluded);
         let mut landscape = Landscape::new(codes).excluding(&excluded)?;
-        let needed = scenario.layers();
+        let needed = scenario.layer_names();
         for Layer { name, file } in &self.uses.layers {
             if !needed.contains(&name.as_str()) {
                 let known = if needed.is_empty() { "none".into() } else { needed.join(", ") };
@@ -162,14 +162,4 @@ impl Mrf {
             None => Ok((landscape, town)),
         }
     }
-}
-
-/// The made-up valley, with the cell size of `frame`.
-fn valley(frame: &Frame, seed: Seed) -> Result<Landscape> {
-    let valley = Landscape::valley(frame.shape(), seed);
-    let placed = Landscape::new(Grid::new(frame, valley.codes().values().to_owned())?);
-    Ok(match valley.layer("slope") {
-        Some(slope) => placed.with_layer("slope", Grid::new(frame, slope.values().to_owned())?)?,
-        None => placed,
-    })
 }

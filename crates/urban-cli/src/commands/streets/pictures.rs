@@ -5,7 +5,7 @@ use serde::Serialize;
 use urban_growth::io::{Axis, Chart, Drawing, Rose, VectorMap};
 use urban_growth::prelude::*;
 use urban_growth::streets::geo::{LineString, MultiLineString};
-use urban_growth::streets::{LengthFit, LogNormal, Orientations, Streets, Topology};
+use urban_growth::streets::{LengthComponent, LengthFit, Orientations, Streets, Topology};
 
 use crate::failure::{Failure, Result};
 
@@ -81,6 +81,6 @@ pub(crate) fn lengths(fit: Option<&LengthFit>) -> Result<Drawing> {
 /// The two laws of a fit, by share and median.
 pub(super) fn mixture(fit: &LengthFit) -> String {
     let part =
-        |law: LogNormal| format!("{:.0}% around {:.0} m", 100.0 * law.weight, law.mean.exp());
+        |law: LengthComponent| format!("{:.0}% around {:.0} m", 100.0 * law.weight, law.mean.exp());
     [fit.short, fit.long].map(part).join(", ")
 }
