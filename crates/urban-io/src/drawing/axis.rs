@@ -30,20 +30,20 @@ impl Axis {
 
 /// A range of some width, with round numbers to label it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub(super) low: f64,
     pub(super) high: f64,
     is_logarithmic: bool,
 }
 
-pub(super) struct Tick {
+pub(crate) struct Tick {
     /// Of the way along the span.
-    pub(super) share: f64,
-    pub(super) label: String,
+    pub(crate) share: f64,
+    pub(crate) label: String,
 }
 
 impl Span {
-    pub(super) fn of(values: impl Iterator<Item = f64>) -> Self {
+    pub(crate) fn of(values: impl Iterator<Item = f64>) -> Self {
         let ends = values.map(|it| (it, it)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (low, high) = ends.unwrap_or((0.0, 1.0));
         let is_flat = high - low <= 1e-9 * high.abs().max(1e-290);
@@ -58,12 +58,12 @@ impl Span {
         Self { low, high: self.high + room, ..self }
     }
 
-    pub(super) fn share(self, value: f64) -> f64 {
+    pub(crate) fn share(self, value: f64) -> f64 {
         (value - self.low) / (self.high - self.low)
     }
 
     /// At most about `most` round numbers, no less than `finest` apart.
-    pub(super) fn ticks(self, most: f64, finest: f64) -> Vec<Tick> {
+    pub(crate) fn ticks(self, most: f64, finest: f64) -> Vec<Tick> {
         let multiples = |low: f64, high: f64, finest: f64| {
             let step = round_below(2.5 * (high - low) / most).max(finest);
             let first = (low / step - 1e-9).ceil();

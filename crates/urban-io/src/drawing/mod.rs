@@ -12,6 +12,7 @@ mod svg;
 use std::fmt;
 
 pub use axis::Axis;
+pub(crate) use axis::Span;
 pub use chart::Chart;
 use colorous::Color;
 use geo::Coord;

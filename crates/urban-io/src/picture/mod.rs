@@ -3,14 +3,16 @@
 #[cfg(feature = "gif")]
 mod animation;
 mod classes;
+mod layer;
 pub(crate) mod palette;
+mod sheet;
 mod view;
 
 use std::fmt;
 
 use base64::Engine;
 use palette::Palette;
-use urban_core::{Grid, History, Land};
+use urban_core::{History, Land};
 use view::View;
 
 use crate::format::Format;
@@ -51,23 +53,6 @@ impl Picture {
         let view = View::of(history.last().frame(), LARGEST_STILL);
         let ages = Ages::of(history, &view);
         Self::png(view.size(), &ages.after(history.step_count()), &Palette::ages(), provenance)
-    }
-
-    /// A PNG of a continuous layer, from dark violet at its lowest value to yellow at its highest.
-    ///
-    /// # Errors
-    /// If the encoder fails.
-    pub fn of_layer<T: Copy + Into<f64>>(layer: &Grid<T>, provenance: &Provenance) -> Result<Self> {
-        let finite = |value: &T| Some((*value).into()).filter(|value: &f64| value.is_finite());
-        let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        let (low, high) =
-            layer.iter().flatten().filter_map(finite).fold((f64::MAX, f64::MIN), widen);
-        let colour = |value: f64| palette::on_ramp((value - low) / (high - low));
-        let view = View::of(layer.frame(), LARGEST_STILL);
-        let pixels = view.paint(|cell| layer.get(cell?).and_then(finite).map(colour));
-        let pixels: Vec<u8> =
-            pixels.into_iter().map(|pixel| pixel.unwrap_or(palette::NODATA)).collect();
-        Self::png(view.size(), &pixels, &Palette::values(), provenance)
     }
 
     /// The bytes of the file.

@@ -27,16 +27,8 @@ pub(super) struct Palette(pub(super) Vec<[u8; 3]>);
 
 impl Palette {
     pub(super) fn ages() -> Self {
-        Self::with_ramp(warm)
-    }
-
-    pub(super) fn values() -> Self {
-        Self::with_ramp(|share| colorous::VIRIDIS.eval_continuous(share))
-    }
-
-    fn with_ramp(colour: impl Fn(f64) -> Color) -> Self {
-        let ramp = (0..=RAMP_SPAN)
-            .map(|index| colour(f64::from(index) / f64::from(RAMP_SPAN)).into_array());
+        let ramp =
+            (0..=RAMP_SPAN).map(|index| warm(f64::from(index) / f64::from(RAMP_SPAN)).into_array());
         Self(LAND.into_iter().chain(ramp).collect())
     }
 

@@ -39,7 +39,7 @@ pub(super) fn add(page: Page, Studio { seed, record, .. }: &Studio<'_>) -> Resul
             Figure::new(Picture::of_history(&history, record)?, "By age")
                 .with_caption("The river is never built"),
             Figure::new(Picture::of_layer(&chances.to_grid(), record)?, "Chance of being built")
-                .with_caption(format!("Over {RUNS} runs, from violet (never) to yellow (always)")),
+                .with_caption(format!("Over {RUNS} runs")),
         ])
         .table(["Step", "Built cells", "Area (km²)"], totals)
         .paragraph("To grow a real town, start from a map of it:")

@@ -27,7 +27,11 @@ impl RealDistricts {
         let published = published_districts(&table).ok();
         let known = match &published {
             Some(published) => beside(&present(&table, &PLACES)?, published)?,
-            None => present(&table, &[&PLACES[..], &Indicators::NAMES, wanted].concat())?,
+            None => {
+                let usual = [&PLACES[..], &Indicators::NAMES].concat();
+                let others = wanted.iter().filter(|name| !usual.contains(name));
+                present(&table, &usual.iter().chain(others).copied().collect::<Vec<_>>())?
+            }
         };
         if known.columns().is_empty() {
             table.select(if wanted.is_empty() { &Indicators::NAMES } else { wanted })?;
@@ -35,7 +39,12 @@ impl RealDistricts {
         let has_density = known.column("density").is_ok();
         let kept = if has_density { filter_districts(&known)? } else { known.complete() };
         if kept.row_count() == 0 {
-            let reason = "no row is complete and has a density between 0.05 and 0.8";
+            let is_empty =
+                |&(column, _): &(usize, &String)| known.rows().all(|row| row[column].is_none());
+            let reason = match known.columns().iter().enumerate().find(is_empty) {
+                Some((_, name)) => format!("the column \"{name}\" has no values"),
+                None => "no row is complete and has a density between 0.05 and 0.8".into(),
+            };
             return Err(Failure::new(format!("{}: {reason}", path.display())));
         }
         let published = published.map(|table| table.columns().to_vec());
