@@ -90,3 +90,9 @@ impl Sandbox {
             .unwrap()
     }
 }
+
+/// The Rust in the manual must compile.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/forecasting.md")]
+struct Manual;

@@ -1,6 +1,6 @@
 //! A model of your own, run as an ensemble: ribbon development along the middle row.
 
-use rand::RngExt;
+use urban_core::rand::RngExt;
 use urban_core::{
     BuiltMap, Cell, Demand, Ensemble, GrowthModel, Land, Process, Result, Seed, Shape, Step,
 };

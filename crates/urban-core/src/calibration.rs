@@ -72,6 +72,26 @@ impl Parameter {
         Self { unit: unit.into(), ..self }
     }
 
+    /// Checks that the range can be searched.
+    ///
+    /// # Errors
+    /// If it is empty or not finite, or does not suit the scale.
+    pub fn check(&self) -> Result<()> {
+        let (low, high) = (*self.range.start(), *self.range.end());
+        check::non_negative("the width of a parameter's range", high - low)?;
+        match self.scale {
+            Scale::Linear => Ok(()),
+            Scale::Logarithmic => {
+                check::positive("the start of a logarithmic range", low).map(drop)
+            }
+            Scale::Integer => [low, high].into_iter().try_for_each(|bound| {
+                let is_whole = bound.fract() == 0.0;
+                check::that("a bound of a whole parameter", bound, is_whole, "a whole number")
+                    .map(drop)
+            }),
+        }
+    }
+
     /// The value that lies `fraction` (0 to 1) of the way through the range, on its scale.
     pub fn at(&self, fraction: f64) -> f64 {
         let (low, high) = (*self.range.start(), *self.range.end());

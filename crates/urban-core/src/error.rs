@@ -1,9 +1,12 @@
+use crate::support::listed;
 use crate::{Cell, Difference, Position, Shape};
 
 /// The result of anything that can fail with an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a map could not be made, or a model could not be set up or run.
+///
+/// A model of your own may return any variant, so their fields are fixed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
@@ -85,12 +88,12 @@ pub enum Error {
     BadColour { text: String },
 
     /// A table lacks a column.
-    #[error("there is no column \"{name}\"; the columns are {}", .found.join(", "))]
-    NoColumn { name: String, found: Vec<String> },
+    #[error("there is no column \"{name}\"; the columns are {}", listed(.known))]
+    NoSuchColumn { name: String, known: Vec<String> },
 
     /// A model has no parameter of that name.
-    #[error("there is no parameter \"{name}\"; the parameters are {}", .found.join(", "))]
-    NoParameter { name: String, found: Vec<String> },
+    #[error("there is no parameter \"{name}\"; the parameters are {}", listed(.known))]
+    NoSuchParameter { name: String, known: Vec<String> },
 
     /// The data hold too little for what is asked of them.
     #[error("{reason}")]
@@ -100,7 +103,7 @@ pub enum Error {
     #[error("cancelled")]
     Cancelled,
 
-    /// An error of a model written outside these libraries.
+    /// An error of another crate, such as that of a model of your own.
     #[error(transparent)]
     Custom(Box<dyn std::error::Error + Send + Sync>),
 }

@@ -56,6 +56,7 @@ pub use growth::{
 pub use ndarray;
 pub use numeric::{Convolution, distance_transform};
 pub use observer::{Observer, Progress, Unobserved};
+pub use rand;
 #[cfg(feature = "serde")]
 pub use records::Stored;
 pub use records::{Colour, Shard, SweepDesign, SweepPoint, Table};
@@ -64,3 +65,7 @@ pub use space::{
     BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, LotGrid, Position, Shape,
     Transform, Unit,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

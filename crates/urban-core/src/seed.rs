@@ -16,8 +16,7 @@ use rand_chacha::ChaCha8Rng;
 /// differ between processors, and can move a cell that lies on a threshold.
 ///
 /// ```
-/// use rand::RngExt;
-/// use urban_core::Seed;
+/// use urban_core::{Seed, rand::RngExt};
 ///
 /// let draw = |seed: Seed| seed.stream().random::<u64>();
 /// assert_eq!(draw(Seed::new(7).child(3)), draw(Seed::new(7).child(3)));

@@ -127,8 +127,9 @@ proptest! {
     #![proptest_config(support::testing::seeded(256))]
 
     #[test]
-    fn a_history_gives_back_the_map_of_every_step(cells in 0..45usize, steps in 1..12usize, seed: u64) {
-        let mut run = Scatter.run(&town(), Demand::cells(cells).in_steps(steps), Seed::new(seed)).unwrap();
+    fn a_history_gives_back_the_map_of_every_step(demand in strategies::demands(44), seed: u64) {
+        let cells = demand.cell_count().unwrap();
+        let mut run = Scatter.run(&town(), demand, Seed::new(seed)).unwrap();
         let mut seen = vec![town()];
         while run.step().unwrap() {
             seen.push(run.history().last().clone());

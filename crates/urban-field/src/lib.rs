@@ -28,7 +28,8 @@
 //! # Sources
 //!
 //! - Percolation: the study of Montargis by correlated gradient percolation, which extends Makse,
-//!   Andrade, Batty, Havlin and Stanley (1998). Equation numbers are that study's.
+//!   Andrade, Batty, Havlin and Stanley (1998). Equation numbers are that study's. The text that we
+//!   worked from gives neither its title nor its authors.
 //! - Gravitation: Rybski, Li, Born and Kropp (2021).
 //! - Aggregation: Witten and Sander (1981).
 //!
@@ -52,9 +53,11 @@ pub mod strategies;
 pub use field::{
     CorrelatedField, CorrelationEstimate, CorrelationEstimator, FieldSampler, Marginal, Noise,
 };
+#[cfg(feature = "lots")]
+pub use geo;
 pub use gravitation::{DiffusionLimitedAggregation, DiffusionLimitedGravitation, Gravitation};
 #[cfg(feature = "lots")]
-pub use lots::{GrownLot, LandLots, Lot, LotGrowth};
+pub use lots::{GrownLot, LandLots, Lot, LotGrowth, LotHistory};
 pub use percolation::{Centre, Density, Factor, Gradient, Harmonious, MultiFactor};
 pub use urban_core;
 #[doc(no_inline)]
@@ -62,3 +65,7 @@ pub use urban_core::{
     BuiltMap, Calibrate, Cell, Demand, Ensemble, Error, Grid, GrowthModel, History, Land, Length,
     Result, Seed, Shape, Tunable,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -82,3 +82,31 @@ pub fn diffusion_limited_gravitation_models()
 -> impl Strategy<Value = DiffusionLimitedGravitation> + Clone {
     (0.0..=12.0).prop_filter_map("a model", |decay| DiffusionLimitedGravitation::new(decay).ok())
 }
+
+/// Towns of up to `max_side` rows and columns of square lots, dated from 1900 to 2000 or vacant.
+/// The first lot is built in 1900.
+#[cfg(feature = "lots")]
+pub fn land_lots(max_side: usize) -> impl Strategy<Value = crate::LandLots> {
+    grids(max_side, proptest::option::of(1900..=2000)).prop_filter_map("lots", |years| {
+        let lots = years.shape().cells().map(|cell| {
+            let corner = geo::Coord { x: cell.col as f64, y: cell.row as f64 } * 20.0;
+            let outline = geo::Rect::new(corner, corner + [20.0, 20.0].into()).to_polygon();
+            let is_first = cell == crate::Cell::new(0, 0);
+            crate::Lot::new(
+                outline,
+                if is_first { Some(1900) } else { years.get(cell).copied().flatten() },
+            )
+        });
+        crate::LandLots::new(lots.collect(), None).ok()
+    })
+}
+
+/// Growth on lots under [`density_models`], with and without division.
+#[cfg(feature = "lots")]
+pub fn lot_growth_models() -> impl Strategy<Value = crate::LotGrowth<Density>> + Clone {
+    let areas = proptest::option::of(1e3..1e4);
+    (density_models(), noises(), areas).prop_filter_map("a model", |(model, noise, area)| {
+        let growth = crate::LotGrowth::new(model).with_noise(noise);
+        area.into_iter().try_fold(growth, crate::LotGrowth::with_division).ok()
+    })
+}

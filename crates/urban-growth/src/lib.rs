@@ -15,7 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! This measures the streets of an OpenStreetMap extract, as `urban streets measure` does:
+//! This measures the streets of an OpenStreetMap extract:
 //!
 //! ```no_run
 //! # #[cfg(all(feature = "streets", feature = "io"))] {
@@ -59,7 +59,7 @@
 //!   `png`, `svg`, `gif`, `html`, `csv`, `toml`: one file format each, or `all-formats`. They
 //!   imply `io`, and `toml` implies `serde`.
 //! - `rayon`: use every core. Results do not depend on it.
-//! - `serde`: `Serialize` and `Deserialize` for parameters.
+//! - `serde`: `Serialize` and `Deserialize` for most parameters; each part says which.
 //! - `proptest`: each part's `strategies` module, for property tests of your own code.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -122,3 +122,7 @@ pub mod prelude {
         Texture,
     };
 }
+
+#[cfg(all(doctest, feature = "field", feature = "io"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -40,7 +40,12 @@ pub enum Resampling {
 /// assert_eq!(aligned.values().row(0), array![1.0, 1.25, 1.75, 2.0]);
 /// # Ok::<(), urban_io::Error>(())
 /// ```
-pub fn align(layer: &Grid<f64>, target: &Frame, resampling: Resampling) -> Result<Grid<f64>> {
+pub fn align(
+    layer: &Grid<f64>,
+    target: impl Into<Frame>,
+    resampling: Resampling,
+) -> Result<Grid<f64>> {
+    let target = &target.into();
     let to_layer = match (target.crs(), layer.frame().crs()) {
         (Some(from), Some(to)) => Projection::new(from, to)?,
         (None, None) => Projection::IDENTITY,

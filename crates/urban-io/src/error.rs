@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use urban_core::Shard;
+use urban_core::support::listed;
 
 use crate::Classes;
 
@@ -14,6 +15,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// Something went wrong with one file. Every error of reading or writing has this form.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     File { path: PathBuf, cause: Box<Error> },
 
     /// The operating system refused.
@@ -26,14 +28,17 @@ pub enum Error {
 
     /// The file is damaged, or uses a part of its format that is not read.
     #[error("not a readable {format}: {reason}")]
+    #[non_exhaustive]
     Malformed { format: &'static str, reason: String },
 
     /// The file's format is not one that is known, or that this build has.
     #[error("the format is not one of these: {expected}")]
+    #[non_exhaustive]
     UnknownFormat { expected: String },
 
     /// The format cannot hold what was to be written.
     #[error("cannot be written as {format}: {reason}")]
+    #[non_exhaustive]
     Unwritable { format: &'static str, reason: String },
 
     /// The output is one of the inputs.
@@ -42,18 +47,22 @@ pub enum Error {
 
     /// The band does not exist.
     #[error("there is no band {band}; the bands are numbered from 1 to {bands}")]
+    #[non_exhaustive]
     NoSuchBand { band: usize, bands: usize },
 
     /// The map has several classes, and none was named as built.
     #[error("it is not clear which cells are built: the map holds {found}")]
+    #[non_exhaustive]
     AmbiguousClasses { found: String },
 
     /// None of the classes named as built is on the map.
     #[error("no cell has the built class {built}: the map holds {found}")]
+    #[non_exhaustive]
     MissingClasses { built: Classes, found: String },
 
     /// A list of classes cannot be understood.
     #[error("\"{text}\" is not a list of whole numbers and ranges, such as 2 or 21-24,31")]
+    #[non_exhaustive]
     BadClasses { text: String },
 
     /// The value of vacant land is also the mark of nodata.
@@ -62,18 +71,22 @@ pub enum Error {
 
     /// The years of a history are missing or out of order.
     #[error("expected one or more years in rising order, found {years:?}")]
+    #[non_exhaustive]
     BadYears { years: Vec<i32> },
 
     /// A coordinate system is unknown, or cannot be projected.
     #[error("the coordinate system {crs} cannot be used: {reason}")]
+    #[non_exhaustive]
     BadCrs { crs: String, reason: String },
 
     /// A grid must be projected, but has no coordinate system.
     #[error("{which} has no coordinate system, so its place on the Earth is unknown")]
+    #[non_exhaustive]
     NoCrs { which: &'static str },
 
     /// No UTM zone suits a place or a grid.
     #[error("there is no local UTM zone: {reason}")]
+    #[non_exhaustive]
     NoUtmZone { reason: &'static str },
 
     /// Coordinates that are not said to be degrees all lie in the range of degrees.
@@ -82,31 +95,38 @@ pub enum Error {
 
     /// Coordinates that are said to be degrees lie beyond their range.
     #[error("its coordinate system is in degrees, but its coordinates reach ({x}, {y})")]
+    #[non_exhaustive]
     NotDegrees { x: f64, y: f64 },
 
     /// A vector file has no layer of this name.
-    #[error("there is no layer \"{name}\"; the layers are: {found}")]
-    NoSuchLayer { name: String, found: String },
+    #[error("there is no layer \"{name}\"; the layers are: {}", listed(.known))]
+    #[non_exhaustive]
+    NoSuchLayer { name: String, known: Vec<String> },
 
     /// Several layers could be meant, and none was named.
-    #[error("it is not clear which layer holds the {wanted}: {found}")]
-    AmbiguousLayer { wanted: &'static str, found: String },
+    #[error("it is not clear which layer holds the {wanted}: {}", listed(.known))]
+    #[non_exhaustive]
+    AmbiguousLayer { wanted: &'static str, known: Vec<String> },
 
     /// The features have no field of this name.
-    #[error("there is no field \"{name}\"; the fields are: {found}")]
-    NoSuchField { name: String, found: String },
+    #[error("there is no field \"{name}\"; the fields are: {}", listed(.known))]
+    #[non_exhaustive]
+    NoSuchField { name: String, known: Vec<String> },
 
     /// A new field has more or fewer values than there are features.
     #[error("the field \"{name}\" must have one value for each of the {features} features")]
+    #[non_exhaustive]
     FieldLength { name: String, features: usize },
 
     /// A vector file holds none of the shapes that were asked for.
     #[error("it holds no {wanted}: {found}")]
+    #[non_exhaustive]
     NoFeatures { wanted: &'static str, found: &'static str },
 
     /// The filter of highways leaves no line.
-    #[error("no line passes the filter of highways; the classes are: {found}")]
-    NoHighways { found: String },
+    #[error("no line passes the filter of highways; the classes are: {}", listed(.known))]
+    #[non_exhaustive]
+    NoHighways { known: Vec<String> },
 
     /// A layer has no value anywhere on the grid that it was aligned to.
     #[error("the layer has no valid cell on the target grid: they do not overlap")]
@@ -114,36 +134,46 @@ pub enum Error {
 
     /// A map of classes holds a value that is no code.
     #[error("it holds the value {value}, but classes are whole numbers from 0 to 255")]
+    #[non_exhaustive]
     NotAClass { value: f64 },
 
     /// A map of classes holds a code that its legend lacks.
     #[error("the map holds the code {code}, which is not in its legend")]
+    #[non_exhaustive]
     NotInLegend { code: u8 },
 
     /// The file stores another kind of value.
     #[error("its format is \"{found}\", not \"{expected}\"")]
+    #[non_exhaustive]
     OtherFormat { expected: &'static str, found: String },
 
     /// The file was written by a later release.
     #[error("it is version {found} of {format}, but this release reads up to version {known}")]
+    #[non_exhaustive]
     LaterVersion { format: &'static str, found: u64, known: u32 },
 
     /// A file holds another sweep than the one being written or merged.
     #[error("it belongs to another sweep: it has {found}, not {expected}")]
+    #[non_exhaustive]
     ForeignSweep { found: String, expected: String },
 
     /// A sweep lacks its last runs.
     #[error("shard {shard} is unfinished")]
+    #[non_exhaustive]
     UnfinishedSweep { shard: Shard },
 
     /// Two files hold the same shard.
     #[error("shard {shard} is repeated: it is also in {}", other.display())]
+    #[non_exhaustive]
     RepeatedShard { shard: Shard, other: PathBuf },
 
     /// No file holds these shards.
     #[error("of {count} shards, these are missing: {}", spans(.numbers))]
+    #[non_exhaustive]
     MissingShards { numbers: Vec<usize>, count: usize },
 }
+
+urban_core::into_core_error!(Error);
 
 /// Rising numbers, as in `2,5-9`.
 fn spans(numbers: &[usize]) -> String {
@@ -167,6 +197,15 @@ impl Error {
         }
     }
 
+    /// The same error about the file at `path`, unless it names a file already.
+    #[must_use]
+    pub fn in_file(self, path: impl AsRef<Path>) -> Self {
+        match self {
+            Self::File { .. } => self,
+            _ => Self::File { path: path.as_ref().to_owned(), cause: Box::new(self) },
+        }
+    }
+
     pub(crate) fn malformed(format: &'static str, reason: impl ToString) -> Self {
         Self::Malformed { format, reason: reason.to_string() }
     }
@@ -178,8 +217,5 @@ impl Error {
 
 /// Does `work`, and names `path` in an error that names no file yet.
 pub(crate) fn in_file<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    work().map_err(|error| match error {
-        Error::File { .. } => error,
-        _ => Error::File { path: path.to_owned(), cause: Box::new(error) },
-    })
+    work().map_err(|error| error.in_file(path))
 }

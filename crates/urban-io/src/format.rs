@@ -1,3 +1,4 @@
+use std::fmt;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -29,21 +30,37 @@ pub enum Content {
     Stored,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+/// A file format. It displays as its usual name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// GeoTIFF.
     GeoTiff,
+    /// Esri's ASCII grid.
     AsciiGrid,
+    /// PNG.
     Png,
+    /// GIF.
     Gif,
+    /// HTML.
     Html,
+    /// SVG.
     Svg,
+    /// GeoJSON.
     GeoJson,
+    /// GeoPackage.
     GeoPackage,
+    /// Esri's Shapefile.
     Shapefile,
+    /// MapInfo's MIF/MID.
     Mif,
+    /// OpenStreetMap's binary format.
     OsmPbf,
+    /// OpenStreetMap's XML.
     OsmXml,
+    /// CSV.
     Csv,
+    /// TOML.
     Toml,
 }
 
@@ -143,5 +160,11 @@ impl Format {
             Self::Csv => cfg!(feature = "csv"),
             Self::Toml => cfg!(feature = "toml"),
         }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! ```
 //! # #[cfg(feature = "geotiff")] {
-//! use urban_core::{BuiltMap, Demand, GrowthModel, Scatter, Seed, Shape};
+//! use urban_io::urban_core::{BuiltMap, Demand, GrowthModel, Scatter, Seed, Shape};
 //! use urban_io::{Provenance, Writer, read_built};
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("grown.tif");
@@ -43,9 +43,11 @@
 //!
 //! # Features
 //!
-//! All are on by default. `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`,
-//! `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv` and `toml` each add one format, and
-//! `all-formats` adds them all. `rayon` decodes and aligns on every core.
+//! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`,
+//!   `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv` and `toml` each add one format, and
+//!   `all-formats` (default) adds them all.
+//! - `rayon` (default): decode and align on every core.
+//! - `proptest`: the `strategies` module, for property tests of your own code.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 // Shared plumbing lies idle when the formats that call it are left out.
@@ -68,6 +70,8 @@ mod reader;
 mod report;
 #[cfg(feature = "toml")]
 mod stored;
+#[cfg(feature = "proptest")]
+pub mod strategies;
 #[cfg(feature = "csv")]
 mod tables;
 mod text;
@@ -79,7 +83,7 @@ pub use crs::{Projection, measure_cells, parse_crs, true_north, utm_zone};
 #[cfg(feature = "png")]
 pub use drawing::{Axis, Chart, Drawing, Rose, VectorMap};
 pub use error::{Error, Result};
-pub use format::Content;
+pub use format::{Content, Format};
 pub use geo;
 pub use legend::Legend;
 #[cfg(feature = "png")]
@@ -93,8 +97,13 @@ pub use report::{Figure, Page};
 pub use stored::read_stored;
 #[cfg(feature = "csv")]
 pub use tables::{SweepReader, SweepWriter, TableFile, merge_sweeps, read_table};
+pub use urban_core;
 pub use vector::{
     Cleaning, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
     distance_layer, frame_around, read_buildings, read_streets,
 };
 pub use writer::Writer;
+
+#[cfg(all(doctest, feature = "geotiff"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

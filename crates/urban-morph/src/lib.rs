@@ -17,7 +17,7 @@
 //! | Get fractal dimensions and the density gradient | [`RadialProfile`], [`box_dimension`], [`area_perimeter_exponent`] |
 //! | Compare a simulated map with a real one | [`Comparison`], [`DensityError`] |
 //! | Generate districts | [`RandomCells`], [`Blocks`], [`KernelMixture`], [`NetworkPercolation`], [`Grown`] |
-//! | Cut real districts from a city | [`Windows`], [`filter_districts`], [`published_districts`], [`comparable_districts`] |
+//! | Cut real districts from a city | [`DistrictWindows`], [`filter_districts`], [`published_districts`], [`comparable_districts`] |
 //! | Classify districts | [`Typology`], [`diversity`] |
 //! | Sweep a model's parameters, and score the result | [`Experiment`], [`Sweep`], [`Scoreboard`] |
 //! | Find the parameters that best meet a target | [`Optimiser`] |
@@ -60,8 +60,8 @@ mod typology;
 pub use clusters::{Clusters, Neighbours, PowerLaw, Primacy, SizeBin};
 pub use comparison::{Comparison, DensityError, Outcome};
 pub use districts::{
-    Blocks, Grown, KernelMixture, NetworkPercolation, RandomCells, Windows, comparable_districts,
-    filter_districts, published_districts,
+    Blocks, DistrictWindows, Grown, KernelMixture, NetworkPercolation, RandomCells,
+    comparable_districts, filter_districts, published_districts,
 };
 pub use exploration::{Experiment, Optimiser, Optimum, Scoreboard, SharpeRatio, Sweep, TargetFit};
 pub use fitting::{
@@ -75,3 +75,7 @@ pub use typology::{Placement, Typology, TypologyBuilder, diversity};
 pub use urban_core;
 #[doc(no_inline)]
 pub use urban_core::{BuiltMap, Cell, Error, Generator, Land, Length, Result, Seed, Shape, Table};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,3 +1,5 @@
+use urban_core::support::listed;
+
 /// The result of anything that can fail with an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -12,23 +14,18 @@ pub enum Error {
 
     /// A name refers to no class, or to no layer.
     #[error("unknown {what} `{name}`; there are: {}", listed(.known))]
+    #[non_exhaustive]
     UnknownName { what: &'static str, name: String, known: Vec<String> },
 
     /// The map holds codes that are no class.
     #[error("the map holds the codes {found:?}, but the classes have only {known:?}")]
+    #[non_exhaustive]
     UnknownCodes { found: Vec<u8>, known: Vec<u8> },
 
     /// A class is at odds with itself or with another.
     #[error("class `{name}` {problem}")]
+    #[non_exhaustive]
     BadClass { name: String, problem: &'static str },
-
-    /// A model was given another map than the one that it was set up for.
-    #[error("a land-use model grows only the map of its own landscape")]
-    ForeignMap,
-}
-
-fn listed(names: &[String]) -> String {
-    if names.is_empty() { "none".into() } else { names.join(", ") }
 }
 
 urban_core::into_core_error!(Error);

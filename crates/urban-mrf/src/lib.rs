@@ -69,3 +69,7 @@ pub use urban_core::{
     BuiltMap, Calibrate, Cell, Colour, Demand, Ensemble, Grid, GrowthModel, History, Land, Length,
     Seed, Shape, Tunable,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::sync::Arc;
 
 use ndarray::Array2;
 use rand::RngExt;
@@ -21,18 +22,19 @@ const MOST_REACH: f64 = 100.0;
 /// use urban_mrf::{Grid, Length, LocalField, Seed, Shape};
 ///
 /// // Like attracts like: the Ising model.
-/// let field = LocalField::new([0, 1], Length::Cells(1.2), 2.0, |a, b, _| if a == b { -1.0 } else { 0.0 })?;
+/// let field = LocalField::new(2.0, [0, 1], Length::Cells(1.2), |a, b, _| if a == b { -1.0 } else { 0.0 })?;
 /// let speckled = Grid::from_fn(Shape::square(30)?, |cell| u8::from((cell.row + 2 * cell.col) % 7 == 0));
 /// let settled = field.relax(&speckled, 20, Seed::new(1))?;
 /// assert!(settled.iter().flatten().filter(|&&code| code == 1).count() < 10);
 /// # Ok::<(), urban_mrf::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct LocalField<'a> {
     codes: Vec<u8>,
     fixed: Vec<u8>,
     radius: Length,
     selectivity: f64,
-    influence: Box<dyn Fn(u8, u8, f64) -> f64 + Send + Sync + 'a>,
+    influence: Arc<dyn Fn(u8, u8, f64) -> f64 + Send + Sync + 'a>,
 }
 
 /// A neighbour's place, with the energy that each class there gives each class at the site.
@@ -56,9 +58,9 @@ impl<'a> LocalField<'a> {
     /// If the codes are not 1 to 255, `radius` is not positive, or `selectivity` is not from 0 to a
     /// million.
     pub fn new(
+        selectivity: f64,
         codes: impl Into<Vec<u8>>,
         radius: Length,
-        selectivity: f64,
         influence: impl Fn(u8, u8, f64) -> f64 + Send + Sync + 'a,
     ) -> Result<Self> {
         let mut codes = codes.into();
@@ -71,7 +73,7 @@ impl<'a> LocalField<'a> {
             fixed: Vec::new(),
             radius,
             selectivity: check_beta(selectivity)?,
-            influence: Box::new(influence),
+            influence: Arc::new(influence),
         })
     }
 

@@ -56,7 +56,7 @@ impl MeanField {
     ///
     /// # Errors
     /// If `selectivity` is not from 0 to a million.
-    pub fn unwilling_neighbour(selectivity: f64) -> Result<Self> {
+    pub fn unwilling_neighbour(selectivity: f64) -> crate::Result<Self> {
         Self::new(selectivity, [1.0; DEFAULT_LEVELS])
     }
 
@@ -67,7 +67,7 @@ impl MeanField {
     /// If `selectivity` is not from 0 to a million, the levels are not 1 to 12, or a ξ is not
     /// within ±10⁶.
     #[doc(alias = "beta", alias = "xi")]
-    pub fn new(selectivity: f64, inhibition: impl Into<Vec<f64>>) -> Result<Self> {
+    pub fn new(selectivity: f64, inhibition: impl Into<Vec<f64>>) -> crate::Result<Self> {
         let inhibition = inhibition.into();
         check_by_level(&inhibition)?;
         Self {
@@ -85,7 +85,7 @@ impl MeanField {
     /// # Errors
     /// If it is not above 0 and below 1.
     #[doc(alias = "epsilon")]
-    pub fn with_isolation(self, isolation: f64) -> Result<Self> {
+    pub fn with_isolation(self, isolation: f64) -> crate::Result<Self> {
         check_isolation(isolation)?;
         Ok(Self { edge_preference: (-isolation).ln_1p() - isolation.ln(), ..self })
     }
@@ -94,15 +94,20 @@ impl MeanField {
     /// layer has no value inside the study area, its mean over that area stands in.
     ///
     /// # Errors
-    /// If the coefficient is not within ±10¹².
+    /// If the coefficient is not within ±10¹², or the name is taken.
     pub fn with_driver(
         mut self,
         name: impl Into<String>,
         layer: Grid<f64>,
         per_unit: f64,
-    ) -> Result<Self> {
+    ) -> crate::Result<Self> {
+        let name = name.into();
+        if self.parameters().iter().any(|parameter| parameter.name == name) {
+            let reason = "another driver or parameter has that name".into();
+            return Err(Error::BadLayer { name, reason }.into());
+        }
         self.drivers.push(Driver {
-            name: name.into(),
+            name,
             layer: Arc::new(layer),
             coefficient: driver::check_coefficient(per_unit)?,
         });
@@ -128,18 +133,18 @@ impl MeanField {
     ///
     /// # Errors
     /// If a driver does not suit the map.
-    pub fn energy(&self, map: &BuiltMap) -> Result<Grid<f64>> {
+    pub fn energy(&self, map: &BuiltMap) -> crate::Result<Grid<f64>> {
         let field = self.field(map)?;
-        field.energy_grid(&field.rules[0], &classes(map), map)
+        Ok(field.energy_grid(&field.rules[0], &classes(map), map)?)
     }
 
     /// Each cell's chance of being the next (eq. 7); 0 where it is not vacant.
     ///
     /// # Errors
     /// If a driver does not suit the map.
-    pub fn probability(&self, map: &BuiltMap) -> Result<Grid<f64>> {
+    pub fn probability(&self, map: &BuiltMap) -> crate::Result<Grid<f64>> {
         let field = self.field(map)?;
-        field.probability_grid(&field.rules[0], &classes(map), map)
+        Ok(field.probability_grid(&field.rules[0], &classes(map), map)?)
     }
 
     fn field(&self, map: &BuiltMap) -> Result<Field> {

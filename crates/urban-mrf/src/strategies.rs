@@ -17,7 +17,7 @@ use proptest::prelude::*;
 #[doc(no_inline)]
 pub use urban_core::strategies::*;
 
-use crate::{LandUse, Landscape, MeanField, Scenario};
+use crate::{LandUse, Landscape, Length, LocalField, MeanField, Scenario};
 
 const NAMES: [&str; 5] = ["field", "forest", "housing", "industry", "road"];
 
@@ -74,4 +74,12 @@ pub fn scenarios() -> impl Strategy<Value = Scenario> + Clone {
 /// Landscapes for [`scenarios`], of up to `max_side` rows and columns, with some nodata.
 pub fn landscapes(max_side: usize) -> impl Strategy<Value = Landscape> {
     grids(max_side, prop_oneof![4 => 0..2u8, 1 => 2..5u8]).prop_map(Landscape::new)
+}
+
+/// [`LocalField`]s over the codes of [`landscapes`], in which like attracts or repels like.
+pub fn local_fields() -> impl Strategy<Value = LocalField<'static>> + Clone {
+    (selectivities(), 1.0..3.0, -2.0..2.0).prop_filter_map("a field", |(beta, radius, coupling)| {
+        let influence = move |a: u8, b: u8, _| if a == b { coupling } else { 0.0 };
+        LocalField::new(beta, [0, 1, 2, 3, 4], Length::Cells(radius), influence).ok()
+    })
 }

@@ -205,7 +205,7 @@ fn faults_in_a_scenario_are_named() {
 #[test]
 fn the_local_field_settles_into_its_gibbs_distribution() {
     let coupling = |a: u8, b: u8, metres: f64| if a == b { -0.5 / metres } else { 0.1 };
-    let field = LocalField::new([0, 1], Length::Cells(1.5), 1.0, coupling).unwrap();
+    let field = LocalField::new(1.0, [0, 1], Length::Cells(1.5), coupling).unwrap();
     let shape = Shape::square(2).unwrap();
     let state =
         |bits: usize| Grid::from_fn(shape, |cell| (bits >> (2 * cell.row + cell.col) & 1) as u8);
@@ -258,6 +258,14 @@ proptest! {
         for (step, (cell, &code)) in history.built().added().zip(history.added_codes()).enumerate() {
             let chances = literal_chances(&scenario, &history.at(step).unwrap(), &scenario.classes()[usize::from(code)]);
             prop_assert!(chances[landscape.codes().shape().index_of(cell).unwrap()] > 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_local_field_gives_each_cell_a_whole_distribution(field in local_fields(), landscape in landscapes(6)) {
+        let chances = [0, 1, 2, 3, 4].map(|code| field.probability(landscape.codes(), code).unwrap());
+        for cell in landscape.codes().shape().cells().filter(|&cell| landscape.codes().get(cell).is_some()) {
+            prop_assert!((chances.iter().map(|layer| layer.get(cell).unwrap()).sum::<f64>() - 1.0).abs() < 1e-9);
         }
     }
 

@@ -1,6 +1,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::fmt;
+use std::sync::Arc;
 
 use geo::Coord;
 use petgraph::graph::NodeIndex;
@@ -33,17 +34,18 @@ const KMH_PER_METRE_A_SECOND: f64 = 3.6;
 /// let driver = times.to_grid(Shape::square(100)?)?;
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Accessibility<'a> {
-    speed: Box<dyn Fn(&Segment) -> f64 + 'a>,
-    weight: Box<dyn Fn(Coord) -> f64 + 'a>,
+    speed: Arc<dyn Fn(&Segment) -> f64 + Send + Sync + 'a>,
+    weight: Arc<dyn Fn(Coord) -> f64 + Send + Sync + 'a>,
     observer: &'a dyn Observer,
 }
 
 impl Default for Accessibility<'_> {
     fn default() -> Self {
         Self {
-            speed: Box::new(|_| Self::DEFAULT_SPEED),
-            weight: Box::new(|_| 1.0),
+            speed: Arc::new(|_| Self::DEFAULT_SPEED),
+            weight: Arc::new(|_| 1.0),
             observer: &Unobserved,
         }
     }
@@ -66,14 +68,14 @@ impl<'a> Accessibility<'a> {
 
     /// Gives each segment a speed in km/h; its [origin](Segment::origin) tells its input line.
     #[must_use]
-    pub fn with_speeds(self, kmh: impl Fn(&Segment) -> f64 + 'a) -> Self {
-        Self { speed: Box::new(kmh), ..self }
+    pub fn with_speeds(self, kmh: impl Fn(&Segment) -> f64 + Send + Sync + 'a) -> Self {
+        Self { speed: Arc::new(kmh), ..self }
     }
 
     /// Gives the node at each place a weight as a destination, such as the jobs around it.
     #[must_use]
-    pub fn with_weights(self, weight: impl Fn(Coord) -> f64 + 'a) -> Self {
-        Self { weight: Box::new(weight), ..self }
+    pub fn with_weights(self, weight: impl Fn(Coord) -> f64 + Send + Sync + 'a) -> Self {
+        Self { weight: Arc::new(weight), ..self }
     }
 
     /// Reports finished nodes to `observer`.

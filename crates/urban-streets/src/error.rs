@@ -14,14 +14,17 @@ pub enum Error {
     #[error(
         "line or polygon {line} has the point ({x}, {y}), but coordinates must be within ±10⁹ metres"
     )]
+    #[non_exhaustive]
     BadCoordinate { line: usize, x: f64, y: f64 },
 
     /// The coordinates are degrees or feet.
     #[error("the coordinates of {crs} are not metres; project the lines first")]
+    #[non_exhaustive]
     NotMetres { crs: String },
 
     /// The work needs streets, and there are none.
     #[error("the network has no {what}")]
+    #[non_exhaustive]
     Empty { what: &'static str },
 
     /// No place for another settlement was found.
@@ -30,6 +33,7 @@ pub enum Error {
          tried was within {rejection_radius} m of a street, on barred land or cut off; widen the \
          window or lower the rejection radius"
     )]
+    #[non_exhaustive]
     NoRoom { settled: usize, requested: usize, rejection_radius: f64 },
 }
 

@@ -61,3 +61,7 @@ pub use streets::{Joining, StreetId, Streets};
 #[doc(no_inline)]
 pub use urban_core::Seed;
 pub use {geo, petgraph, urban_core};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -16,7 +16,7 @@ use proptest::prelude::*;
 #[doc(no_inline)]
 pub use urban_core::strategies::seeds;
 
-use crate::{Crossings, Joining, Network, NetworkBuilder, Rules};
+use crate::{Crossings, Joining, Network, NetworkBuilder, Rules, StreetGrowth, Window};
 
 /// One to `max_lines` polylines within 100 m of the origin, shrinking to fewer and shorter ones.
 ///
@@ -70,4 +70,18 @@ pub fn rules() -> impl Strategy<Value = Rules> + Clone {
                 max_length.map_or(Some(rules), |metres| rules.with_max_length(metres).ok())
             },
         )
+}
+
+/// [`StreetGrowth`] models of [`rules`] in a following window, some with a second period or a
+/// ring road within twenty steps.
+pub fn street_growth_models() -> impl Strategy<Value = StreetGrowth> + Clone {
+    let (change, ring) =
+        (proptest::option::of((2..20usize, rules())), proptest::option::of(1..20usize));
+    (rules(), 2.0..5.0, change, ring).prop_filter_map("a model", |(rules, margin, change, ring)| {
+        let model = StreetGrowth::new(rules).with_window(Window::following(margin).ok()?);
+        let model = change
+            .into_iter()
+            .try_fold(model, |model, (step, rules)| model.changing_at(step, rules));
+        ring.into_iter().try_fold(model.ok()?, StreetGrowth::with_ring_road_at).ok()
+    })
 }

@@ -15,17 +15,13 @@ const ANGLE_TOLERANCE: f64 = 1e-7;
 /// The rule by which segments that meet belong to one street. At a vertex of degree 2 they always
 /// do. The default is the paper's: [`transitive`](Self::transitive) at π/10.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Joining {
     max_deflection: f64,
     best_fit: bool,
 }
 
-urban_core::checked_serde!(Joining);
+urban_core::checked_deserialize!(Joining { max_deflection: f64, best_fit: bool });
 
 impl Joining {
     /// The transitive closure of R_θ (eq. 6): any two segments that turn by at most

@@ -111,13 +111,13 @@ fn access_lies_on_the_grid_asked_for_and_drives_growth() {
     let access = "streets access roads.gpkg --like town.tif --out access.tif";
     for (flags, seconds) in [("", 120.0), ("--mean", 60.0), ("--speed-field maxspeed", 100.0)] {
         let found = sandbox.json(&format!("{access} {flags}"));
-        assert!((found["max"].as_f64().unwrap() - seconds).abs() < 1e-9, "{flags}: {found}");
+        assert!((found["max_s"].as_f64().unwrap() - seconds).abs() < 1e-9, "{flags}: {found}");
     }
     sandbox
         .run("grow multi-factor --from town.tif --add 9 --accessibility access.tif=0.01 -o a.tif");
     // Only the road's western end is in the park.
     let weighted = sandbox.json(&format!("{access} --weights park.tif"));
-    assert_eq!((&weighted["min"], &weighted["total_weight"]), (&json!(0.0), &json!(1.0)));
+    assert_eq!((&weighted["min_s"], &weighted["total_weight"]), (&json!(0.0), &json!(1.0)));
     let own = sandbox.json("streets access roads.gpkg --cell-size 50 --out own.tif");
     assert_eq!([&own["rows"], &own["cols"], &own["epsg"]], [8, 20, 32618]);
 }

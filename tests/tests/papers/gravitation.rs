@@ -9,9 +9,13 @@ fn check(name: &str, model: &dyn GrowthModel, [exponent, clusters, spread, share
     let town = BuiltMap::central_cell(Shape::square(200).unwrap());
     let runs = Ensemble::new(RUNS)
         .unwrap()
-        .map(model, &town, Demand::cells(6999), Seed::new(1), |history| {
-            Clusters::of(history.last(), Neighbours::Four).sizes().to_vec()
-        })
+        .map(
+            model,
+            &town,
+            Demand::cells(6999),
+            |history| Clusters::of(history.last(), Neighbours::Four).sizes().to_vec(),
+            Seed::new(1),
+        )
         .unwrap();
     let mean = |of: &dyn Fn(&[usize]) -> usize| {
         runs.iter().map(|sizes| of(sizes)).sum::<usize>() as f64 / RUNS as f64
@@ -83,8 +87,8 @@ fn dla_has_the_dimension_of_witten_and_sander() {
             &DiffusionLimitedAggregation::new(),
             &town,
             Demand::cells(20_000),
-            Seed::new(1),
             dimension,
+            Seed::new(1),
         )
         .unwrap();
     let mean = runs.iter().sum::<f64>() / 12.0;

@@ -15,7 +15,7 @@ fn the_unwilling_neighbour_has_the_size_and_dimension_of_the_literal_rule() {
         let model = MeanField::unwilling_neighbour(beta).unwrap();
         let runs = Ensemble::new(40)
             .unwrap()
-            .map(&model, &town, Demand::cells(7999), Seed::new(1), measure)
+            .map(&model, &town, Demand::cells(7999), measure, Seed::new(1))
             .unwrap();
         let found = (
             mean(runs.iter().map(|run| run.dimension().unwrap().value)),

@@ -2,6 +2,8 @@
 //!
 //! The maps are small, so that no cell is likely to lie within rounding of a threshold.
 
+mod promises;
+
 use urban_growth::field::*;
 use urban_growth::morph::{
     Blocks, Experiment, Generator, Indicators, KernelMixture, NetworkPercolation, RandomCells,

@@ -7,7 +7,7 @@ use urban_growth::io::{Content, parse_crs, utm_frame};
 use urban_growth::prelude::*;
 
 use crate::failure::Result;
-use crate::flags::{Global, Outputs};
+use crate::flags::{Global, Outputs, metres};
 use crate::report::Report;
 
 /// Put a raster on another's grid, or on its local UTM zone
@@ -26,7 +26,7 @@ pub(crate) struct Align {
     #[arg(long, visible_alias = "to", value_name = "FILE")]
     like: Option<PathBuf>,
     /// Side of the UTM cells [default: the same area as before, to two digits]
-    #[arg(long, value_name = "METRES", conflicts_with = "like")]
+    #[arg(long, value_name = "METRES", value_parser = metres, conflicts_with = "like")]
     cell_size: Option<f64>,
     /// How values are taken
     #[arg(long, value_enum, value_name = "METHOD", default_value_t = Method::Nearest)]

@@ -74,7 +74,7 @@ impl Compare {
 /// The colours of an overlay.
 pub(super) fn legend(has_start: bool) -> Legend {
     let occurs = |outcome: &Outcome| has_start || *outcome != Outcome::BuiltBefore;
-    Outcome::ALL.into_iter().filter(occurs).fold(Legend::new(), |legend, outcome| {
+    Outcome::ALL.iter().copied().filter(occurs).fold(Legend::new(), |legend, outcome| {
         let colour = match outcome {
             Outcome::Open => Colour::new(245, 242, 234),
             Outcome::Hit => Colour::new(30, 27, 46),

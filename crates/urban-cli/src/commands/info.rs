@@ -43,7 +43,7 @@ impl Info {
             .nodata
             .map(|value| if value.is_finite() { json!(value) } else { json!(number(value)) });
         Ok(Report::default()
-            .value("format", info.format)
+            .value("format", info.format.to_string())
             .grid(&info.frame)
             .value("bands", info.bands)
             .value("nodata", nodata)
@@ -63,7 +63,7 @@ impl Info {
 
 fn vectors(info: &VectorInfo) -> Report {
     Report::default()
-        .value("format", info.format)
+        .value("format", info.format.to_string())
         .json("features", info.layers.iter().map(|layer| layer.features).sum::<usize>())
         .list("layers", info.layers.iter().map(layer))
         .line("made by", info.provenance.as_ref().map(summary))

@@ -64,7 +64,7 @@ impl LotFlags {
         let lots = features.geometries().iter().zip(years);
         let lots = lots.map(|(outline, year)| Lot::new(outline.clone(), year)).collect();
         let lots = match self.cell_size {
-            Some(side) => LandLots::on_cells_of(side, lots, features.crs().cloned())?,
+            Some(side) => LandLots::on_cells_of(lots, features.crs().cloned(), side)?,
             None => LandLots::new(lots, features.crs().cloned())?,
         };
         Ok(Parcels { lots, features, file: path.to_owned(), notes })

@@ -51,10 +51,8 @@ impl MapFlags {
     /// A map of classes, and a town on its grid in which only the exclusions mean anything.
     pub(crate) fn read_classes(&self, path: &Path, global: &Global) -> Result<(Grid<u8>, Town)> {
         let codes = self.reader(global).classes(path)?;
-        let map = BuiltMap::from_grid(&codes.map(|_| false)).map_err(|error| io::Error::File {
-            path: path.into(),
-            cause: Box::new(error.into()),
-        })?;
+        let map = BuiltMap::from_grid(&codes.map(|_| false))
+            .map_err(|error| io::Error::from(error).in_file(path))?;
         Ok((codes, self.town(map, path, global)?))
     }
 

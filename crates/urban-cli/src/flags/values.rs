@@ -75,18 +75,19 @@ impl FromStr for Coefficient {
 
 /// `FILE=COEFFICIENT`.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct WeightedFile {
+pub(crate) struct WeightedFile<C = Coefficient> {
     pub(crate) file: PathBuf,
-    pub(crate) coefficient: Coefficient,
+    pub(crate) coefficient: C,
 }
 
-impl FromStr for WeightedFile {
-    type Err = &'static str;
+impl<C: FromStr<Err: ToString>> FromStr for WeightedFile<C> {
+    type Err = String;
 
-    fn from_str(text: &str) -> Parsed<Self> {
+    fn from_str(text: &str) -> Result<Self, String> {
         let (file, coefficient) =
             text.rsplit_once('=').ok_or("expected FILE=COEFFICIENT, as in slope.tif=0.1")?;
-        Ok(Self { file: file.into(), coefficient: coefficient.parse()? })
+        let coefficient = coefficient.parse().map_err(|error: C::Err| error.to_string())?;
+        Ok(Self { file: file.into(), coefficient })
     }
 }
 

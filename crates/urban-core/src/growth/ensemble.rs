@@ -59,14 +59,15 @@ impl<'a> Ensemble<'a> {
         seed: Seed,
     ) -> Result<Probabilities> {
         let tally = Mutex::new(Array2::<Tally>::default(map.shape().dim()));
-        self.map(model, map, demand, seed, |history| {
+        let count = |history: History| {
             let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
             for (rank, cell) in history.added().enumerate() {
                 let tally = &mut tally[[cell.row, cell.col]];
                 tally.runs += 1;
                 tally.rank_sum += rank as u64;
             }
-        })?;
+        };
+        self.map(model, map, demand, count, seed)?;
         let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Probabilities { start: map.clone(), tally, runs: self.runs, seed })
     }
@@ -80,8 +81,8 @@ impl<'a> Ensemble<'a> {
         model: &dyn GrowthModel,
         map: &BuiltMap,
         demand: Demand,
-        seed: Seed,
         measure: impl Fn(History) -> T + Sync,
+        seed: Seed,
     ) -> Result<Vec<T>> {
         demand.check(map)?;
         let start = model.prepare(map)?;

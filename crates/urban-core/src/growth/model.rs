@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use crate::{BuiltMap, Demand, History, Result, Run, Seed, Step};
 
 /// Starts runs of one model on one map, sharing the set-up that does not depend on the seed.
-pub type Starter<'a> = Box<dyn Fn(Seed) -> Result<Box<dyn Process + 'a>> + Sync + 'a>;
+pub type Starter<'a> = Box<dyn Fn(Seed) -> Result<Box<dyn Process + 'a>> + Send + Sync + 'a>;
 
 /// A rule by which a town grows. The model holds parameters; a [`Process`] holds one run's state.
 ///
@@ -27,7 +29,7 @@ pub type Starter<'a> = Box<dyn Fn(Seed) -> Result<Box<dyn Process + 'a>> + Sync 
 /// assert_eq!(history.added().last(), Some(Cell::new(1, 3)));
 /// # Ok::<(), urban_core::Error>(())
 /// ```
-pub trait GrowthModel: Sync {
+pub trait GrowthModel: Send + Sync {
     /// Sets up one run from `map`. All its randomness must come from `seed`.
     ///
     /// # Errors
@@ -60,6 +62,30 @@ pub trait GrowthModel: Sync {
         self.run(map, demand, seed)?.complete()
     }
 }
+
+macro_rules! forward {
+    ($($pointer:ty),+) => {$(
+        impl<M: GrowthModel + ?Sized> GrowthModel for $pointer {
+            fn start(&self, map: &BuiltMap, seed: Seed) -> Result<Box<dyn Process + '_>> {
+                M::start(self, map, seed)
+            }
+
+            fn prepare<'a>(&'a self, map: &'a BuiltMap) -> Result<Starter<'a>> {
+                M::prepare(self, map)
+            }
+
+            fn run(&self, map: &BuiltMap, demand: Demand, seed: Seed) -> Result<Run<'_>> {
+                M::run(self, map, demand, seed)
+            }
+
+            fn grow(&self, map: &BuiltMap, demand: Demand, seed: Seed) -> Result<History> {
+                M::grow(self, map, demand, seed)
+            }
+        }
+    )+};
+}
+
+forward!(&M, Box<M>, Arc<M>);
 
 /// The state of one run of a [`GrowthModel`].
 pub trait Process: Send {

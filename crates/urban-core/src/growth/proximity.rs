@@ -33,6 +33,11 @@ impl Proximity {
     pub fn new(distance_decay: f64) -> Result<Self> {
         Ok(Self { distance_decay: check::within("distance_decay", distance_decay, -1e6..=1e6)? })
     }
+
+    /// k.
+    pub fn distance_decay(&self) -> f64 {
+        self.distance_decay
+    }
 }
 
 impl Default for Proximity {

@@ -6,11 +6,7 @@ use crate::{Parameter, Result, Seed};
 
 /// Everything that decides a sweep's results. Two sweeps of one design agree run for run.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SweepDesign {
     experiment: String,
     parameters: Vec<Parameter>,
@@ -20,7 +16,14 @@ pub struct SweepDesign {
     seed: Seed,
 }
 
-crate::checked_serde!(SweepDesign);
+crate::checked_deserialize!(SweepDesign {
+    experiment: String,
+    parameters: Vec<Parameter>,
+    outputs: Vec<String>,
+    points: usize,
+    repetitions: usize,
+    seed: Seed,
+});
 
 impl SweepDesign {
     /// One run at one point, with seed 0. `experiment` names the model and its fixed settings.
@@ -74,7 +77,7 @@ impl SweepDesign {
     }
 
     /// The number of parameter points.
-    pub fn points(&self) -> usize {
+    pub fn point_count(&self) -> usize {
         self.points
     }
 
@@ -118,17 +121,13 @@ impl SweepPoint {
 /// # Ok::<(), urban_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Shard {
     number: usize,
     count: usize,
 }
 
-crate::checked_serde!(Shard);
+crate::checked_deserialize!(Shard { number: usize, count: usize });
 
 impl Shard {
     /// The whole sweep.

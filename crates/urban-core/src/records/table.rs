@@ -9,6 +9,7 @@ use crate::{Error, Result};
 /// table.push([Some(0.3), Some(0.1)])?;
 /// table.push([Some(0.0), None])?;
 /// assert_eq!(table.select(&["moran"])?.complete().row_count(), 1);
+/// assert_eq!(table.select(&["density"])?.beside(&table.select(&["moran"])?)?, table);
 /// # Ok::<(), urban_core::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -47,9 +48,10 @@ impl Table {
     ///
     /// # Errors
     /// If there is none.
-    pub fn column(&self, name: &str) -> Result<usize> {
+    pub fn column_index(&self, name: &str) -> Result<usize> {
         let position = self.columns.iter().position(|column| column.eq_ignore_ascii_case(name));
-        position.ok_or_else(|| Error::NoColumn { name: name.into(), found: self.columns.clone() })
+        position
+            .ok_or_else(|| Error::NoSuchColumn { name: name.into(), known: self.columns.clone() })
     }
 
     /// The number of rows.
@@ -67,11 +69,31 @@ impl Table {
     /// # Errors
     /// If one is not there.
     pub fn select(&self, names: &[impl AsRef<str>]) -> Result<Self> {
-        let positions =
-            names.iter().map(|name| self.column(name.as_ref())).collect::<Result<Vec<_>>>()?;
+        let positions = names
+            .iter()
+            .map(|name| self.column_index(name.as_ref()))
+            .collect::<Result<Vec<_>>>()?;
         let values =
             self.rows().flat_map(|row| positions.iter().map(|&position| row[position])).collect();
         Ok(Self { values, ..Self::new(names.iter().map(AsRef::as_ref)) })
+    }
+
+    /// This table's columns, and then those of `right`.
+    ///
+    /// # Errors
+    /// If both have columns, and their numbers of rows differ.
+    pub fn beside(&self, right: &Self) -> Result<Self> {
+        let (expected, found) = (self.row_count(), right.row_count());
+        match (self.columns.is_empty(), right.columns.is_empty()) {
+            (true, _) => Ok(right.clone()),
+            (_, true) => Ok(self.clone()),
+            _ if expected != found => Err(Error::WrongCount { what: "rows", expected, found }),
+            _ => {
+                let rows = self.rows().zip(right.rows()).flat_map(<[_; 2]>::from);
+                let values = rows.flatten().copied().collect();
+                Ok(Self { values, ..Self::new(self.columns.iter().chain(&right.columns)) })
+            }
+        }
     }
 
     /// The rows that `keep` accepts.

@@ -13,17 +13,13 @@ use crate::{Cell, Result};
 /// # Ok::<(), urban_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct CellSize {
     width: f64,
     height: f64,
 }
 
-crate::checked_serde!(CellSize);
+crate::checked_deserialize!(CellSize { width: f64, height: f64 });
 
 impl CellSize {
     /// One metre a side, so that metres and cells are the same.

@@ -8,7 +8,7 @@ use crate::{BuiltMap, Cell, Error, Frame, Land, Result};
 /// use urban_core::{Cell, LotGrid, Shape};
 ///
 /// let lots = LotGrid::new(Shape::new(1, 4)?, vec![vec![Cell::new(0, 0), Cell::new(0, 1)], vec![Cell::new(0, 3)]])?;
-/// let map = lots.map(|lot| lot == 0);
+/// let map = lots.to_map(|lot| lot == 0);
 /// assert_eq!((map.built_count(), map.vacant_count()), (2, 1));
 /// # Ok::<(), urban_core::Error>(())
 /// ```
@@ -49,7 +49,7 @@ impl LotGrid {
     }
 
     /// The town in which the lots at the positions that `is_built` accepts are built.
-    pub fn map(&self, mut is_built: impl FnMut(usize) -> bool) -> BuiltMap {
+    pub fn to_map(&self, mut is_built: impl FnMut(usize) -> bool) -> BuiltMap {
         let mut map = self.unbuilt.clone();
         for (_, cells) in self.lots.iter().enumerate().filter(|&(lot, _)| is_built(lot)) {
             cells.iter().for_each(|&cell| map.build(cell).expect("the lots do not overlap"));

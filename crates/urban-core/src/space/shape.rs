@@ -43,17 +43,13 @@ impl fmt::Display for Cell {
 /// # Ok::<(), urban_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Shape {
     rows: usize,
     cols: usize,
 }
 
-crate::checked_serde!(Shape);
+crate::checked_deserialize!(Shape { rows: usize, cols: usize });
 
 impl Shape {
     /// The most cells that [`Shape::new`] allows, so that a slip is refused before it allocates.

@@ -1,7 +1,7 @@
 use crate::support::check;
 use crate::{Cell, Result};
 
-/// A point in a map's coordinate system.
+/// A point in a map's coordinate system. It converts to and from `(x, y)`, as `geo`'s points do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
@@ -19,6 +19,18 @@ impl Position {
     /// The point at `x` and `y`.
     pub const fn new(x: f64, y: f64) -> Self {
         Self { x, y }
+    }
+}
+
+impl From<(f64, f64)> for Position {
+    fn from((x, y): (f64, f64)) -> Self {
+        Self { x, y }
+    }
+}
+
+impl From<Position> for (f64, f64) {
+    fn from(Position { x, y }: Position) -> Self {
+        (x, y)
     }
 }
 

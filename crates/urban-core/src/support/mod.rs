@@ -1,5 +1,5 @@
 //! Plumbing shared by the workspace's crates. Not part of the public API: it may change in any
-//! release.
+//! release, so the crates depend on each other's exact versions.
 
 pub mod check;
 pub mod driver;
@@ -9,28 +9,35 @@ pub mod spectrum;
 #[cfg(feature = "proptest")]
 pub mod testing;
 
-/// Implements `Serialize` and `Deserialize` for a type that derives them under
-/// `#[serde(remote = "Self")]`, passing each value read through its `fn checked(self) -> Result`.
+/// The first few of `names`, for a message.
+pub fn listed(names: &[String]) -> String {
+    const SHOWN: usize = 30;
+    match names.len() {
+        0 => "none".to_owned(),
+        1..=SHOWN => names.join(", "),
+        count => format!("{} and {} more", names[..SHOWN].join(", "), count - SHOWN),
+    }
+}
+
+/// Implements `Deserialize` for a struct with these fields, passing each value read through its
+/// `fn checked(self) -> Result`. The unchecked form is a private twin, so nothing can skip that.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! checked_serde {
-    ($type:ty) => {
+macro_rules! checked_deserialize {
+    ($name:ident { $($(#[$attribute:meta])* $field:ident: $type:ty),+ $(,)? }) => {
         #[cfg(feature = "serde")]
-        impl serde::Serialize for $type {
-            fn serialize<S: serde::Serializer>(
-                &self,
-                to: S,
-            ) -> std::result::Result<S::Ok, S::Error> {
-                <$type>::serialize(self, to)
-            }
-        }
-
-        #[cfg(feature = "serde")]
-        impl<'de> serde::Deserialize<'de> for $type {
+        impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(
                 from: D,
             ) -> std::result::Result<Self, D::Error> {
-                <$type>::deserialize(from)?.checked().map_err(serde::de::Error::custom)
+                // It has the same name, which formats and messages show.
+                #[derive(serde::Deserialize)]
+                #[serde(deny_unknown_fields)]
+                struct $name {
+                    $($(#[$attribute])* $field: $type),+
+                }
+                let $name { $($field),+ } = serde::Deserialize::deserialize(from)?;
+                Self { $($field),+ }.checked().map_err(serde::de::Error::custom)
             }
         }
     };

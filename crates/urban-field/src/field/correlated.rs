@@ -20,16 +20,12 @@ use super::embedding::Embedding;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct CorrelatedField {
     correlation_decay: Option<f64>,
 }
 
-urban_core::checked_serde!(CorrelatedField);
+urban_core::checked_deserialize!(CorrelatedField { correlation_decay: Option<f64> });
 
 impl CorrelatedField {
     /// The field whose covariance falls with the exponent `correlation_decay` (α).

@@ -146,7 +146,7 @@ impl<'a> CorrelationEstimator<'a> {
         );
         let measure = |grown: History| roughness(grown.last().as_slice(), start.shape().cols());
         self.estimate(history.last(), history.added_count(), |field| {
-            Ensemble::new(self.runs)?.map(&model(field), &start, demand.clone(), seed, measure)
+            Ensemble::new(self.runs)?.map(&model(field), &start, demand.clone(), measure, seed)
         })
     }
 

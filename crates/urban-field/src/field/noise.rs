@@ -85,7 +85,7 @@ impl Noise {
     /// The η with which a percolation model starts on `map` when it is given `seed`.
     ///
     /// # Errors
-    /// None for any valid map.
+    /// As for [`CorrelatedField::sample`].
     pub fn sample(self, map: &BuiltMap, seed: Seed) -> Result<Grid<f32>> {
         map.layer(NoiseSource::new(self, map)?.log_noise(map, seed, 1).mapv_into(f32::exp))
     }

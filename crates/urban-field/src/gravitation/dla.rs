@@ -22,6 +22,8 @@ const LEAST_JUMP_DEPTH: usize = 2;
 /// land that nodata or excluded land cuts off from the town is never reached. On oblong
 /// cells the particles are still square, and a cell is built by the first that settles in it.
 ///
+/// Source: Witten and Sander (1981).
+///
 /// ```
 /// use urban_field::{BuiltMap, Demand, DiffusionLimitedAggregation, GrowthModel, Seed, Shape};
 ///

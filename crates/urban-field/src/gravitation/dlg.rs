@@ -25,11 +25,13 @@ const STRIDES_A_TURN: usize = 1 << 20;
 /// at each vacant cell settles with probability q / max q, q being that of
 /// [`Gravitation`](crate::Gravitation).
 ///
-/// The text that says how q is scaled is illegible in our copy; only the maximum over the vacant
-/// cells gives the paper's dendrites and cluster sizes. The walker crosses built, excluded and
+/// The maximum is over the vacant cells. That is our reading: it is the scale for q that
+/// gives the paper's dendrites and cluster sizes. The walker crosses built, excluded and
 /// nodata cells, and stays put when a step would leave the grid. At the model's own pace a step is
 /// one walker. Each new cell takes time about linear in the cells of the map, which take 32 bytes
 /// each.
+///
+/// Source: Rybski, Li, Born and Kropp (2021).
 ///
 /// ```
 /// use urban_field::{BuiltMap, Demand, DiffusionLimitedGravitation, GrowthModel, Seed, Shape};
@@ -40,17 +42,13 @@ const STRIDES_A_TURN: usize = 1 << 20;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[doc(alias = "DLG")]
 pub struct DiffusionLimitedGravitation {
     distance_decay: f64,
 }
 
-urban_core::checked_serde!(DiffusionLimitedGravitation);
+urban_core::checked_deserialize!(DiffusionLimitedGravitation { distance_decay: f64 });
 
 impl DiffusionLimitedGravitation {
     /// Attraction that falls with the exponent `distance_decay` (γ). A large one gives dendrites.

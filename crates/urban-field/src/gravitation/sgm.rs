@@ -23,6 +23,8 @@ use super::sgm_sampler::Sampler;
 /// Set-up is linear in the cells, at 20 bytes each (with nodata, one FFT and 70 bytes); after
 /// that, the cost of a new cell does not depend on the size of the map.
 ///
+/// Source: Rybski, Li, Born and Kropp (2021).
+///
 /// ```
 /// use urban_field::{BuiltMap, Demand, Gravitation, GrowthModel, Seed, Shape};
 ///
@@ -32,18 +34,14 @@ use super::sgm_sampler::Sampler;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[doc(alias = "SGM")]
 pub struct Gravitation {
     distance_decay: f64,
     cells_per_iteration: f64,
 }
 
-urban_core::checked_serde!(Gravitation);
+urban_core::checked_deserialize!(Gravitation { distance_decay: f64, cells_per_iteration: f64 });
 
 impl Gravitation {
     /// Attraction that falls with the exponent `distance_decay` (γ). A small one scatters the town.

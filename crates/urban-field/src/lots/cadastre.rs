@@ -55,7 +55,7 @@ impl LandLots {
         let mut areas: Vec<f64> = lots.iter().map(|lot| lot.outline.unsigned_area()).collect();
         areas.sort_by(f64::total_cmp);
         let side = areas.get(areas.len() / 2).map_or(1.0, |area| area.sqrt().round().max(1.0));
-        Self::on_cells_of(side, lots, crs)
+        Self::on_cells_of(lots, crs, side)
     }
 
     /// On square cells of `metres`.
@@ -63,7 +63,7 @@ impl LandLots {
     /// # Errors
     /// If there is no lot, one has no finite outline, the system is not in metres, the grid would
     /// be too large, or the cells are too coarse for each lot to have one.
-    pub fn on_cells_of(metres: f64, lots: Vec<Lot>, crs: Option<Crs>) -> Result<Self> {
+    pub fn on_cells_of(lots: Vec<Lot>, crs: Option<Crs>, metres: f64) -> Result<Self> {
         if let Some(crs) = crs.as_ref().filter(|crs| crs.unit() != Unit::Metres(1.0)) {
             return Err(Error::NoGroundDistances {
                 reason: format!("the coordinates of {crs} are not metres"),
@@ -110,7 +110,7 @@ impl LandLots {
 
     /// The town at the end of `year`.
     pub fn map_at(&self, year: i32) -> BuiltMap {
-        self.grid.map(|lot| self.lots[lot].is_built_by(year))
+        self.grid.to_map(|lot| self.lots[lot].is_built_by(year))
     }
 
     /// The number of lots that are built by the end of `year`.

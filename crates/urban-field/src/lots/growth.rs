@@ -4,21 +4,9 @@ use urban_core::{Calibrate, Cell, Error, LotGrid, Result, Seed};
 
 use super::cadastre::lay_out;
 use super::division::divide;
-use super::{LandLots, Lot};
+use super::{GrownLot, LandLots, Lot, LotHistory};
 use crate::Noise;
 use crate::field::NoiseSource;
-
-/// A lot at the end of a [`LotGrowth`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct GrownLot {
-    /// Its outline, and its real year if it was built at the start, or else its simulated one.
-    pub lot: Lot,
-    /// The position of the lot that it is, or is a piece of.
-    pub source: usize,
-    /// Whether it is a piece of a divided lot.
-    pub is_piece: bool,
-}
 
 /// Percolation on land lots (section 5). In each step the vacant lots of smallest η/p are built
 /// whole, p being the geometric mean of a raster model's threshold over the lot.
@@ -29,9 +17,11 @@ pub struct GrownLot {
 /// Only the model's threshold is used, with its first period's coefficients; the noise is
 /// [this type's](Self::with_noise). To change coefficients, grow each period from the last's lots.
 ///
+/// Source: the [Montargis study](crate#sources). A step costs one threshold of the raster model,
+/// and one more for each round of division.
+///
 /// ```
-/// use geo::Rect;
-/// use urban_field::{Density, LandLots, Lot, LotGrowth, Seed};
+/// use urban_field::{Density, LandLots, Lot, LotGrowth, Seed, geo::Rect};
 ///
 /// let lots = (0..100).map(|i| {
 ///     let (x, y) = (f64::from(i % 10) * 20.0, f64::from(i / 10) * 20.0);
@@ -39,7 +29,7 @@ pub struct GrownLot {
 /// });
 /// let town = LandLots::new(lots.collect(), None)?;
 /// let grown = LotGrowth::new(Density::default()).grow(&town, 1900, &[(1920, 10), (1940, 35)].into(), Seed::new(1))?;
-/// assert_eq!(grown.iter().filter(|grown| grown.lot.is_built_by(1940)).count(), 35);
+/// assert_eq!(grown.built_count_at(1940), 35);
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -73,6 +63,21 @@ impl<M: Calibrate> LotGrowth<M> {
         })
     }
 
+    /// The model that steers.
+    pub fn model(&self) -> &M {
+        &self.model
+    }
+
+    /// The randomness.
+    pub fn noise(&self) -> Noise {
+        self.noise
+    }
+
+    /// The largest undivided area, in square metres, if lots are divided.
+    pub fn division(&self) -> Option<f64> {
+        self.most_area
+    }
+
     /// Grows the town as it was in `start`, so that as many lots are built by each of `years` as
     /// really were.
     ///
@@ -84,7 +89,7 @@ impl<M: Calibrate> LotGrowth<M> {
         start: i32,
         years: impl IntoIterator<Item = i32>,
         seed: Seed,
-    ) -> Result<Vec<GrownLot>> {
+    ) -> Result<LotHistory> {
         self.grow(
             town,
             start,
@@ -104,7 +109,7 @@ impl<M: Calibrate> LotGrowth<M> {
         start: i32,
         built_by: &std::collections::BTreeMap<i32, usize>,
         seed: Seed,
-    ) -> Result<Vec<GrownLot>> {
+    ) -> Result<LotHistory> {
         let frame = town.grid().frame();
         if let Some(area) = self.most_area {
             check::within(
@@ -128,7 +133,7 @@ impl<M: Calibrate> LotGrowth<M> {
             let built = run.lots.iter().filter(|grown| grown.lot.year.is_some()).count();
             let demand = check::at_least("the number of built lots", total, built)? - built;
             let chosen = loop {
-                let map = run.grid.map(|lot| run.lots[lot].lot.year.is_some());
+                let map = run.grid.to_map(|lot| run.lots[lot].lot.year.is_some());
                 let (log_noise, log_threshold) = (
                     noise.log_noise(&map, seed, step),
                     self.model.terms(&map)?.log_weights(&values)?,
@@ -152,7 +157,7 @@ impl<M: Calibrate> LotGrowth<M> {
             }
             chosen.into_iter().for_each(|lot| run.lots[lot].lot.year = Some(year));
         }
-        Ok(run.lots)
+        Ok(LotHistory { lots: run.lots, start, crs: frame.crs().cloned() })
     }
 }
 

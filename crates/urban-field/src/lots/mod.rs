@@ -3,6 +3,8 @@
 mod cadastre;
 mod division;
 mod growth;
+mod history;
 
 pub use cadastre::{LandLots, Lot};
-pub use growth::{GrownLot, LotGrowth};
+pub use growth::LotGrowth;
+pub use history::{GrownLot, LotHistory};

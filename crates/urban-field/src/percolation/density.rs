@@ -20,6 +20,8 @@ const NAME: &str = "the density model";
 /// above that, at φ's rate of decay. A step takes time linear in the cells for a short range, and
 /// a run about 30 bytes a cell.
 ///
+/// Source: the [Montargis study](crate#sources).
+///
 /// ```
 /// use urban_field::{BuiltMap, Demand, Density, GrowthModel, Length, Seed, Shape};
 ///

@@ -15,6 +15,8 @@ use crate::Noise;
 /// At its own pace, step t builds every cell with η < exp(−λr/t). For an exact demand, each step
 /// takes the vacant cells of smallest η/p. A step takes time linear in the cells.
 ///
+/// Source: Makse and others (1998), as the [Montargis study](crate#sources) gives it.
+///
 /// ```
 /// use urban_field::{BuiltMap, Cell, Demand, Gradient, GrowthModel, Length, Seed, Shape};
 ///
@@ -24,11 +26,7 @@ use crate::Noise;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[doc(alias = "Makse", alias = "lambda")]
 pub struct Gradient {
     range: Length,
@@ -36,7 +34,7 @@ pub struct Gradient {
     noise: Noise,
 }
 
-urban_core::checked_serde!(Gradient);
+urban_core::checked_deserialize!(Gradient { range: Length, centres: Vec<Centre>, noise: Noise });
 percolates!(Gradient);
 
 impl Gradient {

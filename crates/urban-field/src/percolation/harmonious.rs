@@ -25,6 +25,8 @@ const FITTING_TOLERANCE: f64 = 1e-4;
 /// η < ρ. For an exact demand, t is `time` throughout and each step takes the vacant cells of
 /// smallest η/ρ. Conjugate gradients solve for ρ in about 15/√(1 − t) convolutions at most.
 ///
+/// Source: the [Montargis study](crate#sources).
+///
 /// ```
 /// use urban_field::{BuiltMap, Demand, GrowthModel, Harmonious, Length, Seed, Shape};
 ///

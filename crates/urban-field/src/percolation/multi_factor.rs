@@ -22,6 +22,8 @@ const NAME: &str = "a factor of density or nearness";
 /// largest value that the exponential takes in the study area. A step costs one convolution for
 /// each density.
 ///
+/// Source: the [Montargis study](crate#sources).
+///
 /// ```
 /// use urban_field::{BuiltMap, Centre, Demand, Factor, Grid, GrowthModel, Length, MultiFactor, Seed, Shape};
 ///
@@ -109,6 +111,11 @@ impl MultiFactor {
             Err(error) => return Err(error),
         }
         Ok(Product { model: self, effects })
+    }
+
+    /// C, if it was set.
+    pub fn normaliser(&self) -> Option<f64> {
+        self.normaliser
     }
 }
 

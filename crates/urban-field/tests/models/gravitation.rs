@@ -30,7 +30,7 @@ fn last_cells(model: &dyn GrowthModel, map: &BuiltMap, cells: usize, runs: usize
     let mut counts = vec![0; map.shape().cell_count()];
     for index in Ensemble::new(runs)
         .unwrap()
-        .map(model, map, Demand::cells(cells), Seed::new(1), last)
+        .map(model, map, Demand::cells(cells), last, Seed::new(1))
         .unwrap()
     {
         counts[index] += 1;

@@ -30,7 +30,7 @@ fn one_thread_and_two_give_the_same_maps() {
             pool.install(|| {
                 let members = Ensemble::new(2)
                     .unwrap()
-                    .map(model, &town, demand.clone(), seed, |history| history)
+                    .map(model, &town, demand.clone(), |history| history, seed)
                     .unwrap();
                 assert_eq!(members[1], model.grow(&town, demand, seed.child(1)).unwrap());
                 members

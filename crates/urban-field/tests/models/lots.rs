@@ -1,4 +1,6 @@
 use geo::{Area, BooleanOps, Rect, Rotate};
+use proptest::prelude::*;
+use urban_field::strategies::{land_lots, lot_growth_models, seeds};
 use urban_field::*;
 
 /// 12 × 12 lots of 20 m, built outwards from a corner, and a slanted farm beside them.
@@ -25,12 +27,9 @@ fn the_number_of_built_lots_follows_the_record() {
         .follow_record(&town(), 1910, [1930, 1935, 1970], Seed::new(1))
         .unwrap();
     for year in [1910, 1930, 1935, 1970] {
-        assert_eq!(
-            grown.iter().filter(|grown| grown.lot.is_built_by(year)).count(),
-            town().built_count_at(year)
-        );
+        assert_eq!(grown.built_count_at(year), town().built_count_at(year));
     }
-    let early = grown.iter().filter(|grown| grown.lot.year == Some(1930));
+    let early = grown.lots().iter().filter(|grown| grown.lot.year == Some(1930));
     assert!(early.filter(|grown| town().lots()[grown.source].is_built_by(1945)).count() > 18);
 }
 
@@ -38,10 +37,10 @@ fn the_number_of_built_lots_follows_the_record() {
 fn a_large_lot_is_divided_only_when_it_is_about_to_be_built() {
     let model = LotGrowth::new(Density::default()).with_division(1000.0).unwrap();
     let grow = |lots| model.grow(&town(), 1900, &[(1950, lots)].into(), Seed::new(1)).unwrap();
-    assert_eq!(grow(3).len(), 145);
+    assert_eq!(grow(3).lots().len(), 145);
     let late = grow(140);
     let pieces: Vec<_> =
-        late.iter().filter(|grown| grown.is_piece).map(|grown| &grown.lot.outline).collect();
+        late.lots().iter().filter(|grown| grown.is_piece).map(|grown| &grown.lot.outline).collect();
     assert!(
         pieces.len() == 16
             && pieces.iter().all(|piece| (piece.unsigned_area() - 900.0).abs() < 0.1)
@@ -50,7 +49,7 @@ fn a_large_lot_is_divided_only_when_it_is_about_to_be_built() {
         .iter()
         .fold(town().lots()[144].outline.clone(), |left, piece| left.difference(*piece));
     assert!(whole.unsigned_area() < 0.1);
-    assert_eq!(late.iter().filter(|grown| grown.lot.year.is_some()).count(), 140);
+    assert_eq!(late.added_count(), 139);
 }
 
 #[test]
@@ -59,7 +58,7 @@ fn even_the_smallest_lot_has_a_cell_of_its_own() {
         Lot::new(Rect::new((f64::from(i), 0.0), (f64::from(i) + 1.0, 1.0)).to_polygon(), None)
     });
     assert!(
-        LandLots::on_cells_of(10.0, specks.collect(), None)
+        LandLots::on_cells_of(specks.collect(), None, 10.0)
             .unwrap()
             .grid()
             .lots()
@@ -78,4 +77,16 @@ fn impossible_counts_are_refused() {
         );
     }
     assert!(LandLots::new(Vec::new(), None).is_err());
+}
+
+proptest! {
+    #![proptest_config(urban_core::support::testing::seeded(32))]
+
+    #[test]
+    fn any_town_follows_its_record(town in land_lots(6), model in lot_growth_models(), seed in seeds()) {
+        let history = model.follow_record(&town, 1920, [1950, 2000], seed)?;
+        for year in [1900, 1920, 1950, 2000] {
+            prop_assert_eq!(history.built_count_at(year), town.built_count_at(year));
+        }
+    }
 }

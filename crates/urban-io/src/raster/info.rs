@@ -1,14 +1,14 @@
 use urban_core::Frame;
 
 use super::{ClassCount, Raster, classes};
-use crate::Provenance;
+use crate::{Format, Provenance};
 
 /// What a raster file holds, from [`Reader::info`](crate::Reader::info).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RasterInfo {
-    /// The name of the format, for people.
-    pub format: &'static str,
+    /// The file's format.
+    pub format: Format,
     /// The shape, the place and the size of the cells.
     pub frame: Frame,
     /// The number of bands. The figures below are those of the one that was read.
@@ -33,7 +33,7 @@ impl Raster {
     pub(crate) fn info(&self) -> RasterInfo {
         let values = || self.grid.iter().flatten().copied();
         RasterInfo {
-            format: self.format.name(),
+            format: self.format,
             frame: self.grid.frame().clone(),
             bands: self.bands,
             nodata: self.nodata,

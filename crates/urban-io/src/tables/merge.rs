@@ -15,7 +15,7 @@ use crate::{Error, Result, SweepReader, SweepWriter};
 ///
 /// ```no_run
 /// let design = urban_io::merge_sweeps(&["blocks-1.csv", "blocks-2.csv"], "blocks.csv")?;
-/// println!("{} points of {}", design.points(), design.experiment());
+/// println!("{} points of {}", design.point_count(), design.experiment());
 /// # Ok::<(), urban_io::Error>(())
 /// ```
 pub fn merge_sweeps(shards: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<SweepDesign> {

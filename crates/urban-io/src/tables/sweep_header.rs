@@ -49,7 +49,7 @@ impl Header {
     }
 
     pub(super) fn points(&self) -> Range<usize> {
-        self.shard.points_of(self.design.points())
+        self.shard.points_of(self.design.point_count())
     }
 
     pub(super) fn names(&self) -> String {
@@ -68,7 +68,7 @@ impl Header {
             let ranges = design.parameters().iter().map(|it| format!("{} {:?}", it.name, it.range));
             [
                 format!("the experiment {}", design.experiment()),
-                format!("{} points", design.points()),
+                format!("{} points", design.point_count()),
                 format!("{} repetitions", design.repetitions()),
                 format!("seed {}", design.seed()),
                 format!("the ranges {}", ranges.collect::<Vec<_>>().join(", ")),

@@ -18,18 +18,22 @@ use crate::Result;
 /// coordinate system. Read the features [into the frame's](crate::VectorReader::projected_to).
 ///
 /// ```
-/// use urban_core::{Cell, Frame, Shape};
+/// use urban_core::{Cell, Shape};
 /// use urban_io::{Features, distance_layer, geo::wkt};
 ///
-/// let river = Features::new([wkt!(LINESTRING(-2. -9., -2. 9.)).into()], None);
-/// let metres = distance_layer(&river, &Frame::from(Shape::square(5)?))?;
+/// let river = Features::new([wkt!(LINESTRING(-2. -9., -2. 9.))], None);
+/// let metres = distance_layer(&river, Shape::square(5)?)?;
 /// assert_eq!(metres.get(Cell::new(0, 3)), Some(&5.5));
 /// # Ok::<(), urban_io::Error>(())
 /// ```
-pub fn distance_layer(features: &Features, frame: &Frame) -> Result<Grid<f64>> {
+pub fn distance_layer<G: Clone + Into<Geometry>>(
+    features: &Features<G>,
+    frame: impl Into<Frame>,
+) -> Result<Grid<f64>> {
+    let frame = &frame.into();
     check_system(features.crs(), frame)?;
     let (size, mut parts) = (frame.cell_size()?, Parts::default());
-    features.geometries().iter().for_each(|geometry| parts.add(geometry));
+    features.geometries().iter().for_each(|geometry| parts.add(&geometry.clone().into()));
     let on_ground = |point: Coord| {
         let cells = frame.transform().locate(Position::new(point.x, point.y));
         [cells.x * size.width(), cells.y * size.height()]
@@ -111,6 +115,6 @@ mod tests {
                 "{cell}"
             );
         }
-        assert!(distance_layer(&Features::new([], None), &frame).is_err());
+        assert!(distance_layer(&Features::<Geometry>::new([], None), &frame).is_err());
     }
 }

@@ -142,7 +142,10 @@ impl<G> Features<G> {
     }
 
     pub(super) fn column(&self, name: &str) -> Result<&Column> {
-        let missing = || Error::NoSuchField { name: name.to_owned(), found: list(self.fields()) };
+        let missing = || Error::NoSuchField {
+            name: name.to_owned(),
+            known: self.fields().map(String::from).collect(),
+        };
         self.table.find(name).ok_or_else(missing)
     }
 
@@ -172,16 +175,5 @@ impl<G: BoundingRect<f64>> Features<G> {
             let low = (a.min().x.min(b.min().x), a.min().y.min(b.min().y));
             Rect::new(low, (a.max().x.max(b.max().x), a.max().y.max(b.max().y)))
         })
-    }
-}
-
-/// The first of these names, for a message.
-pub(super) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const SHOWN: usize = 20;
-    let names: Vec<&str> = names.into_iter().collect();
-    match names.len() {
-        0 => "none".to_owned(),
-        1..=SHOWN => names.join(", "),
-        count => format!("{} and {} more", names[..SHOWN].join(", "), count - SHOWN),
     }
 }

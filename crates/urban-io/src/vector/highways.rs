@@ -1,6 +1,5 @@
 use std::collections::BTreeSet;
 
-use super::features::list;
 use super::{Features, Value};
 use crate::{Error, Result};
 
@@ -59,7 +58,7 @@ impl Highways {
         let kept: Vec<bool> = rows.collect();
         if !kept.contains(&true) {
             let found: BTreeSet<String> = column.values().map(class_of).collect();
-            return Err(Error::NoHighways { found: list(found.iter().map(String::as_str)) });
+            return Err(Error::NoHighways { known: found.into_iter().collect() });
         }
         Ok(kept)
     }

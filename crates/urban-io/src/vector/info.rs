@@ -11,8 +11,8 @@ use crate::{Provenance, Result};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VectorInfo {
-    /// The name of the format, for people.
-    pub format: &'static str,
+    /// The file's format.
+    pub format: Format,
     /// Its layers. Only a GeoPackage has more or fewer than one.
     pub layers: Vec<LayerInfo>,
     /// What made the file, if these libraries did.
@@ -52,11 +52,11 @@ impl VectorInfo {
             }
             _ => vec![layer.map(str::to_owned)],
         };
-        let mut info = Self { format: Format::GeoPackage.name(), layers: vec![], provenance: None };
+        let mut info = Self { format: Format::GeoPackage, layers: vec![], provenance: None };
         for name in names {
             let draft = super::read(path, name.as_deref(), Theme::Everything)?;
             info.layers.push(LayerInfo::of(name, &draft));
-            (info.format, info.provenance) = (draft.format.name(), draft.features.provenance);
+            (info.format, info.provenance) = (draft.format, draft.features.provenance);
         }
         Ok(info)
     }

@@ -64,8 +64,7 @@ fn read(path: &Path, layer: Option<&str>, theme: Theme) -> Result<Draft> {
         #[cfg(feature = "geopackage")]
         (Format::GeoPackage, _) => geopackage::read(path, layer, theme),
         (_, Some(name)) if format != Format::GeoPackage => {
-            let found = format!("none, as a {} file has no layers", format.name());
-            Err(Error::NoSuchLayer { name: name.to_owned(), found })
+            Err(Error::NoSuchLayer { name: name.to_owned(), known: Vec::new() })
         }
         #[cfg(feature = "geojson")]
         (Format::GeoJson, _) => geojson::read(path),

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use tiff_core::{Tag, TagValue};
 use tiff_writer::{ImageBuilder, TiffWriter, WriteOptions};
 use urban_core::{Grid, Seed};
+use urban_io::strategies::{placed_grids, placed_lines};
 use urban_io::{Content, Provenance, Reader, Writer, read_raster};
 
 use crate::{Folder, UTM, assert_fails, cases, frame, numbered, writer};
@@ -24,6 +25,19 @@ proptest! {
         let layer = Grid::from_fn(frame(3, UTM, "32618"), |cell| value(cell.row * 3 + cell.col));
         let layer = layer.masked(|value| value.is_nan());
         prop_assert_eq!(read_raster(Folder::new().layer(name, &layer)).unwrap(), layer);
+    }
+
+    #[test]
+    fn any_placed_grid_comes_back(layer in placed_grids(6, -1e6..1e6)) {
+        prop_assert_eq!(read_raster(Folder::new().layer("a.tif", &layer))?, layer);
+    }
+
+    #[test]
+    fn any_placed_lines_come_back(lines in placed_lines(4)) {
+        let folder = Folder::new();
+        writer().features(folder.path("a.gpkg"), &lines)?;
+        let read = urban_io::read_streets(folder.path("a.gpkg"))?;
+        prop_assert_eq!((read.geometries(), read.crs()), (lines.geometries(), lines.crs()));
     }
 }
 

@@ -20,8 +20,8 @@ pub enum Outcome {
 
 impl Outcome {
     /// Every outcome, in the order of their [codes](Self::code).
-    pub const ALL: [Self; 5] =
-        [Self::Open, Self::BuiltBefore, Self::Hit, Self::Miss, Self::FalseAlarm];
+    pub const ALL: &'static [Self] =
+        &[Self::Open, Self::BuiltBefore, Self::Hit, Self::Miss, Self::FalseAlarm];
 
     /// The number that stands for it in a raster, from 0 to 4.
     pub fn code(self) -> u8 {

@@ -9,20 +9,18 @@ use super::canvas::{Canvas, random_cell, whole};
 /// Rectangular buildings of random height and width, centred on random cells. They may overlap,
 /// and are cut at the edge.
 ///
+/// Source: Raimbault and Perret (2019). It takes time linear in the cells and the blocks' area.
+///
 /// See the [crate's front page](crate) for an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Blocks {
     count: usize,
     min_side: usize,
     max_side: usize,
 }
 
-urban_core::checked_serde!(Blocks);
+urban_core::checked_deserialize!(Blocks { count: usize, min_side: usize, max_side: usize });
 
 impl Blocks {
     /// `count` blocks (N_B), each side drawn evenly from `sides` (m_B to M_B), in cells.

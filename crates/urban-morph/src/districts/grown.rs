@@ -27,6 +27,16 @@ impl<M> Grown<M> {
     pub fn new(model: M, built_share: f64) -> Result<Self> {
         Ok(Self { model, built_share: check::within("built_share", built_share, 0.0..=1.0)? })
     }
+
+    /// The model that grows.
+    pub fn model(&self) -> &M {
+        &self.model
+    }
+
+    /// The density at which it stops.
+    pub fn built_share(&self) -> f64 {
+        self.built_share
+    }
 }
 
 impl<M: GrowthModel> Generator for Grown<M> {

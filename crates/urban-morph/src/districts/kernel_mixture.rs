@@ -9,6 +9,8 @@ use super::canvas::{built_if, random_cell, whole};
 /// The printed eq. 1 divides the sum by the number of kernels, which would leave the paper's own
 /// example empty, so the threshold applies to the plain sum. It takes time N_K × cells.
 ///
+/// Source: Raimbault and Perret (2019).
+///
 /// ```
 /// use urban_morph::{Generator, KernelMixture, Seed, Shape};
 ///
@@ -17,18 +19,14 @@ use super::canvas::{built_if, random_cell, whole};
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct KernelMixture {
     count: usize,
     range: f64,
     threshold: f64,
 }
 
-urban_core::checked_serde!(KernelMixture);
+urban_core::checked_deserialize!(KernelMixture { count: usize, range: f64, threshold: f64 });
 
 impl KernelMixture {
     /// `count` kernels (N_K) of `range` cells (d_K), cut at `threshold` (θ_K).

@@ -15,4 +15,4 @@ pub use kernel_mixture::KernelMixture;
 pub use network_percolation::NetworkPercolation;
 pub use random_cells::RandomCells;
 pub use tables::{comparable_districts, filter_districts, published_districts};
-pub use windows::Windows;
+pub use windows::DistrictWindows;

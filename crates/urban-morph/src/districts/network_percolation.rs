@@ -15,6 +15,8 @@ const SPACING: usize = 5;
 /// with probability p_P. The paper stops when the exits equal N_P; since a round can jump past
 /// that, this stops at N_P or more. It takes O(n log n) time for n links, however small p_P is.
 ///
+/// Source: Raimbault and Perret (2019).
+///
 /// ```
 /// use urban_morph::{Generator, NetworkPercolation, Seed, Shape};
 ///
@@ -24,18 +26,18 @@ const SPACING: usize = 5;
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct NetworkPercolation {
     probability: f64,
     exits: usize,
     street_width: f64,
 }
 
-urban_core::checked_serde!(NetworkPercolation);
+urban_core::checked_deserialize!(NetworkPercolation {
+    probability: f64,
+    exits: usize,
+    street_width: f64,
+});
 
 impl NetworkPercolation {
     /// Links open with `probability` (p_P) until `exits` (N_P) nodes on the edge are joined. Cells

@@ -6,6 +6,8 @@ use super::canvas::built_if;
 
 /// The null generator: each cell is built independently.
 ///
+/// Source: Raimbault and Perret (2019). It takes time linear in the cells.
+///
 /// ```
 /// use urban_morph::{Generator, RandomCells, Seed, Shape};
 ///
@@ -14,16 +16,12 @@ use super::canvas::built_if;
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct RandomCells {
     probability: f64,
 }
 
-urban_core::checked_serde!(RandomCells);
+urban_core::checked_deserialize!(RandomCells { probability: f64 });
 
 impl RandomCells {
     /// Builds each cell with this `probability` (d_R).

@@ -31,7 +31,7 @@ const PUBLISHED: [[&str; 2]; 9] = [
 /// # Errors
 /// If there is no `density` column.
 pub fn filter_districts(table: &Table) -> Result<Table> {
-    let density = table.column("density")?;
+    let density = table.column_index("density")?;
     Ok(table
         .filter(|row| row[density].is_some_and(|density| density > 0.05 && density < 0.8))
         .complete())
@@ -70,7 +70,7 @@ pub fn published_districts(table: &Table) -> Result<Table> {
 /// # Errors
 /// If one of the five is missing.
 pub fn comparable_districts(table: &Table) -> Result<Table> {
-    let Ok(moran) = table.column("published_moran") else {
+    let Ok(moran) = table.column_index("published_moran") else {
         return table.select(&Indicators::COMPARABLE);
     };
     let mut converted = Table::new(Indicators::COMPARABLE);

@@ -8,14 +8,14 @@ const MOST_WINDOWS: usize = 100_000_000;
 ///
 /// ```
 /// use urban_core::Position;
-/// use urban_morph::Windows;
+/// use urban_morph::DistrictWindows;
 ///
-/// let windows = Windows::over(Position::new(0.0, 0.0), Position::new(2000.0, 1200.0), None)?;
+/// let windows = DistrictWindows::over(Position::new(0.0, 0.0), Position::new(2000.0, 1200.0), None)?;
 /// assert_eq!(windows.tiles()?.count(), 4 * 3);
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct Windows {
+pub struct DistrictWindows {
     south_west: Position,
     north_east: Position,
     crs: Option<Crs>,
@@ -23,7 +23,7 @@ pub struct Windows {
     shape: Shape,
 }
 
-impl Windows {
+impl DistrictWindows {
     /// The paper's windows, 500 m and 50 cells a side, over a rectangle in a metric system.
     ///
     /// # Errors

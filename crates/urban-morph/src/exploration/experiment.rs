@@ -1,11 +1,11 @@
 use std::fmt;
+use std::sync::Arc;
 
-use urban_core::support::check;
-use urban_core::{Error, Generator, Parameter, Result, Scale, Seed, Shape, Tunable};
+use urban_core::{Error, Generator, Parameter, Result, Seed, Shape, Tunable};
 
 use crate::Indicators;
 
-type Trial<'a> = Box<dyn Fn(&[f64], Seed) -> Result<Vec<Option<f64>>> + Sync + 'a>;
+type Trial<'a> = Arc<dyn Fn(&[f64], Seed) -> Result<Vec<Option<f64>>> + Send + Sync + 'a>;
 
 /// A random function from parameter values to named outputs: what a [`Sweep`](crate::Sweep) or an
 /// [`Optimiser`](crate::Optimiser) runs.
@@ -22,6 +22,7 @@ type Trial<'a> = Box<dyn Fn(&[f64], Seed) -> Result<Vec<Option<f64>>> + Sync + '
 /// assert_eq!(own.run(&[3.0], Seed::new(1))?, [Some(9.0)]);
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Experiment<'a> {
     name: String,
     parameters: Vec<Parameter>,
@@ -39,14 +40,14 @@ impl<'a> Experiment<'a> {
         name: impl Into<String>,
         parameters: Vec<Parameter>,
         outputs: impl IntoIterator<Item = impl Into<String>>,
-        trial: impl Fn(&[f64], Seed) -> Result<Vec<Option<f64>>> + Sync + 'a,
+        trial: impl Fn(&[f64], Seed) -> Result<Vec<Option<f64>>> + Send + Sync + 'a,
     ) -> Result<Self> {
-        parameters.iter().try_for_each(check_range)?;
+        parameters.iter().try_for_each(Parameter::check)?;
         Ok(Self {
             name: name.into(),
             parameters,
             outputs: outputs.into_iter().map(Into::into).collect(),
-            trial: Box::new(trial),
+            trial: Arc::new(trial),
         })
     }
 
@@ -54,11 +55,11 @@ impl<'a> Experiment<'a> {
     ///
     /// # Errors
     /// As for [`new`](Self::new).
-    pub fn of_model<M: Tunable + Sync + 'a>(
+    pub fn of_model<M: Tunable + Send + Sync + 'a>(
         name: impl Into<String>,
         model: M,
         outputs: impl IntoIterator<Item = impl Into<String>>,
-        measure: impl Fn(&M, Seed) -> Result<Vec<Option<f64>>> + Sync + 'a,
+        measure: impl Fn(&M, Seed) -> Result<Vec<Option<f64>>> + Send + Sync + 'a,
     ) -> Result<Self> {
         Self::new(name, model.parameters(), outputs, move |values, seed| {
             measure(&model.with_values(values)?, seed)
@@ -93,13 +94,13 @@ impl<'a> Experiment<'a> {
         parameter: &str,
         range: std::ops::RangeInclusive<f64>,
     ) -> Result<Self> {
-        let found: Vec<String> = self.parameters.iter().map(|each| each.name.clone()).collect();
-        let position = found
+        let known: Vec<String> = self.parameters.iter().map(|each| each.name.clone()).collect();
+        let position = known
             .iter()
             .position(|name| name == parameter)
-            .ok_or_else(|| Error::NoParameter { name: parameter.into(), found })?;
+            .ok_or_else(|| Error::NoSuchParameter { name: parameter.into(), known })?;
         self.parameters[position].range = range;
-        check_range(&self.parameters[position]).map(|()| self)
+        self.parameters[position].check().map(|()| self)
     }
 
     /// The name.
@@ -143,23 +144,6 @@ impl<'a> Experiment<'a> {
             .map(|(parameter, &fraction)| parameter.at(fraction))
             .collect()
     }
-}
-
-fn check_range(parameter: &Parameter) -> Result<()> {
-    check::non_negative(
-        "the width of a parameter's range",
-        parameter.range.end() - parameter.range.start(),
-    )?;
-    for &bound in [parameter.range.start(), parameter.range.end()]
-        .into_iter()
-        .filter(|_| parameter.scale == Scale::Integer)
-    {
-        check::that("a bound of a whole parameter", bound, bound.fract() == 0.0, "a whole number")?;
-    }
-    if parameter.scale == Scale::Logarithmic {
-        check::positive("the start of a logarithmic range", *parameter.range.start())?;
-    }
-    Ok(())
 }
 
 impl fmt::Debug for Experiment<'_> {

@@ -63,7 +63,7 @@ impl<'a> Sweep<'a> {
 
     /// All the points. An item is an error if the model fails there.
     pub fn points(&self) -> impl Iterator<Item = Result<SweepPoint>> + '_ {
-        self.points_in(0..self.design.points())
+        self.points_in(0..self.design.point_count())
     }
 
     /// The points whose indices lie in `indices`.
@@ -72,7 +72,7 @@ impl<'a> Sweep<'a> {
         indices: Range<usize>,
     ) -> impl Iterator<Item = Result<SweepPoint>> + '_ {
         let (end, batch) = (
-            indices.end.min(self.design.points()),
+            indices.end.min(self.design.point_count()),
             RUNS_A_BATCH.div_ceil(self.design.repetitions()).max(parallel::threads()),
         );
         (indices.start..end).step_by(batch).flat_map(move |first| {

@@ -1,9 +1,10 @@
 use std::fmt;
+use std::sync::Arc;
 
 use urban_core::{BuiltMap, Calibrate, GrowthModel, Parameter, Result, Terms};
 
 /// [`Calibrate`], in a form that can be boxed.
-trait Family: Sync {
+trait Family: Send + Sync {
     fn terms_at(&self, values: &[f64], map: &BuiltMap) -> Result<Terms>;
     fn model_at(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>>;
 }
@@ -21,10 +22,11 @@ impl<M: Calibrate> Family for M {
 /// A model to be fitted, under a name: any that implements [`Calibrate`], with its drivers.
 ///
 /// See [`Fitter`](crate::Fitter) for an example.
+#[derive(Clone)]
 pub struct Candidate<'a> {
     name: String,
     parameters: Vec<Parameter>,
-    family: Box<dyn Family + 'a>,
+    family: Arc<dyn Family + 'a>,
     pub(crate) is_reversible: bool,
 }
 
@@ -34,7 +36,7 @@ impl<'a> Candidate<'a> {
         Self {
             name: name.into(),
             parameters: model.parameters(),
-            family: Box::new(model),
+            family: Arc::new(model),
             is_reversible: false,
         }
     }

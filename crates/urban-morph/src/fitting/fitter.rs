@@ -82,8 +82,8 @@ impl<'a> Fitter<'a> {
     /// in which some but not all of the vacant sites are gained.
     ///
     /// # Errors
-    /// If there is no such period, no candidate or two of one name, a model fails, or the observer
-    /// cancels.
+    /// If there is no such period, no candidate or two of one name, a parameter's range cannot be
+    /// searched, a model fails, or the observer cancels.
     pub fn fit(
         &self,
         record: &Record,
@@ -91,6 +91,10 @@ impl<'a> Fitter<'a> {
         seed: Seed,
     ) -> Result<FittedModel> {
         record.check_dates(2, "a fit")?;
+        candidates
+            .iter()
+            .flat_map(Candidate::parameters)
+            .try_for_each(urban_core::Parameter::check)?;
         let names: std::collections::BTreeSet<&str> =
             candidates.iter().map(Candidate::name).collect();
         check::at_least(

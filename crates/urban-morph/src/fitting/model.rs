@@ -78,11 +78,7 @@ impl FittedMember {
 ///
 /// It holds no maps and no layers. To forecast, give it the same candidates again.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FittedModel {
     pub(super) years: Vec<i32>,
     /// The mean number of sites gained in a period: the size of the step that was fitted.
@@ -93,7 +89,14 @@ pub struct FittedModel {
     pub(super) members: Vec<FittedMember>,
 }
 
-urban_core::checked_serde!(FittedModel);
+urban_core::checked_deserialize!(FittedModel {
+    years: Vec<i32>,
+    sites_a_step: usize,
+    cell_size: CellSize,
+    grain: Grain,
+    #[serde(rename = "member")]
+    members: Vec<FittedMember>,
+});
 
 #[cfg(feature = "serde")]
 impl urban_core::Stored for FittedModel {

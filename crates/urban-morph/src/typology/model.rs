@@ -56,11 +56,7 @@ pub struct Placement {
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Typology {
     pub(super) explained_variance: Vec<f64>,
     pub(super) axes: Vec<Vec<f64>>,
@@ -68,7 +64,12 @@ pub struct Typology {
     pub(super) indicators: Vec<Indicator>,
 }
 
-urban_core::checked_serde!(Typology);
+urban_core::checked_deserialize!(Typology {
+    explained_variance: Vec<f64>,
+    axes: Vec<Vec<f64>>,
+    centres: Vec<Vec<f64>>,
+    indicators: Vec<Indicator>,
+});
 
 #[cfg(feature = "serde")]
 impl urban_core::Stored for Typology {
@@ -158,7 +159,7 @@ impl Typology {
         let positions = self
             .indicators
             .iter()
-            .map(|indicator| header.column(&indicator.name))
+            .map(|indicator| header.column_index(&indicator.name))
             .collect::<Result<Vec<usize>>>()?;
         Ok(move |row: &[Option<f64>]| {
             let along = |axis: &Vec<f64>| {

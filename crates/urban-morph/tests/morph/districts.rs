@@ -72,7 +72,8 @@ fn one_kernel_is_a_disc_and_one_block_a_rectangle() {
 #[test]
 fn tiles_cover_the_area_once() {
     let windows =
-        Windows::over(Position::new(100.0, 200.0), Position::new(1300.0, 900.0), None).unwrap();
+        DistrictWindows::over(Position::new(100.0, 200.0), Position::new(1300.0, 900.0), None)
+            .unwrap();
     for corner in
         [Position::new(100.1, 200.1), Position::new(1299.9, 899.9), Position::new(700.0, 555.0)]
     {

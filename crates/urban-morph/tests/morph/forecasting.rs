@@ -150,9 +150,9 @@ fn lots_are_predicted_whole_and_counted_once() {
             Seed::new(1),
         )
         .unwrap();
-    let dates = (2000..)
-        .zip(coarse.maps().skip(1))
-        .map(|(year, map)| DatedMap::new(year, lots.map(|lot| map.as_slice()[lot] == Land::Built)));
+    let dates = (2000..).zip(coarse.maps().skip(1)).map(|(year, map)| {
+        DatedMap::new(year, lots.to_map(|lot| map.as_slice()[lot] == Land::Built))
+    });
     let hindcast = Hindcaster::new()
         .hindcast(&Record::of_lots(lots.clone(), dates).unwrap(), &candidates(), Seed::new(1))
         .unwrap();

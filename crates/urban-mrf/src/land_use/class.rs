@@ -37,39 +37,42 @@ pub enum Role {
 /// # Ok::<(), urban_mrf::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct LandUse {
     name: String,
     code: u8,
     role: Role,
-    #[cfg_attr(
-        feature = "serde",
-        serde(default, alias = "color", skip_serializing_if = "Option::is_none")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     colour: Option<Colour>,
-    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     edge: Option<bool>,
-    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     demand: Option<usize>,
-    #[cfg_attr(
-        feature = "serde",
-        serde(default, alias = "epsilon", skip_serializing_if = "Option::is_none")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     isolation: Option<f64>,
-    #[cfg_attr(
-        feature = "serde",
-        serde(default, alias = "xi", skip_serializing_if = "BTreeMap::is_empty")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
     pub(super) inhibition: BTreeMap<String, Vec<f64>>,
-    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "BTreeMap::is_empty"))]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
     pub(super) suitability: BTreeMap<String, f64>,
 }
 
-urban_core::checked_serde!(LandUse);
+urban_core::checked_deserialize!(LandUse {
+    name: String,
+    code: u8,
+    role: Role,
+    #[serde(default, alias = "color")]
+    colour: Option<Colour>,
+    #[serde(default)]
+    edge: Option<bool>,
+    #[serde(default)]
+    demand: Option<usize>,
+    #[serde(default, alias = "epsilon")]
+    isolation: Option<f64>,
+    #[serde(default, alias = "xi")]
+    inhibition: BTreeMap<String, Vec<f64>>,
+    #[serde(default)]
+    suitability: BTreeMap<String, f64>,
+});
 
 impl LandUse {
     fn new(name: String, code: u8, role: Role) -> Self {

@@ -132,10 +132,13 @@ impl LandUseModel {
         Queue::new(&demands, total, seed)
     }
 
-    fn sampler(&self, map: &BuiltMap) -> Result<Sampler> {
+    fn sampler(&self, map: &BuiltMap) -> urban_core::Result<Sampler> {
         (*map == self.map)
             .then(|| Sampler::new(self.field.clone(), self.classes.clone(), map))
-            .ok_or(Error::ForeignMap)
+            .ok_or_else(|| urban_core::Error::BadLayer {
+                name: "map".into(),
+                reason: "a land-use model grows only the map of its own landscape".into(),
+            })
     }
 
     fn process(&self, mut sampler: Sampler, seed: Seed) -> Box<dyn Process + '_> {

@@ -21,19 +21,19 @@ use crate::{Error, Result};
 /// # Ok::<(), urban_mrf::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Scenario {
-    #[cfg_attr(feature = "serde", serde(alias = "beta"))]
     selectivity: f64,
     #[cfg_attr(feature = "serde", serde(rename = "class"))]
     classes: Vec<LandUse>,
 }
 
-urban_core::checked_serde!(Scenario);
+urban_core::checked_deserialize!(Scenario {
+    #[serde(alias = "beta")]
+    selectivity: f64,
+    #[serde(rename = "class")]
+    classes: Vec<LandUse>,
+});
 
 #[cfg(feature = "serde")]
 impl urban_core::Stored for Scenario {

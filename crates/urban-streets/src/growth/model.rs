@@ -26,6 +26,8 @@ use crate::{Network, Result};
 /// Crossings in the starting network become junctions. A step takes about O(n log N) time; n is a few
 /// unless the window is vast beside λ₀. Streets packed far closer than λ₀ cost more.
 ///
+/// Source: Courtat, Gloaguen and Douady (2011).
+///
 /// ```
 /// use urban_streets::{Network, Rules, Seed, StreetGrowth};
 ///
@@ -120,6 +122,11 @@ impl StreetGrowth {
     /// built until then, use `run`.
     pub fn grow(&self, start: &Network, settlements: usize, seed: Seed) -> Result<StreetHistory> {
         self.run(start, settlements, seed)?.complete()
+    }
+
+    /// Where settlers look.
+    pub fn window(&self) -> Window {
+        self.window
     }
 }
 

@@ -13,11 +13,7 @@ use crate::Result;
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(remote = "Self", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Rules {
     organization: f64,
     construction: f64,
@@ -27,7 +23,14 @@ pub struct Rules {
     sprawl_factor: f64,
 }
 
-urban_core::checked_serde!(Rules);
+urban_core::checked_deserialize!(Rules {
+    organization: f64,
+    construction: f64,
+    rejection_radius: f64,
+    max_length: Option<f64>,
+    sprawl_share: f64,
+    sprawl_factor: f64,
+});
 
 impl Rules {
     /// `organization` (Pₑ) is the chance that a settler finds one of the best places; at 0 they

@@ -28,7 +28,7 @@ const CUT_OFF_REFUSALS: usize = 50;
 /// let cramped = StreetGrowth::default().with_window(Window::square(60.0)?);
 /// let mut run = cramped.run(&Network::single_street(20.0)?, 1_000, Seed::new(1))?;
 /// assert!(matches!(run.run_to_end(), Err(Error::NoRoom { .. })));
-/// assert!(run.history().step_count() > 3);
+/// assert!(run.to_history().step_count() > 3);
 /// # Ok::<(), Error>(())
 /// ```
 pub struct StreetRun<'a> {
@@ -115,11 +115,11 @@ impl<'a> StreetRun<'a> {
     /// As for [`step`](Self::step).
     pub fn complete(mut self) -> Result<StreetHistory> {
         self.run_to_end()?;
-        Ok(self.history())
+        Ok(self.to_history())
     }
 
     /// A copy of the history so far, made in time linear in the segments.
-    pub fn history(&self) -> StreetHistory {
+    pub fn to_history(&self) -> StreetHistory {
         StreetHistory {
             network: self.template.derived(self.town.draft()),
             settlements: self.settlements.clone(),

@@ -149,13 +149,11 @@ proptest! {
     #[test]
     fn a_grown_network_is_connected_planar_and_contains_its_past(
         start in prop_oneof![planar_networks(4).prop_map(|network| network.largest_component()), Just(noded(&grid(4)))],
-        rules in rules(),
-        ring_road in 1..80usize,
+        model in street_growth_models(),
         far in prop_oneof![Just(0.0), Just(6e6)],
         seed in seeds(),
     ) {
         let start = noded(&MultiLineString(lines_of(&start)).translate(far, far).0);
-        let model = StreetGrowth::new(rules).with_ring_road_at(ring_road).unwrap();
         let history = model.grow(&start, 40, seed).unwrap();
         let town = history.last();
         prop_assert_eq!(town.component_count(), 1);
@@ -163,9 +161,10 @@ proptest! {
         prop_assert_eq!(noded(&lines_of(town)).repairs(), Repairs::default());
         prop_assert!(history.at(0).unwrap().hausdorff_distance(&start) < Some(1e-5));
         prop_assert!(history.at(25).unwrap().hausdorff_distance(model.grow(&start, 25, seed).unwrap().last()) < Some(1e-5));
-        for (before, settlement) in history.settlements().iter().enumerate().filter(|_| rules.organization() > 0.0) {
+        for (before, settlement) in history.settlements().iter().enumerate() {
+            let rules = model.rules_at(before + 1);
             let least = rules.rejection_radius() * if settlement.sprawls { rules.sprawl_factor() } else { 1.0 };
-            prop_assert!(distance_to(&history.at(before).unwrap(), settlement.place) > least - 1e-6);
+            prop_assert!(rules.organization() == 0.0 || distance_to(&history.at(before).unwrap(), settlement.place) > least - 1e-6);
         }
     }
 }

@@ -4,7 +4,7 @@ use urban_growth::io::Content;
 use urban_growth::prelude::*;
 
 use crate::failure::Result;
-use crate::flags::{Global, Outputs, SeedFlag};
+use crate::flags::{Global, Outputs, SeedFlag, metres};
 use crate::report::Report;
 
 /// Generate one district, and measure it
@@ -77,7 +77,7 @@ pub(crate) struct Canvas {
     #[arg(long, value_name = "N", default_value_t = 50)]
     size: usize,
     /// Side of a cell
-    #[arg(long, value_name = "METRES", default_value_t = 10.0)]
+    #[arg(long, value_name = "METRES", value_parser = metres, default_value_t = 10.0)]
     cell_size: f64,
     #[command(flatten)]
     seed: SeedFlag,

@@ -26,7 +26,7 @@ impl RealDistricts {
         let TableFile { table, notes, .. } = read_table(path)?;
         let published = published_districts(&table).ok();
         let known = match &published {
-            Some(published) => beside(&present(&table, &PLACES)?, published)?,
+            Some(published) => present(&table, &PLACES)?.beside(published)?,
             None => {
                 let usual = [&PLACES[..], &Indicators::NAMES].concat();
                 let others = wanted.iter().filter(|name| !usual.contains(name));
@@ -36,7 +36,7 @@ impl RealDistricts {
         if known.columns().is_empty() {
             table.select(if wanted.is_empty() { &Indicators::NAMES } else { wanted })?;
         }
-        let has_density = known.column("density").is_ok();
+        let has_density = known.column_index("density").is_ok();
         let kept = if has_density { filter_districts(&known)? } else { known.complete() };
         if kept.row_count() == 0 {
             let is_empty =
@@ -56,17 +56,17 @@ impl RealDistricts {
         Ok(match (&self.published, names) {
             (Some(published), []) => self.kept.select(published)?,
             (None, []) => self.kept.select(&Indicators::NAMES)?,
-            (Some(_), names) if names.contains(&"moran") => {
-                beside(&self.kept, &comparable_districts(&self.kept)?.select(&["moran"])?)?
-                    .select(names)?
-            }
+            (Some(_), names) if names.contains(&"moran") => self
+                .kept
+                .beside(&comparable_districts(&self.kept)?.select(&["moran"])?)?
+                .select(names)?,
             (_, names) => self.kept.select(names)?,
         })
     }
 
     /// `results`, which has a row for each district, after the districts' coordinates.
     pub(super) fn placed(&self, results: &Table) -> Result<Table> {
-        beside(&present(&self.kept, &PLACES)?, results)
+        Ok(present(&self.kept, &PLACES)?.beside(results)?)
     }
 
     pub(super) fn report(&self) -> Report {
@@ -77,16 +77,6 @@ impl RealDistricts {
 
 /// Those of the columns that the table has.
 fn present(table: &Table, names: &[&str]) -> Result<Table> {
-    let names: Vec<_> = names.iter().filter(|name| table.column(name).is_ok()).collect();
+    let names: Vec<_> = names.iter().filter(|name| table.column_index(name).is_ok()).collect();
     Ok(table.select(&names)?)
-}
-
-/// The columns of both. `left` may have none.
-fn beside(left: &Table, right: &Table) -> Result<Table> {
-    let mut both = Table::new(left.columns().iter().chain(right.columns()));
-    let mut starts = left.rows();
-    for end in right.rows() {
-        both.push(starts.next().unwrap_or_default().iter().chain(end).copied())?;
-    }
-    Ok(both)
 }

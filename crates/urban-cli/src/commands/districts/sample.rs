@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 use urban_growth::io::Content;
-use urban_growth::morph::{Windows, filter_districts};
+use urban_growth::morph::{DistrictWindows, filter_districts};
 use urban_growth::prelude::*;
 
 use crate::failure::{Failure, Result};
@@ -58,9 +58,9 @@ impl Sample {
         writer.check(&self.out, Content::Table)?;
 
         let bounds = buildings.bounds().ok_or(Failure::new("no building has any extent"))?;
-        let [low, high] = [bounds.min(), bounds.max()].map(|at| Position::new(at.x, at.y));
-        let windows =
-            Windows::over(low, high, buildings.crs().cloned())?.with_size(self.side, side)?;
+        let [low, high] = [bounds.min(), bounds.max()].map(|at| at.x_y().into());
+        let windows = DistrictWindows::over(low, high, buildings.crs().cloned())?
+            .with_size(self.side, side)?;
         let frames: Box<dyn Iterator<Item = Frame>> = match self.count {
             Some(count) => Box::new(windows.sample(count, seed)?),
             None => Box::new(windows.tiles()?),

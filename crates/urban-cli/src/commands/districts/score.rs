@@ -59,7 +59,7 @@ impl Score {
             let mut board = Scoreboard::new(&typology, &table, &design, self.radius)?;
             for (done, point) in points.enumerate() {
                 board.add(&point?)?;
-                bar.report(Progress::new(done, shard.points_of(design.points()).len()))?;
+                bar.report(Progress::new(done, shard.points_of(design.point_count()).len()))?;
             }
             let part = if shard.count() > 1 { format!(", shard {shard}") } else { String::new() };
             let name = format!("{}{part}", design.experiment());

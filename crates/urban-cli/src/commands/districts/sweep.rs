@@ -151,7 +151,7 @@ impl Merge {
         let design = merge_sweeps(&self.shards, &self.out)?;
         Ok(describe(&design)
             .value("shards", self.shards.len())
-            .value("runs", design.points() * design.repetitions())
+            .value("runs", design.point_count() * design.repetitions())
             .outputs(std::slice::from_ref(&self.out)))
     }
 }
@@ -165,7 +165,7 @@ fn describe(design: &SweepDesign) -> Report {
     });
     report
         .json("parameters", design.parameters())
-        .value("points", design.points())
+        .value("points", design.point_count())
         .value("repetitions", design.repetitions())
         .value("seed", design.seed())
 }

@@ -9,7 +9,7 @@ use urban_growth::prelude::*;
 
 use super::mrf::Mrf;
 use crate::failure::{Failure, Result};
-use crate::flags::{Global, Town};
+use crate::flags::{Global, NamedFile, Town};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -24,9 +24,9 @@ pub(super) struct ScenarioFlags {
     #[arg(long, value_enum)]
     preset: Option<Preset>,
     /// A raster that the scenario's suitabilities name. May be repeated
-    #[arg(long = "layer", value_name = "NAME=FILE", value_parser = layer)]
+    #[arg(long = "layer", value_name = "NAME=FILE")]
     #[arg(requires = "uses", conflicts_with = "size", conflicts_with_all = super::mrf::RULE)]
-    layers: Vec<Layer>,
+    layers: Vec<NamedFile>,
     /// The class of --energy and --probability [default: the only one that grows]
     #[arg(long, value_name = "NAME", requires = "uses", requires = "reasons")]
     #[arg(conflicts_with_all = super::mrf::RULE)]
@@ -42,17 +42,6 @@ pub(super) struct ScenarioFlags {
 #[serde(rename_all = "snake_case")]
 enum Preset {
     City,
-}
-
-#[derive(Clone, Debug, Serialize)]
-struct Layer {
-    name: String,
-    file: PathBuf,
-}
-
-fn layer(text: &str) -> std::result::Result<Layer, &'static str> {
-    let (name, file) = text.split_once('=').ok_or("expected NAME=FILE, as in slope=slope.tif")?;
-    Ok(Layer { name: name.into(), file: file.into() })
 }
 
 impl ScenarioFlags {
@@ -147,7 +136,7 @@ impl Mrf {
         let excluded = Grid::from_fn(codes.frame(), |cell| town.map.get(cell) == Land::Excluded);
         let mut landscape = Landscape::new(codes).excluding(&excluded)?;
         let needed = scenario.layer_names();
-        for Layer { name, file } in &self.uses.layers {
+        for NamedFile { name, file } in &self.uses.layers {
             if !needed.contains(&name.as_str()) {
                 let known = if needed.is_empty() { "none".into() } else { needed.join(", ") };
                 return Err(Failure::new(format!(

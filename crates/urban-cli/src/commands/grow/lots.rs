@@ -55,9 +55,10 @@ impl Lots {
         let model = LotGrowth::new(Density::new(self.range)?).with_noise(self.noise.get()?);
         let model = self.divide.into_iter().try_fold(model, LotGrowth::with_division)?;
         let (totals, start) = (self.totals(town)?, self.years[0]);
-        let grown = model.grow(town, start, &totals, seed)?;
+        let history = model.grow(town, start, &totals, seed)?;
+        let grown = history.lots();
         let outlines = grown.iter().map(|it| it.lot.outline.clone());
-        let features = Features::new(outlines, parcels.features.crs().cloned())
+        let features = Features::new(outlines, history.crs().cloned())
             .with_field("year", grown.iter().map(|it| it.lot.year))?
             .with_field("source", grown.iter().map(|it| it.source))?
             .with_field("is_piece", grown.iter().map(|it| it.is_piece))?;
@@ -65,13 +66,12 @@ impl Lots {
             Ok(VectorMap::of(lots).coloured_by("year", "Year built")?.draw())
         })?;
 
-        let built = grown.iter().filter(|it| it.lot.year.is_some()).count();
         Ok(Report::default()
             .value("model", "lots")
             .crs(features.crs())
             .value("lots", grown.len())
             .value("start_lots", town.built_count_at(start))
-            .value("added_lots", built - town.built_count_at(start))
+            .value("added_lots", history.added_count())
             .value("pieces", grown.iter().filter(|it| it.is_piece).count())
             .notes(&parcels.notes)
             .counts("cleaning", parcels.features.cleaning())

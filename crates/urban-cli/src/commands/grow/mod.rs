@@ -61,6 +61,7 @@ enum Model {
     MultiFactor(Growth<MultiFactorFlags>),
     /// Stochastic gravitation: built cells attract by a power of distance
     #[command(after_help = example("sgm --size 200 --add 7000 --gamma 3 --out town.png"))]
+    #[command(visible_alias = "gravitation")]
     Sgm(Growth<SgmFlags>),
     /// Diffusion-limited gravitation: random walkers settle by that attraction
     #[command(after_help = example("dlg --size 200 --add 7000 --gamma 8 --out town.gif"))]
@@ -73,6 +74,7 @@ enum Model {
   urban grow mrf --preset city --size 300 --out city.gif
   urban grow mrf --preset city --save-scenario city.toml
   urban grow mrf --scenario city.toml --from uses.tif --layer slope=slope.tif --out grown.tif"))]
+    #[command(visible_alias = "random-field")]
     Mrf(Box<mrf::Mrf>),
 }
 

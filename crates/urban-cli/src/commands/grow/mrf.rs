@@ -10,7 +10,7 @@ use urban_growth::prelude::*;
 use super::land_use::ScenarioFlags;
 use super::run::{Growth, ModelFlags, Simulation};
 use crate::failure::{Failure, Result};
-use crate::flags::{Global, Town};
+use crate::flags::{Global, Town, WeightedFile};
 use crate::report::Report;
 
 pub(super) const RULE: [&str; 6] = ["beta", "xi", "epsilon", "levels", "drivers", "empty"];
@@ -51,24 +51,10 @@ pub(super) struct RuleFlags {
     levels: Option<u8>,
     /// A raster, such as slope, and its energy per unit; a positive one repels. May be repeated
     #[arg(long = "driver", value_name = "FILE=COEFFICIENT", conflicts_with = "size")]
-    #[arg(value_parser = driver)]
-    drivers: Vec<Driver>,
+    drivers: Vec<WeightedFile<f64>>,
     /// With --size, start with nothing built
     #[arg(long, conflicts_with = "from")]
     empty: bool,
-}
-
-#[derive(Clone, Debug, Serialize)]
-struct Driver {
-    file: PathBuf,
-    per_unit: f64,
-}
-
-fn driver(text: &str) -> std::result::Result<Driver, &'static str> {
-    let parse = |(file, number): (&str, &str)| {
-        Some(Driver { file: file.into(), per_unit: number.parse().ok()? })
-    };
-    text.rsplit_once('=').and_then(parse).ok_or("expected FILE=COEFFICIENT, as in slope.tif=0.1")
 }
 
 impl ModelFlags for RuleFlags {
@@ -88,8 +74,9 @@ impl ModelFlags for RuleFlags {
             town.map = town.map.map(|_| Land::Vacant);
         }
         let mut model = MeanField::new(self.beta, by_level)?.with_isolation(self.epsilon)?;
-        for Driver { file, per_unit } in &self.drivers {
-            model = model.with_driver(file.display().to_string(), town.layer(file)?, *per_unit)?;
+        for WeightedFile { file, coefficient } in &self.drivers {
+            model =
+                model.with_driver(file.display().to_string(), town.layer(file)?, *coefficient)?;
         }
         Ok(model)
     }

@@ -9,7 +9,7 @@ use urban_growth::io::Content;
 use urban_growth::prelude::*;
 
 use crate::failure::Result;
-use crate::flags::{Global, MapFlags, Outputs, SeedFlag, Town};
+use crate::flags::{Global, MapFlags, Outputs, SeedFlag, Town, metres};
 use crate::progress::Bar;
 use crate::report::{Report, number};
 
@@ -71,7 +71,8 @@ pub(super) struct Start {
     #[arg(long, value_name = "N", conflicts_with = "reading")]
     size: Option<usize>,
     /// Side of a cell of that square
-    #[arg(long, value_name = "METRES", default_value_t = 1.0, conflicts_with = "from")]
+    #[arg(long, value_name = "METRES", value_parser = metres)]
+    #[arg(default_value_t = 1.0, conflicts_with = "from")]
     cell_size: f64,
     #[command(flatten)]
     #[serde(flatten)]

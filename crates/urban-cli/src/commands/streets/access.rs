@@ -88,8 +88,8 @@ impl Access {
             .value("nodes", times.nodes().len())
             .value("total_weight", times.total_weight())
             .value("segments_without_speed", self.speed_field.as_ref().map(|_| lacking))
-            .quantity("min", seconds().reduce(f64::min), "s")
-            .quantity("max", seconds().reduce(f64::max), "s");
+            .quantity("min_s", seconds().reduce(f64::min), "s")
+            .quantity("max_s", seconds().reduce(f64::max), "s");
         Ok(survey.report(report).outputs(&self.out.paths))
     }
 
@@ -133,7 +133,7 @@ fn check_overlap(network: &Network, frame: &Frame, name: &str) -> Result<()> {
 /// Finds the cell of `frame` that a point of `network` lies in.
 fn locator(network: &Network, frame: Frame) -> Result<impl Fn(Coord) -> Option<Cell> + use<>> {
     let to_frame = projection(network.crs(), frame.crs())?;
-    Ok(move |at: Coord| frame.cell_at(to_frame(Position::new(at.x, at.y))?))
+    Ok(move |at: Coord| frame.cell_at(to_frame(at.x_y().into())?))
 }
 
 fn projection(

@@ -94,7 +94,7 @@ impl Measure {
 }
 
 fn from_true_north(network: &Network) -> Result<Orientations> {
-    let middle = network.bounds().map(|it| Position::new(it.center().x, it.center().y));
+    let middle = network.bounds().map(|it| Position::from(it.center().x_y()));
     let north = network.crs().zip(middle).and_then(|(crs, middle)| true_north(crs, middle));
     Ok(Orientations::of(network).with_north(north.unwrap_or_default())?)
 }

@@ -26,7 +26,8 @@ pub(super) struct RuleFlags {
     #[arg(long, value_name = "METRES", value_parser = metres)]
     max_length: Option<f64>,
     /// The share of settlers who keep further away, from 0 to 1 (f_ext)
-    #[arg(long, value_name = "SHARE", default_value_t = Rules::default().sprawl_share())]
+    #[arg(long, alias = "sprawl-share", value_name = "SHARE")]
+    #[arg(default_value_t = Rules::default().sprawl_share())]
     sprawl: f64,
     /// How many rejection radii they keep (K)
     #[arg(long, value_name = "K", default_value_t = Rules::default().sprawl_factor())]
@@ -92,7 +93,7 @@ impl Change {
             "rejection-radius" => Self::RejectionRadius(metres(value).ok()?),
             "max-length" if value == "none" => Self::MaxLength(None),
             "max-length" => Self::MaxLength(Some(metres(value).ok()?)),
-            "sprawl" => Self::Sprawl(value.parse().ok()?),
+            "sprawl" | "sprawl-share" => Self::Sprawl(value.parse().ok()?),
             "sprawl-factor" => Self::SprawlFactor(value.parse().ok()?),
             _ => return None,
         })

@@ -6,7 +6,6 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension};
 use super::wkb::{self, Fault};
 use super::{NAME, RECORD_URI, quoted};
 use crate::format::Format;
-use crate::vector::features::list;
 use crate::vector::metres::{Ground, wgs84};
 use crate::vector::{Draft, Theme, Value};
 use crate::{Error, Provenance, Result, parse_crs, text};
@@ -78,13 +77,13 @@ fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
 }
 
 fn choose<'a>(layers: &'a [Layer], name: Option<&str>, theme: Theme) -> Result<&'a Layer> {
-    let names = |layers: &[&Layer]| list(layers.iter().map(|layer| layer.name.as_str()));
+    let names = |layers: &[&Layer]| layers.iter().map(|layer| layer.name.clone()).collect();
     let named = |layers: &[&'a Layer], name: &str| {
         layers.iter().copied().find(|layer| layer.name.eq_ignore_ascii_case(name))
     };
     let all: Vec<&Layer> = layers.iter().collect();
     if let Some(name) = name {
-        let missing = || Error::NoSuchLayer { name: name.to_owned(), found: names(&all) };
+        let missing = || Error::NoSuchLayer { name: name.to_owned(), known: names(&all) };
         return named(&all, name).ok_or_else(missing);
     }
     let (wanted, types, usual): (_, &[&str], _) = match theme {
@@ -99,7 +98,7 @@ fn choose<'a>(layers: &'a [Layer], name: Option<&str>, theme: Theme) -> Result<&
         [only] => Ok(only),
         several => usual
             .and_then(|name| named(several, name))
-            .ok_or_else(|| Error::AmbiguousLayer { wanted, found: names(several) }),
+            .ok_or_else(|| Error::AmbiguousLayer { wanted, known: names(several) }),
     }
 }
 
