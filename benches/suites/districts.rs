@@ -37,14 +37,15 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 place(outputs)
                     .map(|at| (at.coordinates[0] - centre[0]).hypot(at.coordinates[1] - centre[1]))
             };
-            let swept = optimiser
-                .score(&experiment, &nearest.as_ref().ok_or("no point")?.values, distance, seed)?
-                .ok_or("no score")?;
-            print!(
-                " {:.3} / {:.3} |",
-                swept.mean,
-                optimiser.minimise(&experiment, distance, seed)?.loss.mean
-            );
+            let values = &nearest.as_ref().ok_or("no point")?.values;
+            let swept = optimiser.score(&experiment, values, distance, seed)?;
+            let searched = match optimiser.minimise(&experiment, distance, seed) {
+                Err(Error::TooLittleData { .. }) => None,
+                optimum => Some(optimum?.loss),
+            };
+            let [swept, searched] = [swept, searched]
+                .map(|loss| loss.map_or("–".into(), |loss| format!("{:.3}", loss.mean)));
+            print!(" {swept} / {searched} |");
         }
         println!(" {:.0}% |", 100.0 * board.coverage().unwrap_or(0.0));
         boards.push(board);

@@ -1,5 +1,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 
+use urban_core::support::parallel;
+
 use crate::Streets;
 
 const LEAST_STREETS: usize = 10;
@@ -112,8 +114,9 @@ impl LengthFit {
             })
             .collect();
         let floor = LEAST_WIDTH * moments(&groups, |_| 1.0, 0.0).deviation;
-        let fits = [0.1, 0.3, 0.5, 0.7, 0.9]
-            .map(|share| maximise(&groups, (share * groups.len() as f64) as usize, floor));
+        let fits = parallel::map([0.1, 0.3, 0.5, 0.7, 0.9], |share| {
+            maximise(&groups, (share * groups.len() as f64) as usize, floor)
+        });
         let [mut short, mut long] = fits
             .into_iter()
             .max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood))?

@@ -2,8 +2,10 @@
 
 mod all_pairs;
 mod degrees;
+mod extremes;
 mod length_fit;
 mod orientations;
+mod street_graph;
 mod summary;
 mod texture;
 mod topology;

@@ -1,6 +1,12 @@
-use crate::{Degrees, Joining, LengthFit, Network, Orientations, Streets, Topology};
+use urban_core::{Observer, Unobserved};
+
+use super::extremes::Extremes;
+use super::street_graph::StreetGraph;
+use crate::{Degrees, Joining, LengthFit, Network, Orientations, Result, Streets};
 
 /// The indicators of the paper's Table I, and a few more. What does not exist is `None`.
+///
+/// For a town of n streets it takes time of order n^1.5, and memory linear in the segments.
 ///
 /// See the [crate's front page](crate) for an example.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,9 +29,9 @@ pub struct NetworkIndicators {
     pub meshedness: Option<f64>,
     /// The number of streets in the largest component.
     pub streets: usize,
-    /// See [`Topology::radius`].
+    /// See [`Topology::radius`](crate::Topology::radius).
     pub topological_radius: Option<usize>,
-    /// See [`Topology::diameter`].
+    /// See [`Topology::diameter`](crate::Topology::diameter).
     pub topological_diameter: Option<usize>,
     /// The fit to the lengths of the streets in the largest component.
     pub length_fit: Option<LengthFit>,
@@ -35,18 +41,29 @@ impl NetworkIndicators {
     /// Measures `network`, with the paper's streets.
     pub fn of(network: &Network) -> Self {
         let streets = Streets::of(network, Joining::default());
-        Self::from_parts(&streets, &Topology::of(&streets), &Orientations::of(network))
+        Self::from_parts(&streets, &Orientations::of(network))
     }
 
     /// Gathers the indicators from parts that you have made with options, or also need.
-    pub fn from_parts(
+    pub fn from_parts(streets: &Streets<'_>, orientations: &Orientations) -> Self {
+        Self::from_parts_observed(streets, orientations, &Unobserved)
+            .expect("only an observer can stop it")
+    }
+
+    /// [`from_parts`](Self::from_parts), reporting finished streets to `observer`.
+    ///
+    /// # Errors
+    /// If the observer cancels.
+    pub fn from_parts_observed(
         streets: &Streets<'_>,
-        topology: &Topology,
         orientations: &Orientations,
-    ) -> Self {
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let (graph, members) = StreetGraph::of(streets);
+        let extremes = Extremes::of(&graph, observer)?;
         let network = streets.network();
         let largest = Degrees::of(&network.largest_component());
-        Self {
+        Ok(Self {
             length_m: network.length(),
             components: network.component_count(),
             organic_ratio: Degrees::of(network).organic_ratio(),
@@ -54,12 +71,10 @@ impl NetworkIndicators {
             orientation_entropy: orientations.entropy(),
             triangular_meshedness: largest.triangular_meshedness(),
             meshedness: largest.meshedness(),
-            streets: topology.streets().len(),
-            topological_radius: topology.radius(),
-            topological_diameter: topology.diameter(),
-            length_fit: LengthFit::of_lengths(
-                topology.streets().iter().map(|&street| streets.length(street)),
-            ),
-        }
+            streets: members.len(),
+            topological_radius: extremes.map(|it| it.radius),
+            topological_diameter: extremes.map(|it| it.diameter),
+            length_fit: LengthFit::of_lengths(members.iter().map(|&street| streets.length(street))),
+        })
     }
 }

@@ -1,15 +1,8 @@
-use std::collections::VecDeque;
-
-use urban_core::support::parallel;
 use urban_core::{Observer, Unobserved};
 
-use super::all_pairs::{self, Sums};
+use super::all_pairs;
+use super::street_graph::{LENGTH_UNITS, StreetGraph, most_central};
 use crate::{Result, StreetId, Streets};
-
-/// Lengths are summed as whole multiples of the total over this, which leaves 2²⁶ for distances.
-const LENGTH_UNITS: f64 = (1u64 << 38) as f64;
-/// Weighted mean distances within this share of each other are tied.
-const TIE: f64 = 1e-7;
 
 /// How central one street is, in turns.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +24,8 @@ pub struct StreetCentrality {
 /// Distances between streets, counted in turns (eq. 9), over the network's
 /// [largest component](crate::Network::largest_component).
 ///
-/// For n streets it takes time of order n²/256 and memory linear in n.
+/// For n streets it takes time of order n²/256 and memory linear in n. For the radius and the
+/// diameter alone, [`NetworkIndicators`](crate::NetworkIndicators) is quicker.
 ///
 /// ```
 /// use urban_streets::{Joining, Network, Streets, Topology, geo::wkt};
@@ -48,7 +42,7 @@ pub struct StreetCentrality {
 pub struct Topology {
     /// The streets of the component, in order. The other fields follow it.
     members: Vec<StreetId>,
-    neighbours: Vec<Vec<u32>>,
+    graph: StreetGraph,
     centralities: Vec<StreetCentrality>,
     centre: Option<StreetId>,
 }
@@ -64,25 +58,11 @@ impl Topology {
     /// # Errors
     /// If the observer cancels.
     pub fn of_observed(streets: &Streets<'_>, observer: &dyn Observer) -> Result<Self> {
-        let edges = streets.network().largest_component_edges();
-        let mut members: Vec<StreetId> =
-            edges.iter().map(|edge| streets.by_segment()[edge.index()]).collect();
-        members.sort_unstable();
-        members.dedup();
-        let mut places = vec![0; streets.count()];
-        members.iter().zip(0..).for_each(|(street, place)| places[street.index()] = place);
-        let neighbours = parallel::map(&members, |&street| {
-            streets.neighbours(street).iter().map(|other| places[other.index()]).collect()
-        });
-        let lengths: Vec<f64> = members.iter().map(|&street| streets.length(street)).collect();
-        let total: f64 = lengths.iter().sum();
-        let weights: Vec<u64> =
-            lengths.iter().map(|length| (length / total * LENGTH_UNITS).round() as u64).collect();
-
-        let sums = all_pairs::sums(&neighbours, &weights, observer)?;
+        let (graph, members) = StreetGraph::of(streets);
+        let sums = all_pairs::sums(&graph, observer)?;
         let Some(centre) = most_central(&sums) else { return Ok(Self::default()) };
         let centralities =
-            sums.iter().zip(distances(&neighbours, centre)).map(|(sums, distance_to_centre)| {
+            sums.iter().zip(distances(&graph, centre)).map(|(sums, distance_to_centre)| {
                 let weighted_mean_distance = sums.weighted as f64 / LENGTH_UNITS;
                 StreetCentrality {
                     mean_distance: sums.plain as f64 / members.len() as f64,
@@ -96,7 +76,7 @@ impl Topology {
             centralities: centralities.collect(),
             centre: Some(members[centre]),
             members,
-            neighbours,
+            graph,
         })
     }
 
@@ -143,27 +123,10 @@ impl Topology {
     /// The distance from `street` to each of [`streets`](Self::streets); `None` outside the
     /// largest component.
     pub fn distances_from(&self, street: StreetId) -> Option<Vec<usize>> {
-        self.members.binary_search(&street).ok().map(|place| distances(&self.neighbours, place))
+        self.members.binary_search(&street).ok().map(|place| distances(&self.graph, place))
     }
 }
 
-fn most_central(sums: &[Sums]) -> Option<usize> {
-    let least = sums.iter().map(|sums| sums.weighted).min()? as f64;
-    let tied = (0..sums.len()).filter(|&place| sums[place].weighted as f64 <= least * (1.0 + TIE));
-    tied.min_by_key(|&place| sums[place].largest)
-}
-
-fn distances(neighbours: &[Vec<u32>], from: usize) -> Vec<usize> {
-    let mut distances = vec![usize::MAX; neighbours.len()];
-    distances[from] = 0;
-    let mut open = VecDeque::from([from]);
-    while let Some(street) = open.pop_front() {
-        for next in neighbours[street].iter().map(|&next| next as usize) {
-            if distances[next] == usize::MAX {
-                distances[next] = distances[street] + 1;
-                open.push_back(next);
-            }
-        }
-    }
-    distances
+fn distances(graph: &StreetGraph, place: usize) -> Vec<usize> {
+    graph.by_place(&graph.distances(graph.vertices[place])).map(|turns| turns as usize).collect()
 }

@@ -103,6 +103,11 @@ fn the_bitwise_search_agrees_with_one_search_a_street() {
     let streets = Streets::of(&network, Joining::default());
     let topology = Topology::of(&streets);
     assert!(streets.count() > 1000);
+    let form = NetworkIndicators::of(&network);
+    assert_eq!(
+        (form.topological_radius, form.topological_diameter),
+        (topology.radius(), topology.diameter())
+    );
     let lengths: Vec<f64> = streets.ids().map(|street| streets.length(street)).collect();
     let total = network.length();
     for street in streets.ids() {

@@ -23,7 +23,7 @@ pub(super) fn add(page: Page, studio: &Studio<'_>) -> Result<Page> {
         let history = history_of(arguments, studio.seed)?;
         let streets = Streets::of(history.last(), Joining::default());
         let (topology, orientations) = (Topology::of(&streets), Orientations::of(history.last()));
-        let form = NetworkIndicators::from_parts(&streets, &topology, &orientations);
+        let form = NetworkIndicators::from_parts(&streets, &orientations);
 
         let command =
             format!("urban streets grow {arguments} --seed {} --out town.gpkg", studio.seed);

@@ -65,9 +65,10 @@ impl Measure {
 
         let network = &survey.network;
         let streets = Streets::of(network, joining);
-        let topology = Topology::of_observed(&streets, &Bar::new("streets"))?;
+
         let orientations = from_true_north(network)?;
-        let form = NetworkIndicators::from_parts(&streets, &topology, &orientations);
+        let form =
+            NetworkIndicators::from_parts_observed(&streets, &orientations, &Bar::new("streets"))?;
 
         // First, since it is the one output that may not exist.
         if let Some(path) = lengths {
@@ -77,6 +78,7 @@ impl Measure {
             writer.drawing(path, &pictures::rose(&orientations)?)?;
         }
         if !out.is_empty() {
+            let topology = Topology::of_observed(&streets, &Bar::new("streets"))?;
             let features = pictures::streets(&streets, &topology)?;
             super::write(&writer, out, &features, |it| pictures::street_map(it, *colour_by))?;
         }
