@@ -103,7 +103,7 @@ impl MeanField {
     ) -> crate::Result<Self> {
         let name = name.into();
         if self.parameters().iter().any(|parameter| parameter.name == name) {
-            let reason = "another driver or parameter has that name".into();
+            let reason = "another driver or parameter has that name; rename it".into();
             return Err(Error::BadLayer { name, reason }.into());
         }
         self.drivers.push(Driver {

@@ -28,6 +28,7 @@ fn a_scenario_of_version_1_grows_its_demand_outside_excluded_land() {
     write(&sandbox, "uses.tif", utm(40, 100.0), |cell| town(cell) + 1.0);
     let grow = "grow mrf --scenario a.toml --from uses.tif --exclude park.tif -o a.tif";
     sandbox.fails(grow, 1, "--layer slope=FILE");
+    sandbox.fails(&format!("{grow} --layer slope=park.tif --layer slope=uses.tif"), 1, "twice");
     sandbox.run(&format!("{grow} --layer slope=park.tif -o a.gif --energy e.tif"));
     let codes = Reader::new().classes(sandbox.path("a.tif")).unwrap();
     let built: Vec<_> = codes.shape().cells().filter(|&cell| codes.get(cell) == Some(&2)).collect();

@@ -29,9 +29,12 @@ impl<'a> Pool<'a> {
             let given: Vec<&str> =
                 candidate.parameters().iter().map(|parameter| parameter.name.as_str()).collect();
             if fitted != given {
+                let shared =
+                    fitted.iter().zip(&given).take_while(|(then, now)| then == now).count();
+                let (name, fitted, given) = (&fit.name, &fitted[shared..], &given[shared..]);
                 return Err(fault(format!(
-                    "\"{}\" was fitted with {fitted:?}, and now has {given:?}",
-                    fit.name
+                    "\"{name}\" was fitted with {fitted:?} where it now has {given:?}; give it the \
+                     same drivers, in the same order"
                 )));
             }
             Ok(Pooled { fit, candidate })

@@ -181,7 +181,7 @@ impl Hindcast {
             _ if lead_over(self.random_figure_of_merit) < CLEAR_LEAD => "The model did no better than chance; do not rely on it here.",
             lead if lead > CLEAR_LEAD => "The model knows clearly more than that the town grows at its edge.",
             lead if lead < -CLEAR_LEAD => "The model did worse than building next to the town; do not rely on it here.",
-            _ => "The model does about as well as building next to the town, and adds little to that rule here.",
+            _ => "The model is too close to building next to the town to be sure that it does better or worse.",
         }));
         if right(ours) < 50.0 {
             sentences.push(

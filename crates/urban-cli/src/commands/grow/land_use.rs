@@ -143,6 +143,9 @@ impl Mrf {
                     "the scenario uses no layer `{name}`; it uses: {known}"
                 )));
             }
+            if landscape.layer(name).is_some() {
+                return Err(Failure::new(format!("the layer `{name}` is given twice")));
+            }
             landscape = landscape.with_layer(name, town.layer(file)?)?;
         }
         match needed.iter().find(|name| landscape.layer(name).is_none()) {
