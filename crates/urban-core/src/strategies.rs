@@ -22,9 +22,9 @@ pub fn seeds() -> impl Strategy<Value = Seed> + Clone {
     any::<u64>().prop_map(Seed::new)
 }
 
-/// Exact demands of up to `most_cells`, in one to six steps.
+/// Exact demands of up to `most_cells`, in one to twelve steps.
 pub fn demands(most_cells: usize) -> impl Strategy<Value = Demand> + Clone {
-    (0..=most_cells, 1..=6usize).prop_map(|(cells, steps)| Demand::cells(cells).in_steps(steps))
+    (0..=most_cells, 1..=12usize).prop_map(|(cells, steps)| Demand::cells(cells).in_steps(steps))
 }
 
 /// Shapes of 1 to `max_side` rows and columns; `max_side` counts from 1 to 1,000.

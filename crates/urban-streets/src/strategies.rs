@@ -72,11 +72,11 @@ pub fn rules() -> impl Strategy<Value = Rules> + Clone {
         )
 }
 
-/// [`StreetGrowth`] models of [`rules`] in a following window, some with a second period or a
-/// ring road within twenty steps.
+/// [`StreetGrowth`] models of [`rules`] in a following window, some with a second period within
+/// twenty steps or a ring road within eighty.
 pub fn street_growth_models() -> impl Strategy<Value = StreetGrowth> + Clone {
     let (change, ring) =
-        (proptest::option::of((2..20usize, rules())), proptest::option::of(1..20usize));
+        (proptest::option::of((2..20usize, rules())), proptest::option::of(1..80usize));
     (rules(), 2.0..5.0, change, ring).prop_filter_map("a model", |(rules, margin, change, ring)| {
         let model = StreetGrowth::new(rules).with_window(Window::following(margin).ok()?);
         let model = change
