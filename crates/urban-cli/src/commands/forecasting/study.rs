@@ -208,5 +208,5 @@ impl Layers {
 
 /// The usual hints are left out, since they name flags that apply to the town alone.
 fn in_file(path: &Path) -> impl Fn(io::Error) -> Failure {
-    move |error| Failure::new(format!("{}: {error}", path.display()))
+    move |error| Failure::new(error.in_file(path))
 }

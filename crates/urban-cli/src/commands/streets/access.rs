@@ -11,7 +11,7 @@ use urban_growth::streets::{Origin, Segment};
 use crate::failure::{Failure, Result};
 use crate::flags::{Global, NetworkFlags, Outputs, Survey, metres};
 use crate::progress::Bar;
-use crate::report::Report;
+use crate::report::{Report, number};
 
 /// Map the summed travel time from each place to every junction and dead end, in seconds
 #[derive(Debug, Args, Serialize)]
@@ -82,14 +82,18 @@ impl Access {
         self.out.write_layer(&writer, &grid)?;
 
         let seconds = || grid.iter().flatten().copied();
+        let [min, max] = [f64::min, f64::max].map(|pick| seconds().reduce(pick));
+        let in_seconds = |time: f64| format!("{} s", number(time));
         let lacking = network.segments().filter(|segment| own_speed(segment).is_none()).count();
         let report = Report::default()
             .grid(grid.frame())
             .value("nodes", times.nodes().len())
             .value("total_weight", times.total_weight())
             .value("segments_without_speed", self.speed_field.as_ref().map(|_| lacking))
-            .quantity("min_s", seconds().reduce(f64::min), "s")
-            .quantity("max_s", seconds().reduce(f64::max), "s");
+            .line("min", min.map(in_seconds))
+            .json("min_s", min)
+            .line("max", max.map(in_seconds))
+            .json("max_s", max);
         Ok(survey.report(report).outputs(&self.out.paths))
     }
 

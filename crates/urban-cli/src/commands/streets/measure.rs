@@ -65,7 +65,6 @@ impl Measure {
 
         let network = &survey.network;
         let streets = Streets::of(network, joining);
-
         let orientations = from_true_north(network)?;
         let form =
             NetworkIndicators::from_parts_observed(&streets, &orientations, &Bar::new("streets"))?;
