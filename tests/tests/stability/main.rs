@@ -3,6 +3,7 @@
 //! The maps are small, so that no cell is likely to lie within rounding of a threshold.
 
 mod promises;
+mod stored;
 
 use urban_growth::field::*;
 use urban_growth::morph::{

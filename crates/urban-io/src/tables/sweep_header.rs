@@ -63,8 +63,9 @@ impl Header {
     }
 
     /// Makes sure that this is the `expected` sweep, and otherwise names the first difference.
+    /// The release that wrote it does not matter, since seeded output is the same in all of them.
     pub(super) fn check_is(&self, expected: &Self) -> Result<()> {
-        let traits = |Self { software, design, shard, .. }: &Self| {
+        let traits = |Self { design, shard, .. }: &Self| {
             let ranges = design.parameters().iter().map(|it| format!("{} {:?}", it.name, it.range));
             [
                 format!("the experiment {}", design.experiment()),
@@ -73,7 +74,6 @@ impl Header {
                 format!("seed {}", design.seed()),
                 format!("the ranges {}", ranges.collect::<Vec<_>>().join(", ")),
                 format!("shard {shard}"),
-                format!("the software {software}"),
                 format!("the design {}", json!(design)),
             ]
         };
