@@ -110,10 +110,15 @@ impl Convolution {
                 Ok::<(), crate::Error>(())
             })
         })?;
-        transform_even(&mut spectrum);
+        Ok(Self::planned(shape, down, across, spectrum))
+    }
 
+    /// Not generic and never inlined, or every crate that calls it would compile the FFTs again.
+    #[inline(never)]
+    fn planned(shape: Shape, down: Tiling, across: Tiling, mut spectrum: Array2<f64>) -> Self {
+        transform_even(&mut spectrum);
         let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
-        Ok(Self {
+        Self {
             shape,
             down,
             across,
@@ -122,7 +127,7 @@ impl Convolution {
             row_inverse: real.plan_fft_inverse(across.length),
             column_forward: complex.plan_fft_forward(down.length),
             column_inverse: complex.plan_fft_inverse(down.length),
-        })
+        }
     }
 
     /// The weighted sum of `value(item)` around each cell of `layer`. The values must be finite.
