@@ -3,7 +3,8 @@
 use std::fmt;
 use std::path::Path;
 
-use urban_growth::{Error, Frame, io, mrf, streets};
+use urban_growth::study::{self, PlacedFile};
+use urban_growth::{Error, io, mrf, streets};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -23,57 +24,11 @@ impl Failure {
     pub(crate) fn with_hint(self, hint: &str) -> Self {
         Self { hint: Some(hint.to_owned()), ..self }
     }
-
-    /// `layer` is not on the grid of `map`. `flags` are those that its kind of values needs.
-    pub(crate) fn mismatch(error: Error, layer: Placed<'_>, map: Placed<'_>, flags: &str) -> Self {
-        let like = |other: Placed<'_>| format!(" --like {}", quote(other.path.display()));
-        let command = match (layer.frame.crs(), map.frame.crs()) {
-            (None, Some(crs)) => {
-                align_command(layer.path, &format!("{} --crs {}{flags}", like(map), quote(crs)))
-            }
-            (Some(crs), None) => {
-                align_command(map.path, &format!("{} --crs {}", like(layer), quote(crs)))
-            }
-            _ => align_command(layer.path, &(like(map) + flags)),
-        };
-        let message = format!("{} against {}: {error}", layer.path.display(), map.path.display());
-        Self { message, hint: Some(command) }
-    }
 }
 
-/// A file and its grid.
-#[derive(Clone, Copy)]
-pub(crate) struct Placed<'a> {
-    pub(crate) path: &'a Path,
-    pub(crate) frame: &'a Frame,
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        io::Error::from(error).into()
-    }
-}
-
-impl From<streets::Error> for Failure {
-    fn from(error: streets::Error) -> Self {
-        match error {
-            streets::Error::Core(error) => error.into(),
-            other => Self::new(other),
-        }
-    }
-}
-
-impl From<mrf::Error> for Failure {
-    fn from(error: mrf::Error) -> Self {
-        match error {
-            mrf::Error::Core(error) => error.into(),
-            other => Self::new(other),
-        }
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
+impl<E: Into<study::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        let error = error.into();
         Self { message: error.to_string(), hint: hint(&error) }
     }
 }
@@ -85,7 +40,46 @@ impl fmt::Display for Failure {
     }
 }
 
-fn hint(error: &io::Error) -> Option<String> {
+fn hint(error: &study::Error) -> Option<String> {
+    use study::Error::*;
+    let text = match error {
+        Io(error) => return file_hint(error),
+        Core(Error::TooManyCells { .. })
+        | Streets(streets::Error::Core(Error::TooManyCells { .. }))
+        | LandUse(mrf::Error::Core(Error::TooManyCells { .. })) => RAISE_LIMIT,
+        OffGrid { map, layers, .. } => return Some(mending(layers.first()?, map)),
+        MissingLayer { name, .. } => return Some(format!("add --layer {name}=FILE")),
+        RepeatedDriver { .. } => "leave one out, or name it, as in NAME=FILE",
+        NoSuchDriver { .. } => "name the driver, as in --future-driver NAME=FILE",
+        UnusedDrivers => "add multi-factor or random-field to --model",
+        PastYear { .. } => "give a later year with --to",
+        UnknownDemand { .. } => "give the demand with --add",
+        BadYears { .. } => "give --years in order, as in 1930,1950,1970",
+        StepCount { .. } => "give them with --add, as in 300,500",
+        AmbiguousClass { .. } => "name one with --class",
+        IncomparableTypology => "fit it again with --comparable",
+        FailedPoint { .. } => "narrow the range with --vary, and use another --out",
+        _ => return None,
+    };
+    Some(text.to_owned())
+}
+
+/// The command that puts `layer` and `map` on one grid.
+fn mending(layer: &PlacedFile, map: &PlacedFile) -> String {
+    let like = |other: &PlacedFile| format!(" --like {}", quote(other.path.display()));
+    let flags = if layer.holds_amounts { " --resampling bilinear" } else { "" };
+    match (layer.frame.crs(), map.frame.crs()) {
+        (None, Some(crs)) => {
+            align_command(&layer.path, &format!("{} --crs {}{flags}", like(map), quote(crs)))
+        }
+        (Some(crs), None) => {
+            align_command(&map.path, &format!("{} --crs {}", like(layer), quote(crs)))
+        }
+        _ => align_command(&layer.path, &(like(map) + flags)),
+    }
+}
+
+fn file_hint(error: &io::Error) -> Option<String> {
     let text = match (error.root(), error) {
         (io::Error::Core(Error::NoGroundDistances { reason }), io::Error::File { path, .. }) => {
             let crs = if reason.contains("no coordinate system") { " --crs EPSG:4326" } else { "" };

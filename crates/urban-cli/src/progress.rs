@@ -25,7 +25,11 @@ impl Bar {
 
 impl Observer for Bar {
     fn observe(&self, progress: Progress) -> ControlFlow<()> {
-        self.0.set_length(progress.total as u64);
+        // Another total marks the next stage of a job.
+        if self.0.length() != Some(progress.total as u64) {
+            self.0.set_length(progress.total as u64);
+            self.0.set_position(0);
+        }
         self.0.set_position(self.0.position().max(progress.done as u64));
         ControlFlow::Continue(())
     }

@@ -1,9 +1,10 @@
 //! What a command found, printed as a table or as one JSON object.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
+use urban_growth::study::{Survey, rounded};
 use urban_growth::{Crs, Frame};
 
 #[derive(Debug, Default)]
@@ -59,7 +60,7 @@ impl Report {
     pub(crate) fn grid(self, frame: &Frame) -> Self {
         let (shape, size) = (frame.shape(), frame.cell_size());
         let size_text = match &size {
-            Ok(size) => format!("{} × {} m", number(size.width()), number(size.height())),
+            Ok(size) => format!("{} × {} m", rounded(size.width()), rounded(size.height())),
             Err(error) => error.to_string(),
         };
         self.json("rows", shape.rows())
@@ -102,9 +103,16 @@ impl Report {
         self.json(key, objects)
     }
 
+    /// What was decided and repaired while streets were read.
+    pub(crate) fn survey(self, survey: &Survey) -> Self {
+        self.notes(survey.notes())
+            .counts("cleaning", survey.lines().cleaning())
+            .counts("repairs", survey.network().repairs())
+    }
+
     /// The files that were written.
-    pub(crate) fn outputs(self, paths: &[PathBuf]) -> Self {
-        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+    pub(crate) fn outputs(self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Self {
+        let names = Vec::from_iter(paths.into_iter().map(|it| it.as_ref().display().to_string()));
         self.line("written", (!names.is_empty()).then(|| names.join(", "))).json("outputs", names)
     }
 
@@ -128,20 +136,7 @@ fn plain(value: &Value) -> Option<String> {
     match value {
         Value::Null => None,
         Value::String(text) => Some(text.clone()),
-        Value::Number(value) if value.is_f64() => value.as_f64().map(number),
+        Value::Number(value) if value.is_f64() => value.as_f64().map(rounded),
         other => Some(other.to_string()),
-    }
-}
-
-/// A [`number`], or a dash for one that does not exist.
-pub(crate) fn optional(value: Option<f64>) -> String {
-    value.map_or("–".to_owned(), number)
-}
-
-/// Four decimals at most, or an exponent where those would say little.
-pub(crate) fn number(value: f64) -> String {
-    match value == 0.0 || (0.001..1e15).contains(&value.abs()) {
-        true => format!("{value:.4}").trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => format!("{value:.3e}"),
     }
 }

@@ -1,5 +1,19 @@
 //! Simulate, measure and calibrate the form of cities.
 //!
+//! This fits five growth models to a town's maps of 1985 and 2000, tests them on its map of 2015,
+//! and writes the predicted maps and `report.html` into the folder `hindcast`:
+//!
+//! ```no_run
+//! # #[cfg(feature = "study")] {
+//! use urban_growth::prelude::*;
+//!
+//! let maps = [(1985, "urban_1985.tif"), (2000, "urban_2000.tif"), (2015, "urban_2015.tif")];
+//! let report = Study::of_maps(maps).hindcast(&Outputs::to("hindcast"), Seed::new(0))?;
+//! println!("figure of merit {:.3}", report.hindcast.figure_of_merit);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! This grows a real town by 1,384 cells and writes a GeoTIFF that lies where the input does. It is
 //! `urban grow density --from urban_2000.tif --add 1384 --seed 7 --out grown.tif`:
 //!
@@ -30,6 +44,10 @@
 //!
 //! | To | Look in | Feature |
 //! |---|---|---|
+#![cfg_attr(
+    feature = "study",
+    doc = "| Do a whole job, from files to a report, as the `urban` command does | [`study`] | `study` |"
+)]
 //! | Hold maps; run, step and cancel models; write a model of your own | this page | |
 #![cfg_attr(
     feature = "field",
@@ -54,12 +72,13 @@
 //! All but `proptest` are on by default.
 //!
 //! - `field`, `mrf`, `morph`, `streets`, `io`: the parts above.
+//! - `study`: the whole jobs. It implies all the other parts.
 //! - `lots`: growth on land lots. It implies `field`.
 //! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`, `osm-pbf`, `osm-xml`,
 //!   `png`, `svg`, `gif`, `html`, `csv`, `toml`: one file format each, or `all-formats`. They
 //!   imply `io`, and `toml` implies `serde`.
 //! - `rayon`: use every core. Results do not depend on it.
-//! - `serde`: `Serialize` and `Deserialize` for most parameters; each part says which.
+//! - `serde`: `Serialize` and `Deserialize` for parameters, maps, histories and results.
 //! - `proptest`: each part's `strategies` module, for property tests of your own code.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -80,8 +99,28 @@ pub use urban_mrf as mrf;
 #[cfg(feature = "streets")]
 #[doc(inline)]
 pub use urban_streets as streets;
+#[cfg(feature = "study")]
+#[doc(inline)]
+pub use urban_study as study;
 
 /// The names that most programs need. It holds no `Error` and no `Result`.
+///
+/// # Together with `geo`
+///
+/// The prelude's [`Length`] is a distance in metres or in cells, and `geo` has a trait of the same
+/// name. If you import both crates with `*`, say which one you mean: a name that is imported by
+/// itself wins over both, and `as _` keeps the trait's methods without its name.
+///
+/// ```
+/// # #[cfg(feature = "io")] {
+/// use urban_growth::io::geo::{Length as _, *};
+/// use urban_growth::prelude::{Length, *};
+///
+/// let lane = LineString::from(vec![(0.0, 0.0), (30.0, 40.0)]);
+/// let range = Length::Metres(Euclidean.length(&lane));
+/// assert_eq!(range.in_metres(CellSize::UNIT), 50.0);
+/// # }
+/// ```
 pub mod prelude {
     #[doc(no_inline)]
     pub use urban_core::{
@@ -121,6 +160,9 @@ pub mod prelude {
         Accessibility, Crossings, Network, NetworkBuilder, NetworkIndicators, Rules, StreetGrowth,
         Texture,
     };
+    #[cfg(feature = "study")]
+    #[doc(no_inline)]
+    pub use urban_study::{Driver, MapReader, Outlook, Outputs, Study};
 }
 
 #[cfg(all(doctest, feature = "field", feature = "io"))]

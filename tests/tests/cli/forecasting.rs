@@ -9,7 +9,7 @@ use crate::{utm, write};
 
 const SIDE: usize = 48;
 const TWO: &str = "--map 1990=1990.tif --map 2000=2000.tif";
-const THREE: &str = "--map 1990=1990.tif --map 2000=2000.tif --map 2010=2010.tif";
+pub(crate) const THREE: &str = "--map 1990=1990.tif --map 2000=2000.tif --map 2010=2010.tif";
 const LOTS: &str = "--lots lots.geojson --year-field year --years 1990,2000,2010";
 
 /// The year in which each cell is built, or 0: 201 cells by 1990, then 150 and 120.
@@ -27,7 +27,7 @@ fn write_date(sandbox: &Sandbox, name: &str, year: f64, change: impl Fn(Cell, bo
 }
 
 /// A folder with one town as dated maps, as years of building and as lots, and two layers.
-fn with_record() -> Sandbox {
+pub(crate) fn with_record() -> Sandbox {
     let (sandbox, years, frame) = (sandbox!(), years(), utm(SIDE, 100.0));
     for year in [1990, 2000, 2010] {
         write_date(&sandbox, &format!("{year}.tif"), year.into(), |_, is_built| is_built);

@@ -106,4 +106,10 @@ fn the_demo_is_one_page_with_every_model() {
     let page = String::from_utf8(sandbox.read("urban-demo/index.html")).unwrap();
     assert!(MODELS.iter().all(|model| page.contains(&format!(" {model} "))));
     assert_eq!(page.matches("src=\"").count(), page.matches("src=\"data:image/").count());
+
+    // The page is made by a library, so nothing else holds its captions to the real commands.
+    let captions = page.split("</b>urban ").skip(1).map(|rest| rest.split('<').next().unwrap());
+    let pictures: Vec<_> = captions.filter(|line| line.contains("--seed")).collect();
+    assert!(pictures.len() >= 20, "{pictures:?}");
+    pictures.into_iter().for_each(|line| drop(sandbox.run(line)));
 }

@@ -5,6 +5,7 @@ mod bad_input;
 mod districts;
 mod forecasting;
 mod grow;
+mod library;
 mod measure;
 mod mrf;
 mod streets;

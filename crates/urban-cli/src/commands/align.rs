@@ -1,13 +1,14 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use urban_growth::Crs;
-use urban_growth::io::{Content, parse_crs, utm_frame};
+use urban_growth::io::parse_crs;
 use urban_growth::prelude::*;
+use urban_growth::study::Alignment;
 
 use crate::failure::Result;
-use crate::flags::{Global, Outputs, metres};
+use crate::flags::{Global, OutFlag, metres, outputs};
 use crate::report::Report;
 
 /// Put a raster on another's grid, or on its local UTM zone
@@ -40,7 +41,7 @@ pub(crate) struct Align {
     band: usize,
     #[command(flatten)]
     #[serde(skip)]
-    out: Outputs,
+    out: OutFlag,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, ValueEnum)]
@@ -54,34 +55,24 @@ enum Method {
 
 impl Align {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let mut reader = global.reader().with_band(self.band);
-        if let Some(crs) = &self.crs {
-            reader = reader.with_crs(crs.clone());
-        }
+        let job = Alignment::new().with_cell_limit(global.max_cells).with_band(self.band);
+        let job = self.like.iter().fold(job, Alignment::like);
+        let job = self.cell_size.into_iter().fold(job, Alignment::with_cell_size);
+        let job = self.crs.clone().into_iter().fold(job, Alignment::with_crs);
+        let job = job.with_resampling(match self.resampling {
+            Method::Nearest => Resampling::Nearest,
+            Method::Bilinear => Resampling::Bilinear,
+        });
         let record = Provenance::new("align")
             .with("options", self)
             .with("crs", self.crs.as_ref().map(Crs::to_string));
-        let (resampling, record) = match (self.resampling, reader.info(&self.file)?.provenance) {
-            (Method::Nearest, Some(earlier)) => (Resampling::Nearest, record.copying(earlier)),
-            (Method::Nearest, None) => (Resampling::Nearest, record),
-            (Method::Bilinear, _) => (Resampling::Bilinear, record),
-        };
-        let inputs: Vec<&Path> =
-            self.like.iter().chain([&self.file]).map(PathBuf::as_path).collect();
-        let writer = self.out.writer(record, &inputs, Content::Layer)?;
-
-        let layer = reader.raster(&self.file)?;
-        let target = match &self.like {
-            Some(path) => global.reader().info(path)?.frame,
-            None => utm_frame(layer.frame(), self.cell_size, global.max_cells)?,
-        };
-        let aligned = align(&layer, &target, resampling)?;
-        self.out.write_layer(&writer, &aligned)?;
+        let aligned = job.run(&self.file, &outputs(record, &self.out.paths))?;
         Ok(Report::default()
-            .grid(&target)
+            .grid(aligned.layer.frame())
             .value("resampling", self.resampling)
-            .value("valid_cells", aligned.valid_count())
-            .value("nodata_cells", target.shape().cell_count() - aligned.valid_count())
+            .value("valid_cells", aligned.valid_cells)
+            .value("nodata_cells", aligned.nodata_cells)
+            .notes(&aligned.notes)
             .outputs(&self.out.paths))
     }
 }

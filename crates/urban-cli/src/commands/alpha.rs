@@ -37,14 +37,19 @@ impl Alpha {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
         let (bar, seed) = (Bar::new("values of α"), self.seed.get());
         let estimator = CorrelationEstimator::new().with_runs(self.runs)?.observed_by(&bar);
-        let (model, estimate) = match &self.file {
+        let (model, estimate, notes) = match &self.file {
             Some(path) => {
-                ("gradient", estimator.of_map(&self.dates.reading.read(path, global)?.map, seed)?)
+                let area = self.dates.reading.reader(global).read(path)?;
+                ("gradient", estimator.of_map(area.map(), seed)?, area.notes().to_vec())
             }
             None => {
-                let density = Density::new(self.range)?;
+                let (density, read) = (Density::new(self.range)?, self.dates.study(global).read()?);
                 let model = |field| density.clone().with_noise(Noise::new(field));
-                ("density", estimator.of_history(&self.history(global)?, model, seed)?)
+                (
+                    "density",
+                    estimator.of_history(&read.history()?, model, seed)?,
+                    read.notes().into(),
+                )
             }
         };
         Ok(Report::default()
@@ -54,20 +59,7 @@ impl Alpha {
             .json("upper", estimate.upper)
             .json("is_consistent", estimate.is_consistent)
             .value("supposed_model", model)
+            .notes(&notes)
             .value("seed", seed))
-    }
-
-    fn history(&self, global: &Global) -> Result<History> {
-        let (dates, mut town) = self.dates.read(global)?;
-        let record = Record::new(dates)?;
-        let mut start = record.dates()[0].map.clone();
-        for path in &self.dates.reading.exclude {
-            // Land that was built in spite of an exclusion stays open to the simulations.
-            let (excluded, last) = (town.mask(path)?, &record.last().map);
-            let is_barred =
-                |cell| excluded.get(cell) == Some(&true) && last.get(cell) != Land::Built;
-            start = start.excluding(&Grid::from_fn(last.frame(), is_barred))?;
-        }
-        Ok(History::from_maps(&start, record.dates()[1..].iter().map(|date| &date.map))?)
     }
 }

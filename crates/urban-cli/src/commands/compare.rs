@@ -2,13 +2,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::Colour;
-use urban_growth::io::{Content, Legend};
-use urban_growth::morph::Outcome;
 use urban_growth::prelude::*;
+use urban_growth::study::{MapComparison, Product};
 
 use crate::failure::Result;
-use crate::flags::{Global, MapFlags, length};
+use crate::flags::{Global, MapFlags, length, outputs};
 use crate::report::Report;
 
 /// Compare a simulated map with the real one
@@ -42,46 +40,17 @@ pub(crate) struct Compare {
 
 impl Compare {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let mut real = self.reading.read(&self.real, global)?;
-        let simulated = real.other_date(&self.simulated, &self.reading, global)?;
-        let comparison = match &self.start {
-            Some(path) => {
-                let start = real.other_date(path, &self.reading, global)?;
-                Comparison::of_gains(&start, &real.map, &simulated)?
-            }
-            None => Comparison::of(&real.map, &simulated)?,
-        };
-        let record = Provenance::new("compare").with("flags", self);
-        let writer = Writer::new(record).protecting(real.files());
-        self.out.iter().try_for_each(|path| writer.check(path, Content::Classes))?;
-        self.tau.iter().try_for_each(|path| writer.check(path, Content::Layer))?;
-
-        let error = DensityError::of(&real.map, &simulated, self.range)?;
-        let codes = comparison.overlay.map(|outcome| outcome.code());
-        self.out
-            .iter()
-            .try_for_each(|path| writer.classes(path, &codes, &legend(self.start.is_some())))?;
-        self.tau.iter().try_for_each(|path| writer.layer(path, &error.map))?;
+        let job = MapComparison::new().with_reader(self.reading.reader(global));
+        let job = self.start.iter().fold(job.with_range(self.range), MapComparison::since);
+        let outputs = outputs(Provenance::new("compare").with("flags", self), &self.out)
+            .with(Product::DensityError, &self.tau);
+        let found = job.run(&self.real, &self.simulated, &outputs)?;
         Ok(Report::default()
-            .fields(&comparison)
-            .value("tau_max", error.max)
-            .value("tau_mean", error.mean)
-            .value("tau_mean_squared", error.mean_squared)
-            .outputs(&[&self.out[..], &self.tau].concat()))
+            .fields(&found.comparison)
+            .value("tau_max", found.density_error.max)
+            .value("tau_mean", found.density_error.mean)
+            .value("tau_mean_squared", found.density_error.mean_squared)
+            .notes(&found.notes)
+            .outputs(outputs.paths()))
     }
-}
-
-/// The colours of an overlay.
-pub(super) fn legend(has_start: bool) -> Legend {
-    let occurs = |outcome: &Outcome| has_start || *outcome != Outcome::BuiltBefore;
-    Outcome::ALL.iter().copied().filter(occurs).fold(Legend::new(), |legend, outcome| {
-        let colour = match outcome {
-            Outcome::Open => Colour::new(245, 242, 234),
-            Outcome::Hit => Colour::new(30, 27, 46),
-            Outcome::Miss => Colour::new(0, 134, 208),
-            Outcome::FalseAlarm => Colour::new(230, 129, 0),
-            _ => Colour::new(184, 182, 188),
-        };
-        legend.with_class(outcome.code(), outcome.label(), colour)
-    })
 }

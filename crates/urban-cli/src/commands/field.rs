@@ -1,8 +1,9 @@
 use clap::Args;
-use urban_growth::io::{Content, Provenance};
+use urban_growth::io::Provenance;
+use urban_growth::study::sample_field;
 
 use crate::failure::Result;
-use crate::flags::{FieldFlags, Global, Outputs, SeedFlag};
+use crate::flags::{FieldFlags, Global, OutFlag, SeedFlag, outputs};
 use crate::report::Report;
 
 /// Draw a long-range correlated Gaussian field, as float32
@@ -20,21 +21,18 @@ pub(crate) struct Field {
     #[command(flatten)]
     seed: SeedFlag,
     #[command(flatten)]
-    out: Outputs,
+    out: OutFlag,
 }
 
 impl Field {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
         let (field, shape, seed) = (self.field.get()?, global.square(self.size)?, self.seed.get());
         let record = Provenance::new("field").with("size", self.size).with("field", &self.field);
-        let writer = self.out.writer(record.with_seed(seed), &[], Content::Layer)?;
-        let sampler = field.sampler(shape)?;
-        let values = sampler.sample(seed);
-        self.out.write_layer(&writer, &values)?;
+        let sample = sample_field(&field, shape, &outputs(record, &self.out.paths), seed)?;
         Ok(Report::default()
-            .grid(values.frame())
+            .grid(sample.values.frame())
             .value("alpha", field.correlation_decay())
-            .value("clipped_mass", sampler.clipped_mass())
+            .value("clipped_mass", sample.clipped_mass)
             .value("seed", seed)
             .outputs(&self.out.paths))
     }

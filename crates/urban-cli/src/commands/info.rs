@@ -5,10 +5,11 @@ use serde_json::json;
 use urban_growth::io::{
     ClassCount, Error, LayerInfo, Provenance, Reader, VectorInfo, VectorReader,
 };
+use urban_growth::study::rounded;
 
 use crate::failure::{Failure, Result};
 use crate::flags::Global;
-use crate::report::{Report, number};
+use crate::report::Report;
 
 /// Say what a file holds
 #[derive(Debug, Args)]
@@ -41,7 +42,7 @@ impl Info {
         // JSON has no NaN, and null would say that there is no nodata value.
         let nodata = info
             .nodata
-            .map(|value| if value.is_finite() { json!(value) } else { json!(number(value)) });
+            .map(|value| if value.is_finite() { json!(value) } else { json!(rounded(value)) });
         Ok(Report::default()
             .value("format", info.format.to_string())
             .grid(&info.frame)
@@ -90,7 +91,7 @@ fn layer(layer: &LayerInfo) -> Report {
         .json("lines", lines)
         .json("polygons", polygons)
         .crs(layer.crs.as_ref())
-        .line("bounds", bounds.map(|bounds| bounds.map(number).join(", ")))
+        .line("bounds", bounds.map(|bounds| bounds.map(rounded).join(", ")))
         .json("bounds", bounds)
         .line("fields", (!fields.is_empty()).then_some(names))
         .json("fields", fields)

@@ -40,7 +40,7 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
         match self {
-            Self::Demo(command) => command.run(global),
+            Self::Demo(command) => command.run(),
             Self::Info(command) => command.run(global),
             Self::Grow(command) => command.run(global),
             Self::Field(command) => command.run(global),

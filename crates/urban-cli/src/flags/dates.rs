@@ -2,10 +2,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::prelude::*;
+use urban_growth::study::Study;
 
-use super::{Global, MapFlags, Town};
-use crate::failure::{Failure, Result};
+use super::{Global, MapFlags};
 
 /// A town at several dates, from rasters.
 #[derive(Debug, Args, Serialize)]
@@ -19,7 +18,7 @@ pub(crate) struct DateFlags {
     year_built: Option<PathBuf>,
     /// The dates to take from the years of building, as in 1990,2000,2015
     #[arg(long, value_name = "YEARS", value_delimiter = ',')]
-    years: Vec<i32>,
+    pub(crate) years: Vec<i32>,
     #[command(flatten)]
     #[serde(flatten)]
     pub(crate) reading: MapFlags,
@@ -31,7 +30,7 @@ struct DatedFile {
     file: PathBuf,
 }
 
-fn dated_file(text: &str) -> std::result::Result<DatedFile, &'static str> {
+fn dated_file(text: &str) -> Result<DatedFile, &'static str> {
     let parse = |(year, file): (&str, &str)| {
         Some(DatedFile { year: year.parse().ok()?, file: file.into() })
     };
@@ -39,29 +38,11 @@ fn dated_file(text: &str) -> std::result::Result<DatedFile, &'static str> {
 }
 
 impl DateFlags {
-    /// The years of `--years`, earliest first.
-    pub(crate) fn years(&self) -> Vec<i32> {
-        let mut years = self.years.clone();
-        years.sort_unstable();
-        years
-    }
-
-    /// The maps, with nothing excluded yet, and a town that reads layers on their grid.
-    pub(crate) fn read(&self, global: &Global) -> Result<(Vec<DatedMap>, Town)> {
-        if let Some(path) = &self.year_built {
-            let history = self.reading.reader(global).history(path, &self.years())?;
-            let dates = self.years().into_iter().zip(history.maps());
-            let dates = dates.map(|(year, map)| DatedMap::new(year, map)).collect();
-            return Ok((dates, Town::of_file(history.start(), path, global)));
-        }
-        let (first, others) =
-            self.maps.split_first().ok_or_else(|| Failure::new("there is no map"))?;
-        let mut town =
-            Town::of_file(self.reading.built_map(&first.file, global)?, &first.file, global);
-        let mut dates = vec![DatedMap::new(first.year, town.map.clone())];
-        for DatedFile { year, file } in others {
-            dates.push(DatedMap::new(*year, town.other_date(file, &self.reading, global)?));
-        }
-        Ok((dates, town))
+    pub(crate) fn study(&self, global: &Global) -> Study<'static> {
+        let study = match &self.year_built {
+            Some(path) => Study::of_year_built(path, self.years.clone()),
+            None => Study::of_maps(self.maps.iter().map(|map| (map.year, &map.file))),
+        };
+        study.with_reader(self.reading.reader(global))
     }
 }

@@ -1,12 +1,11 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::io::geo::MultiPolygon;
-use urban_growth::prelude::*;
+use urban_growth::study::{LotReader, Parcels};
 
 use super::{metres, vector_reader};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 /// How to read a vector file as land lots.
 #[derive(Debug, Args, Serialize)]
@@ -28,45 +27,13 @@ pub(crate) struct LotFlags {
     cell_size: Option<f64>,
 }
 
-/// Land lots, and the features that they were made from, in the same order.
-#[derive(Debug)]
-pub(crate) struct Parcels {
-    pub(crate) lots: LandLots,
-    pub(crate) features: Features<MultiPolygon>,
-    pub(crate) file: PathBuf,
-    pub(crate) notes: Vec<String>,
-}
-
 impl LotFlags {
     pub(crate) fn read(&self) -> Result<Option<Parcels>> {
-        let given = self.lots.as_deref().zip(self.year_field.as_deref());
-        given.map(|(path, field)| self.parcels(path, field)).transpose()
-    }
-
-    fn parcels(&self, path: &Path, field: &str) -> Result<Parcels> {
-        let features = vector_reader(self.layer.as_deref(), self.crs.as_deref())?.polygons(path)?;
-        let year = |number: Option<f64>| number.map(|year| year as i32).filter(|&year| year > 0);
-        let years: Vec<_> = features.numbers(field)?.into_iter().map(year).collect();
-        let (undated, mut notes) =
-            (years.iter().filter(|year| year.is_none()).count(), features.notes().to_vec());
-        if undated == years.len() {
-            return Err(Failure::new(format!(
-                "{}: no lot has a year above 0 in the field `{field}`",
-                path.display()
-            )));
-        }
-        if undated > 0 {
-            notes.push(format!(
-                "{undated} of {} lots have no year above 0, and count as vacant.",
-                years.len()
-            ));
-        }
-        let lots = features.geometries().iter().zip(years);
-        let lots = lots.map(|(outline, year)| Lot::new(outline.clone(), year)).collect();
-        let lots = match self.cell_size {
-            Some(side) => LandLots::on_cells_of(lots, features.crs().cloned(), side)?,
-            None => LandLots::new(lots, features.crs().cloned())?,
+        let Some((path, field)) = self.lots.as_ref().zip(self.year_field.as_ref()) else {
+            return Ok(None);
         };
-        Ok(Parcels { lots, features, file: path.to_owned(), notes })
+        let vectors = vector_reader(self.layer.as_deref(), self.crs.as_deref())?;
+        let reader = LotReader::new(field).with_reader(vectors);
+        Ok(Some(self.cell_size.into_iter().fold(reader, LotReader::with_cell_size).read(path)?))
     }
 }

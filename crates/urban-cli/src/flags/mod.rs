@@ -6,19 +6,20 @@ mod map;
 mod network;
 mod values;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 pub(crate) use dates::DateFlags;
-pub(crate) use lots::{LotFlags, Parcels};
-pub(crate) use map::{MapFlags, Town};
-pub(crate) use network::{NetworkFlags, Survey, vector_reader};
+pub(crate) use lots::LotFlags;
+pub(crate) use map::MapFlags;
+pub(crate) use network::{NetworkFlags, vector_reader};
 use serde::Serialize;
-use urban_growth::io::Content;
 use urban_growth::prelude::*;
+use urban_growth::study::{Outputs, Product};
 pub(crate) use values::{Coefficient, NamedFile, WeightedFile, length, metres, position};
 
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "General")]
@@ -60,38 +61,32 @@ impl SeedFlag {
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct Outputs {
+pub(crate) struct OutFlag {
     /// File to write: .tif, .asc, .png or, for one run's growth, .gif. May be repeated
     #[arg(long = "out", short = 'o', value_name = "FILE", required = true)]
     pub(crate) paths: Vec<PathBuf>,
 }
 
-impl Outputs {
-    /// A writer that is known to accept every output, so that no run is wasted on a bad name.
-    pub(crate) fn writer(
-        &self,
-        record: Provenance,
-        inputs: &[&Path],
-        content: Content,
-    ) -> Result<Writer> {
-        let writer = Writer::new(record).protecting(inputs);
-        self.paths.iter().try_for_each(|path| writer.check(path, content))?;
-        Ok(writer)
-    }
-
-    pub(crate) fn write_layer<T: Copy + Into<f64>>(
-        &self,
-        writer: &Writer,
-        layer: &Grid<T>,
-    ) -> Result<()> {
-        Ok(self.paths.iter().try_for_each(|path| writer.layer(path, layer))?)
-    }
+/// Outputs that carry `record`, with these paths for the job's main result.
+pub(crate) fn outputs<'a, 'b>(
+    record: Provenance,
+    paths: impl IntoIterator<Item = &'b PathBuf>,
+) -> Outputs<'a> {
+    Outputs::none().with(Product::Main, paths).recording(record)
 }
 
-/// Makes the folder of `--out DIR`, if it is missing.
-pub(crate) fn make_folder(path: &Path) -> Result<()> {
-    std::fs::create_dir_all(path)
-        .map_err(|error| Failure::new(format!("{}: {error}", path.display())))
+/// Parses one of a library's values by name. A name may be followed by `|` and an alias.
+pub(crate) fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let value = |&(names, _): &(&'static str, T)| match names.split_once('|') {
+        Some((name, alias)) => PossibleValue::new(name).alias(alias),
+        None => PossibleValue::new(names),
+    };
+    PossibleValuesParser::new(choices.iter().map(value)).try_map(|given: String| {
+        let found = choices.iter().find(|(names, _)| names.split('|').any(|name| name == given));
+        found.map(|&(_, value)| value).ok_or("it is not one of the possible values")
+    })
 }
 
 #[derive(Debug, Args, Serialize)]

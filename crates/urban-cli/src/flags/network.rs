@@ -4,11 +4,10 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 use urban_growth::io::{Highways, parse_crs};
 use urban_growth::prelude::*;
-use urban_growth::streets::geo::{LineString, MultiPolygon};
+use urban_growth::study::{NetworkReader, Survey};
 
 use super::metres;
-use crate::failure::{Failure, Result};
-use crate::report::Report;
+use crate::failure::Result;
 
 /// How to read a vector file as a street network.
 #[derive(Debug, Args, Serialize)]
@@ -50,18 +49,8 @@ impl NetworkFlags {
             CrossingsFlag::Node => Crossings::Node,
         };
         let builder = NetworkBuilder::new().with_crossings(crossings).with_snapping(self.snap)?;
-        let lines = self.reader()?.streets(path)?;
-        let network = builder.build(lines.geometries())?.with_crs(lines.crs().cloned())?;
-        let mut survey = Survey { network, lines, files: vec![path.to_owned()] };
-        if let Some(path) = &self.clip {
-            let area = survey.land(std::slice::from_ref(path))?;
-            survey.network = survey.network.clip(&area)?;
-        }
-        match (survey.network.segment_count(), &self.clip) {
-            (0, Some(clip)) => Err(Failure::new(format!("no street lies in {}", clip.display()))),
-            (0, None) => Err(Failure::new(format!("{}: no line has any length", path.display()))),
-            _ => Ok(survey),
-        }
+        let reader = NetworkReader::new().with_reader(self.reader()?).with_builder(builder);
+        Ok(self.clip.iter().fold(reader, NetworkReader::clipped_to).read(path)?)
     }
 
     fn reader(&self) -> Result<VectorReader> {
@@ -82,39 +71,4 @@ pub(crate) fn vector_reader(layer: Option<&str>, crs: Option<&str>) -> Result<Ve
         Some(crs) => reader.with_crs(parse_crs(crs)?),
         None => reader,
     })
-}
-
-/// A network and the lines that it was made from. It remembers every file read.
-#[derive(Debug)]
-pub(crate) struct Survey {
-    pub(crate) network: Network,
-    pub(crate) lines: Features<LineString>,
-    pub(crate) files: Vec<PathBuf>,
-}
-
-impl Survey {
-    pub(crate) fn without_file(network: Network) -> Self {
-        Self { network, lines: Features::new([], None), files: Vec::new() }
-    }
-
-    /// All the polygons of these files, in the network's system.
-    pub(crate) fn land(&mut self, paths: &[PathBuf]) -> Result<MultiPolygon> {
-        let reader = VectorReader::new().projected_to(self.network.crs().cloned());
-        let mut polygons = Vec::new();
-        for path in paths {
-            // The usual hints name flags that apply to the streets alone.
-            let areas = reader.polygons(path).map_err(Failure::new)?;
-            polygons.extend(areas.geometries().iter().flatten().cloned());
-            self.files.push(path.clone());
-        }
-        Ok(MultiPolygon(polygons))
-    }
-
-    /// What reading decided and repaired.
-    pub(crate) fn report(&self, report: Report) -> Report {
-        report
-            .notes(self.lines.notes())
-            .counts("cleaning", self.lines.cleaning())
-            .counts("repairs", self.network.repairs())
-    }
 }

@@ -1,10 +1,10 @@
 use clap::{Args, Subcommand};
 use serde::Serialize;
-use urban_growth::io::Content;
 use urban_growth::prelude::*;
+use urban_growth::study::generate_district;
 
 use crate::failure::Result;
-use crate::flags::{Global, Outputs, SeedFlag, metres};
+use crate::flags::{Global, OutFlag, SeedFlag, metres, outputs};
 use crate::report::Report;
 
 /// Generate one district, and measure it
@@ -82,7 +82,7 @@ pub(crate) struct Canvas {
     #[command(flatten)]
     seed: SeedFlag,
     #[command(flatten)]
-    out: Outputs,
+    out: OutFlag,
 }
 
 impl Generate {
@@ -117,14 +117,12 @@ impl Canvas {
         let record = Provenance::new(format!("districts generate {name}"))
             .with("generator", &generator)
             .with("size", self.size)
-            .with("cell_size", self.cell_size)
-            .with_seed(seed);
-        let writer = self.out.writer(record, &[], Content::History)?;
-        let district = History::new(generator.generate(shape, seed)?.with_frame(frame)?);
-        self.out.paths.iter().try_for_each(|path| writer.history(path, &district))?;
+            .with("cell_size", self.cell_size);
+        let district =
+            generate_district(&generator, frame, &outputs(record, &self.out.paths), seed)?;
         Ok(Report::default()
             .value("generator", name)
-            .fields(Indicators::of_seeded(district.last(), seed))
+            .fields(district.indicators)
             .value("seed", seed)
             .outputs(&self.out.paths))
     }

@@ -1,7 +1,6 @@
 //! `urban districts`: the experiment of Raimbault and Perret.
 
 mod generate;
-mod real;
 mod sample;
 mod score;
 mod sweep;

@@ -2,12 +2,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::io::Content;
-use urban_growth::morph::{DistrictWindows, filter_districts};
 use urban_growth::prelude::*;
+use urban_growth::study::{DistrictSample, SampleReport};
 
-use crate::failure::{Failure, Result};
-use crate::flags::{Global, SeedFlag, metres, vector_reader};
+use crate::failure::Result;
+use crate::flags::{Global, SeedFlag, metres, outputs, vector_reader};
 use crate::report::Report;
 
 /// Cut windows from a city's buildings, and write their indicators
@@ -47,45 +46,21 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub(super) fn run(&self, global: &Global) -> Result<Report> {
-        let (side, seed) = (global.square(self.size)?.rows(), self.seed.get());
-        let reader = vector_reader(self.layer.as_deref(), self.crs.as_deref())?;
-        let buildings = reader.buildings(&self.file)?;
-        let record = Provenance::new("districts sample")
-            .with("flags", self)
-            .with("crs", buildings.crs().map(ToString::to_string))
-            .with_seed(seed);
-        let writer = Writer::new(record).protecting([&self.file]);
-        writer.check(&self.out, Content::Table)?;
-
-        let bounds = buildings.bounds().ok_or(Failure::new("no building has any extent"))?;
-        let [low, high] = [bounds.min(), bounds.max()].map(|at| at.x_y().into());
-        let windows = DistrictWindows::over(low, high, buildings.crs().cloned())?
-            .with_size(self.side, side)?;
-        let frames: Box<dyn Iterator<Item = Frame>> = match self.count {
-            Some(count) => Box::new(windows.sample(count, seed)?),
-            None => Box::new(windows.tiles()?),
-        };
-        let (rasteriser, middle) = (Rasteriser::of_polygons(&buildings), side as f64 / 2.0);
-        let (mut table, mut count) =
-            (Table::new(["x", "y"].into_iter().chain(Indicators::NAMES)), 0);
-        for frame in frames {
-            count += 1;
-            let Position { x, y } = frame.transform().position(middle, middle);
-            let district = BuiltMap::from_grid(&rasteriser.mask(frame)?)?;
-            if district.built_count() > 0 {
-                let values = Indicators::of_seeded(&district, seed).values();
-                table.push([Some(x), Some(y)].into_iter().chain(values))?;
-            }
-        }
-        let table = if self.all { table } else { filter_districts(&table)? };
-        writer.table(&self.out, &table)?;
+        let job = DistrictSample::new()
+            .with_reader(vector_reader(self.layer.as_deref(), self.crs.as_deref())?)
+            .with_size(self.side, global.square(self.size)?.rows())
+            .with_filter(!self.all);
+        let job = self.count.into_iter().fold(job, DistrictSample::at_random);
+        let outputs = outputs(Provenance::new("districts sample").with("flags", self), [&self.out]);
+        let SampleReport { buildings, windows, districts, .. } =
+            job.run(&self.file, &outputs, self.seed.get())?;
         Ok(Report::default()
             .value("buildings", buildings.len())
             .crs(buildings.crs())
-            .value("windows", count)
-            .value("districts", table.row_count())
+            .value("windows", windows)
+            .value("districts", districts.row_count())
             .notes(buildings.notes())
             .counts("cleaning", buildings.cleaning())
-            .outputs(std::slice::from_ref(&self.out)))
+            .outputs(outputs.paths()))
     }
 }

@@ -1,15 +1,16 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use urban_growth::io::{SweepWriter, merge_sweeps};
+use clap::Args;
+use urban_growth::io::merge_sweeps;
 use urban_growth::prelude::*;
-use urban_growth::{Observer, Progress, Shard, SweepDesign};
+use urban_growth::study::{Subject, rounded, sweep_to_file};
+use urban_growth::{Shard, SweepDesign};
 
-use crate::failure::{Failure, Result};
-use crate::flags::{Global, SeedFlag};
+use crate::failure::Result;
+use crate::flags::{Global, SeedFlag, one_of};
 use crate::progress::Bar;
-use crate::report::{Report, number};
+use crate::report::Report;
 
 /// Run a generator over a Latin hypercube, and write each run's indicators
 #[derive(Debug, Args)]
@@ -21,7 +22,7 @@ Examples:
 After an interruption, the same command goes on from where it stopped.")]
 pub(crate) struct Explore {
     /// A generator, or a growth model that grows from the central cell
-    #[arg(value_enum)]
+    #[arg(value_parser = one_of(SUBJECTS))]
     generator: Subject,
     /// Points of the hypercube
     #[arg(long, value_name = "N", default_value_t = 1000)]
@@ -45,46 +46,16 @@ pub(crate) struct Explore {
     out: PathBuf,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Subject {
-    Random,
-    Blocks,
-    Kernels,
-    Percolation,
-    Density,
-    Gradient,
-    Sgm,
-    Dlg,
-}
-
-impl Subject {
-    fn experiment(self, shape: Shape) -> urban_growth::Result<Experiment<'static>> {
-        // The sweep varies it.
-        const SHARE: f64 = 0.2;
-        match self {
-            Self::Random => Experiment::districts("random", RandomCells::default(), shape),
-            Self::Blocks => Experiment::districts("blocks", Blocks::default(), shape),
-            Self::Kernels => Experiment::districts("kernels", KernelMixture::default(), shape),
-            Self::Percolation => {
-                Experiment::districts("percolation", NetworkPercolation::default(), shape)
-            }
-            Self::Density => {
-                Experiment::districts("density", Grown::new(Density::default(), SHARE)?, shape)
-            }
-            Self::Gradient => {
-                Experiment::districts("gradient", Grown::new(Gradient::default(), SHARE)?, shape)
-            }
-            Self::Sgm => {
-                Experiment::districts("sgm", Grown::new(Gravitation::default(), SHARE)?, shape)
-            }
-            Self::Dlg => Experiment::districts(
-                "dlg",
-                Grown::new(DiffusionLimitedGravitation::default(), SHARE)?,
-                shape,
-            ),
-        }
-    }
-}
+const SUBJECTS: &[(&str, Subject)] = &[
+    ("random", Subject::Random),
+    ("blocks", Subject::Blocks),
+    ("kernels", Subject::Kernels),
+    ("percolation", Subject::Percolation),
+    ("density", Subject::Density),
+    ("gradient", Subject::Gradient),
+    ("sgm", Subject::Sgm),
+    ("dlg", Subject::Dlg),
+];
 
 #[derive(Clone, Debug)]
 struct Variation {
@@ -115,22 +86,12 @@ impl Explore {
             experiment = experiment.with_range(name, range.clone())?;
         }
         let sweep = Sweep::new(&experiment, self.points, self.repetitions, self.seed.get())?;
-        let mut file = SweepWriter::open(&self.out, sweep.design(), self.shard)?;
-        let (share, remaining) = (self.shard.points_of(self.points), file.remaining());
-        let bar = Bar::new("points");
-        for point in sweep.points_in(remaining.clone()) {
-            let point = point.map_err(|error| {
-                Failure::new(error).with_hint("narrow the range with --vary, and use another --out")
-            })?;
-            file.push(&point)?;
-            bar.report(Progress::new(point.index + 1 - share.start, share.len()))?;
-        }
-        file.finish()?;
+        let done = sweep_to_file(&sweep, self.shard, &self.out, &Bar::new("points"))?;
         Ok(describe(sweep.design())
             .value("shard", self.shard.to_string())
-            .value("runs", share.len() * self.repetitions)
-            .value("resumed_runs", (share.len() - remaining.len()) * self.repetitions)
-            .outputs(std::slice::from_ref(&self.out)))
+            .value("runs", done.runs)
+            .value("resumed_runs", done.resumed_runs)
+            .outputs([&self.out]))
     }
 }
 
@@ -152,14 +113,14 @@ impl Merge {
         Ok(describe(&design)
             .value("shards", self.shards.len())
             .value("runs", design.point_count() * design.repetitions())
-            .outputs(std::slice::from_ref(&self.out)))
+            .outputs([&self.out]))
     }
 }
 
 fn describe(design: &SweepDesign) -> Report {
     let report = Report::default().value("experiment", design.experiment());
     let report = design.parameters().iter().fold(report, |report, parameter| {
-        let [low, high] = [parameter.range.start(), parameter.range.end()].map(|&end| number(end));
+        let [low, high] = [parameter.range.start(), parameter.range.end()].map(|&end| rounded(end));
         let range = format!("{low} to {high} {}", parameter.unit);
         report.line(&format!("  {}", parameter.name), range.trim_end().to_owned())
     });

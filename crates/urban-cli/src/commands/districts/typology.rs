@@ -2,17 +2,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::io::{Axis, Chart, Content, read_stored};
-use urban_growth::morph::{Placement, TypologyBuilder, diversity};
+use urban_growth::io::read_stored;
+use urban_growth::morph::TypologyBuilder;
 use urban_growth::prelude::*;
+use urban_growth::study::{DistrictTypes, Product, TypologyReport, rounded};
 
-use super::real::RealDistricts;
-use super::score::cloud_chart;
 use crate::failure::Result;
-use crate::flags::SeedFlag;
-use crate::report::{Report, number};
-
-const CURVE_CLASSES: usize = 10;
+use crate::flags::{SeedFlag, outputs};
+use crate::report::Report;
 
 /// Learn types of district from a table of indicators, or apply saved ones
 #[derive(Debug, Args, Serialize)]
@@ -68,79 +65,49 @@ struct Files {
 
 impl Classify {
     pub(super) fn run(&self) -> Result<Report> {
-        let (Files { save, out, plot, curve }, seed) = (&self.files, self.seed.get());
-        let record = Provenance::new("districts typology").with("flags", self).with_seed(seed);
-        let writer = Writer::new(record).protecting(self.apply.iter().chain([&self.table]));
-        save.iter().try_for_each(|path| writer.check(path, Content::Stored))?;
-        out.iter().try_for_each(|path| writer.check(path, Content::Table))?;
-        plot.iter().chain(curve).try_for_each(|path| writer.check(path, Content::Drawing))?;
-
-        let saved: Option<Typology> = self.apply.as_ref().map(read_stored).transpose()?;
-        let names = match &saved {
-            Some(typology) => typology.indicators(),
-            None if self.comparable => Indicators::COMPARABLE.to_vec(),
-            None => self.columns.iter().map(|name| name.trim()).collect(),
-        };
-        let real = RealDistricts::read(&self.table, &names)?;
-        let table = real.indicators(&names)?;
         let builder = TypologyBuilder::new()
             .with_classes(self.classes)?
             .with_components(self.components)?
             .with_restarts(self.restarts)?;
-        let typology = saved.map_or_else(|| builder.fit(&table, seed), Ok)?;
-        let placed: Vec<Placement> = typology.place(&table)?.into_iter().flatten().collect();
-
-        let mut report = summary(real.report(), &typology, &placed);
-        if let Some(path) = curve {
-            let shares = builder.within_class_shares(&table, CURVE_CLASSES, seed)?;
-            let points = || (1..).map(f64::from).zip(shares.iter().copied());
-            let chart =
-                Chart::new(Axis::linear("Classes"), Axis::linear("Variance within classes"));
-            writer.drawing(path, &chart.line("", points()).points("", points()).draw())?;
-            report = report.json("within_class_shares", shares);
-        }
-        save.iter().try_for_each(|path| writer.stored(path, &typology))?;
-        if let Some(path) = out {
-            writer.table(path, &real.placed(&results(&typology, &placed)?)?)?;
-        }
-        if let Some(path) = plot {
-            let clouds = (0..typology.centres().len()).map(|class| {
-                let members = placed.iter().filter(|district| district.class == class);
-                (format!("Class {}", class + 1), members.map(|it| it.coordinates.clone()).collect())
-            });
-            writer.drawing(path, &cloud_chart(&typology, clouds))?;
-        }
-        Ok(report.outputs(&Vec::from_iter([save, out, plot, curve].into_iter().flatten().cloned())))
+        let job = match (&self.apply, DistrictTypes::learning(builder)) {
+            (Some(path), _) => DistrictTypes::applying(read_stored(path)?),
+            (None, job) if self.comparable => job.with_columns(Indicators::COMPARABLE),
+            (None, job) => job.with_columns(self.columns.iter().map(|name| name.trim())),
+        };
+        let outputs = outputs(Provenance::new("districts typology").with("flags", self), [])
+            .with(Product::Typology, &self.files.save)
+            .with(Product::Main, &self.files.out)
+            .with(Product::DistrictCloud, &self.files.plot)
+            .with(Product::VarianceCurve, &self.files.curve)
+            .protecting(&self.apply);
+        let found = job.run(&self.table, &outputs, self.seed.get())?;
+        let shares = found.within_class_shares.iter();
+        let report =
+            shares.fold(summary(&found), |report, it| report.json("within_class_shares", it));
+        Ok(report.outputs(outputs.paths()))
     }
 }
 
-fn summary(report: Report, typology: &Typology, placed: &[Placement]) -> Report {
-    let shares = typology.explained_variance();
-    let cumulative: Vec<f64> = (1..=shares.len()).map(|end| shares[..end].iter().sum()).collect();
+fn summary(found: &TypologyReport) -> Report {
+    let TypologyReport { typology, cumulative_variance: cumulative, .. } = found;
     let first: Vec<_> = cumulative.iter().take(3).map(|it| format!("{:.1}%", 100.0 * it)).collect();
     let classes = typology.centres().iter().enumerate().map(|(class, centre)| {
-        let count = placed.iter().filter(|district| district.class == class).count();
-        let place = centre.iter().copied().map(number).collect::<Vec<_>>().join(", ");
+        let count = found.class_sizes[class];
+        let place = centre.iter().copied().map(rounded).collect::<Vec<_>>().join(", ");
         Report::default()
             .line(&format!("class {}", class + 1), format!("{count} districts, around ({place})"))
             .json("class", class + 1)
             .json("districts", count)
             .json("centre", centre)
     });
-    report
+    Report::default()
+        .value("rows", found.rows)
+        .value("districts", found.placements.len())
+        .notes(&found.notes)
         .line("indicators", typology.indicators().join(", "))
         .json("indicators", typology.indicators())
         .line("cumulative variance", first.join(", "))
         .json("cumulative_variance", cumulative)
         .list("classes", classes)
-        .value("diversity", diversity(placed.iter().map(|district| district.class)))
-}
-
-fn results(typology: &Typology, placed: &[Placement]) -> Result<Table> {
-    let axes = (1..=typology.axes().len()).map(|axis| format!("pc{axis}"));
-    let mut table = Table::new(axes.chain(["class".to_owned()]));
-    for Placement { coordinates, class, .. } in placed {
-        table.push(coordinates.iter().copied().chain([*class as f64 + 1.0]).map(Some))?;
-    }
-    Ok(table)
+        .value("diversity", found.diversity)
 }

@@ -2,14 +2,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::io::Content;
 use urban_growth::prelude::*;
 
-use super::models::{FitFlags, candidates};
+use super::models::FitFlags;
 use super::study::StudyFlags;
 use super::summary;
 use crate::failure::Result;
-use crate::flags::{Global, SeedFlag};
+use crate::flags::{Global, SeedFlag, outputs};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -34,16 +33,10 @@ pub(crate) struct Fit {
 
 impl Fit {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let families = self.fit.families(self.study.has_drivers())?;
-        let (study, seed) = (self.study.read(global)?, self.seed.get());
-        let writer =
-            study.layers.writer(Provenance::new("fit").with("flags", self).with_seed(seed));
-        self.out.iter().try_for_each(|path| writer.check(path, Content::Stored))?;
-
-        let candidates = candidates(&families, &study.drivers)?;
-        let fitted = self.fit.fitter(&Bar::new("models")).fit(&study.record, &candidates, seed)?;
-        self.out.iter().try_for_each(|path| writer.stored(path, &fitted))?;
-        let report = summary::fit(&study, &fitted, true).notes(&study.notes(&fitted));
-        Ok(report.value("seed", seed).outputs(self.out.as_slice()))
+        let (study, seed) = (self.fit.apply(self.study.study(global)?), self.seed.get());
+        let (record, bar) = (Provenance::new("fit").with("flags", self), Bar::new("models"));
+        let found = study.fit(&outputs(record, &self.out).observed_by(&bar), seed)?;
+        let report = summary::fit(&found.evidence, &found.fitted, true).notes(&found.notes);
+        Ok(report.value("seed", seed).outputs(&self.out))
     }
 }

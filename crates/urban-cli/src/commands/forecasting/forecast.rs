@@ -2,19 +2,15 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use serde::Serialize;
-use urban_growth::Error;
 use urban_growth::io::read_stored;
-use urban_growth::morph::Hindcast;
 use urban_growth::prelude::*;
+use urban_growth::study::Outlook;
 
-use super::figures::Illustrator;
-use super::folder::Folder;
-use super::models::{EnsembleFlags, FitFlags, candidates};
-use super::page::{self, Outlook};
-use super::study::{Study, StudyFlags};
+use super::models::{EnsembleFlags, FitFlags};
+use super::study::StudyFlags;
 use super::summary;
-use crate::failure::{Failure, Result};
-use crate::flags::{Global, NamedFile, SeedFlag};
+use crate::failure::Result;
+use crate::flags::{Global, NamedFile, SeedFlag, outputs};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -58,114 +54,33 @@ pub(crate) struct Forecast {
 
 impl Forecast {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let stored: Option<FittedModel> = self.fitted.as_ref().map(read_stored).transpose()?;
-        let mut families = self.fit.families(self.study.has_drivers())?;
-        families
-            .retain(|family| stored.as_ref().is_none_or(|it| it.member(family.name()).is_some()));
-        let (mut study, seed) = (self.study.read(global)?, self.seed.get());
-        let barred = self.future_exclude.iter().map(|path| study.layers.mask(path));
-        let barred = barred.collect::<Result<Vec<_>>>()?;
-        let future =
-            candidates(&families, &self.study.changed_drivers(&mut study, &self.future_driver)?)?;
-        let (past, demand) = (candidates(&families, &study.drivers)?, self.demand(&study.record)?);
-
-        let record = Provenance::new("forecast").with("flags", self).with_seed(seed);
+        let outlook = self.outlook()?;
+        let study = self.ensemble.apply(self.fit.apply(self.study.study(global)?))?;
+        let (record, seed) = (Provenance::new("forecast").with("flags", self), self.seed.get());
         let bar = Bar::new("models, then runs");
-        let (fitter, forecaster) = (self.fit.fitter(&bar), self.ensemble.forecaster(&bar)?);
-        let open =
-            |path| Folder::open(path, study.layers.writer(record.clone()).protecting(&self.fitted));
-        let folder = self.out.as_deref().map(open).transpose()?;
-
-        let fitted = stored.map_or_else(|| fitter.fit(&study.record, &past, seed), Ok)?;
-        let scenario = barred.iter().fold(forecaster.clone(), Forecaster::excluding);
-        let forecast = scenario.with_scenario(&future).forecast(
-            &fitted,
-            &study.record,
-            &past,
-            demand,
-            seed,
-        )?;
-        let hindcaster =
-            Hindcaster::new().with_fitter(fitter).with_forecaster(forecaster.with_samples(0)?);
-        let (test, trust) = self.test(&hindcaster, &study, &past)?;
-
-        let mut outputs = Vec::new();
-        if let Some(mut folder) = folder {
-            folder.prediction(&study, &forecast, self.to)?;
-            folder.model(&fitted)?;
-            let outlook = Outlook {
-                fitted: &fitted,
-                forecast: &forecast,
-                year: self.to,
-                premises: self.premises(),
-                test: test.as_ref(),
-                trust: &trust,
-            };
-            outputs = folder.close(&page::forecast(&study, &outlook, Illustrator(&record))?)?;
-        }
-        Ok(summary::fit(&study, &fitted, false)
-            .value("predicted_year", self.to)
-            .quantity("demand", demand, study.sites())
-            .value("steps", forecast.steps)
-            .json(
-                "hindcast",
-                test.map(|test| summary::scores(Report::default(), &test).into_object()),
-            )
-            .sentences("verdict", "verdict", &trust)
-            .notes(&study.notes(&fitted))
+        let outputs = outputs(record, &self.out).protecting(&self.fitted).observed_by(&bar);
+        let found = study.forecast(&outlook, &outputs, seed)?;
+        let scores = |test| summary::scores(Report::default(), test).into_object();
+        Ok(summary::fit(&found.evidence, &found.fitted, false)
+            .value("predicted_year", found.year)
+            .quantity("demand", found.forecast.demand, found.evidence.sites())
+            .value("steps", found.forecast.steps)
+            .json("hindcast", found.test.as_ref().map(scores))
+            .sentences("verdict", "verdict", &found.verdict)
+            .notes(&found.notes)
             .value("seed", seed)
-            .outputs(&outputs))
+            .outputs(&found.written))
     }
 
-    fn demand(&self, record: &Record) -> Result<usize> {
-        let last = record.last().year;
-        match (self.add, self.to) {
-            (_, Some(year)) if year <= last => {
-                Err(Failure::new(format!("--to {year} is not after the last date, {last}")))
-            }
-            (Some(sites), _) => Ok(sites),
-            (None, year) => record
-                .extrapolate(year.unwrap_or(last))
-                .map_err(|error| Failure::from(error).with_hint("give the demand with --add")),
-        }
-    }
-
-    /// A hindcast of the last date, if the record allows one, and what it says of the forecast.
-    fn test(
-        &self,
-        hindcaster: &Hindcaster<'_>,
-        study: &Study,
-        candidates: &[Candidate<'_>],
-    ) -> Result<(Option<Hindcast>, Vec<String>)> {
-        match hindcaster.hindcast(&study.record, candidates, self.seed.get()) {
-            Ok(test) => {
-                let (years, last) = (summary::years_of(&test.fitted), study.record.last().year);
-                let opening = format!(
-                    "As a test, the same models were fitted afresh on {years}, and asked to predict {last}, with this result."
-                );
-                let trust = [vec![opening], test.verdict()].concat();
-                Ok((Some(test), trust))
-            }
-            Err(Error::BadRecord { reason }) => {
-                Ok((None, vec![format!("This forecast is untested: {reason}.")]))
-            }
-            Err(error) => Err(error.into()),
-        }
-    }
-
-    fn premises(&self) -> Vec<String> {
-        let amount = match self.add {
-            Some(_) => "The amount of growth was given.",
-            None => "The amount of growth keeps the recent pace.",
+    fn outlook(&self) -> Result<Outlook> {
+        let outlook = match self.add {
+            Some(sites) => self.to.into_iter().fold(Outlook::adding(sites), Outlook::by),
+            None => Outlook::to(self.to.unwrap_or_default()),
         };
-        let barred = self
-            .future_exclude
-            .iter()
-            .map(|path| format!("The land of {} is barred from now on.", path.display()));
-        let changed = self
-            .future_driver
-            .iter()
-            .map(|it| format!("The driver \"{}\" changes to {}.", it.name, it.file.display()));
-        [amount.to_owned()].into_iter().chain(barred).chain(changed).collect()
+        let outlook = self.future_exclude.iter().fold(outlook, Outlook::excluding);
+        let changes = self.future_driver.iter();
+        let outlook = changes.fold(outlook, |outlook, it| outlook.changing(&it.name, &it.file));
+        let fitted = self.fitted.as_ref().map(read_stored).transpose()?;
+        Ok(fitted.into_iter().fold(outlook, Outlook::with_fitted))
     }
 }

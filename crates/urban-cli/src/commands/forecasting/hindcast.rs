@@ -3,16 +3,15 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 use urban_growth::prelude::*;
+use urban_growth::study::{HindcastReport, rounded};
 
-use super::figures::Illustrator;
-use super::folder::Folder;
-use super::models::{EnsembleFlags, FitFlags, candidates};
+use super::models::{EnsembleFlags, FitFlags};
 use super::study::StudyFlags;
-use super::{page, summary};
+use super::summary;
 use crate::failure::Result;
-use crate::flags::{Global, SeedFlag};
+use crate::flags::{Global, SeedFlag, outputs};
 use crate::progress::Bar;
-use crate::report::{Report, optional};
+use crate::report::Report;
 
 /// Fit on all dates but the last, predict the last, and score the prediction beside baselines
 #[derive(Debug, Args, Serialize)]
@@ -39,36 +38,20 @@ pub(crate) struct Hindcast {
 
 impl Hindcast {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let families = self.fit.families(self.study.has_drivers())?;
-        let (study, seed) = (self.study.read(global)?, self.seed.get());
-        let record = Provenance::new("hindcast").with("flags", self).with_seed(seed);
+        let study = self.ensemble.apply(self.fit.apply(self.study.study(global)?))?;
+        let (record, seed) = (Provenance::new("hindcast").with("flags", self), self.seed.get());
         let bar = Bar::new("models, then runs");
-        let hindcaster = Hindcaster::new()
-            .with_fitter(self.fit.fitter(&bar))
-            .with_forecaster(self.ensemble.forecaster(&bar)?);
-        let open = |path| Folder::open(path, study.layers.writer(record.clone()));
-        let folder = self.out.as_deref().map(open).transpose()?;
+        let HindcastReport { evidence, hindcast, notes, written, .. } =
+            study.hindcast(&outputs(record, &self.out).observed_by(&bar), seed)?;
 
-        let hindcast =
-            hindcaster.hindcast(&study.record, &candidates(&families, &study.drivers)?, seed)?;
-        let (year, mut outputs) = (study.record.last().year, Vec::new());
-        if let Some(mut folder) = folder {
-            folder.prediction(&study, &hindcast.forecast, Some(year))?;
-            folder.model(&hindcast.fitted)?;
-            outputs = folder.close(&page::hindcast(&study, &hindcast, Illustrator(&record))?)?;
-        }
-
-        let report = summary::fit(&study, &hindcast.fitted, false)
-            .value("predicted_year", year)
-            .quantity("demand", hindcast.forecast.demand, study.sites())
+        let report = summary::fit(&evidence, &hindcast.fitted, false)
+            .value("predicted_year", evidence.record().last().year)
+            .quantity("demand", hindcast.forecast.demand, evidence.sites())
             .value("steps", hindcast.forecast.steps);
         let beside = |measure: fn(&Form) -> Option<f64>| {
-            let (sample, real) = (hindcast.sample_forms.first()?, &hindcast.real_form);
-            Some(format!(
-                "{} in a realisation, {} in reality",
-                optional(measure(sample)),
-                optional(measure(real))
-            ))
+            let sample = rounded(measure(hindcast.sample_forms.first()?));
+            let real = rounded(measure(&hindcast.real_form));
+            Some(format!("{sample} in a realisation, {real} in reality"))
         };
         Ok(summary::scores(report, &hindcast)
             .line("clusters", beside(|form| Some(form.indicators.components as f64)))
@@ -78,8 +61,8 @@ impl Hindcast {
             .json("sample_forms", &hindcast.sample_forms)
             .json("backward_forward", &hindcast.backward_forward)
             .sentences("verdict", "verdict", &hindcast.verdict())
-            .notes(&study.notes(&hindcast.fitted))
+            .notes(&notes)
             .value("seed", seed)
-            .outputs(&outputs))
+            .outputs(written))
     }
 }

@@ -1,77 +1,26 @@
-//! The candidates, and the flags of a fit and of an ensemble.
+//! The flags of a fit and of an ensemble.
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use serde::Serialize;
 use urban_growth::prelude::*;
+use urban_growth::study::{Family, Study};
 
-use crate::failure::{Failure, Result};
-use crate::progress::Bar;
+use crate::failure::Result;
+use crate::flags::one_of;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Family {
-    Density,
-    Harmonious,
-    MultiFactor,
-    #[value(alias = "sgm")]
-    Gravitation,
-    #[value(alias = "mrf")]
-    RandomField,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Driver {
-    pub(crate) name: String,
-    pub(crate) layer: Grid<f64>,
-}
-
-impl Family {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Density, Self::Harmonious, Self::MultiFactor, Self::Gravitation, Self::RandomField];
-
-    /// The name in a fitted model's file.
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Density => "density",
-            Self::Harmonious => "harmonious",
-            Self::MultiFactor => "multi-factor",
-            Self::Gravitation => "gravitation",
-            Self::RandomField => "random-field",
-        }
-    }
-
-    fn candidate(self, drivers: &[Driver]) -> Result<Candidate<'static>> {
-        let (name, mut drivers) = (self.name(), drivers.iter().cloned());
-        Ok(match self {
-            Self::Density => Candidate::new(name, Density::default()),
-            Self::Harmonious => Candidate::new(name, Harmonious::default()).reversible(),
-            Self::Gravitation => Candidate::new(name, Gravitation::default()),
-            Self::MultiFactor => {
-                let add = |model: MultiFactor, it: Driver| {
-                    Factor::driver(it.name, it.layer, 0.0).map(|factor| model.with_factor(factor))
-                };
-                Candidate::new(name, drivers.try_fold(MultiFactor::multi_scale(), add)?)
-            }
-            Self::RandomField => {
-                let add = |model: MeanField, it: Driver| model.with_driver(it.name, it.layer, 0.0);
-                Candidate::new(name, drivers.try_fold(MeanField::unwilling_neighbour(1.0)?, add)?)
-            }
-        })
-    }
-}
-
-pub(crate) fn candidates(
-    families: &[Family],
-    drivers: &[Driver],
-) -> Result<Vec<Candidate<'static>>> {
-    families.iter().map(|family| family.candidate(drivers)).collect()
-}
+const FAMILIES: &[(&str, Family)] = &[
+    ("density", Family::Density),
+    ("harmonious", Family::Harmonious),
+    ("multi-factor", Family::MultiFactor),
+    ("gravitation|sgm", Family::Gravitation),
+    ("random-field|mrf", Family::RandomField),
+];
 
 #[derive(Debug, Args, Serialize)]
 #[command(next_help_heading = "Fit")]
 pub(super) struct FitFlags {
     /// The models to fit, as in density,multi-factor [default: all]
-    #[arg(long = "model", value_enum, value_name = "MODELS", value_delimiter = ',')]
+    #[arg(long = "model", value_parser = one_of(FAMILIES), value_name = "MODELS", value_delimiter = ',')]
     models: Vec<Family>,
     /// Use the most skilful model alone, in place of weighting them all by skill
     #[arg(long)]
@@ -79,18 +28,10 @@ pub(super) struct FitFlags {
 }
 
 impl FitFlags {
-    pub(super) fn families(&self, has_drivers: bool) -> Result<Vec<Family>> {
-        let is_chosen = |family: &Family| self.models.is_empty() || self.models.contains(family);
-        if has_drivers && ![Family::MultiFactor, Family::RandomField].iter().any(is_chosen) {
-            return Err(Failure::new("none of the chosen models takes drivers")
-                .with_hint("add multi-factor or random-field to --model"));
-        }
-        Ok(Family::ALL.into_iter().filter(is_chosen).collect())
-    }
-
-    pub(super) fn fitter<'a>(&self, bar: &'a Bar) -> Fitter<'a> {
+    pub(super) fn apply<'a>(&self, study: Study<'a>) -> Study<'a> {
+        let families = if self.models.is_empty() { Family::ALL } else { &self.models };
         let weighting = if self.best { Weighting::Best } else { Weighting::BySkill };
-        Fitter::new().with_weighting(weighting).observed_by(bar)
+        study.with_families(families.iter().copied()).with_weighting(weighting)
     }
 }
 
@@ -109,8 +50,8 @@ pub(super) struct EnsembleFlags {
 }
 
 impl EnsembleFlags {
-    pub(super) fn forecaster<'a>(&self, bar: &'a Bar) -> Result<Forecaster<'a>> {
+    pub(super) fn apply<'a>(&self, study: Study<'a>) -> Result<Study<'a>> {
         let forecaster = Forecaster::new().with_runs(self.runs)?.with_samples(self.samples)?;
-        Ok(forecaster.with_momentum(!self.no_momentum).observed_by(bar))
+        Ok(study.with_forecaster(forecaster.with_momentum(!self.no_momentum)))
     }
 }

@@ -3,30 +3,25 @@
 use serde_json::json;
 use urban_growth::morph::{Estimate, FittedMember, Hindcast};
 use urban_growth::prelude::*;
+use urban_growth::study::{Evidence, rounded};
 
-use super::study::Study;
-use crate::report::{Report, number};
+use crate::report::Report;
 
 /// The record, and each member's weight.
-pub(super) fn fit(study: &Study, fitted: &FittedModel, lists_parameters: bool) -> Report {
-    let years: Vec<i32> = study.record.dates().iter().map(|date| date.year).collect();
+pub(super) fn fit(read: &Evidence, fitted: &FittedModel, lists_parameters: bool) -> Report {
+    let years: Vec<i32> = read.record().dates().iter().map(|date| date.year).collect();
     let members = fitted.members().iter().map(|it| member(it, lists_parameters));
     let report = Report::default()
-        .value("sites", study.sites())
+        .value("sites", read.sites())
         .json("years", years)
-        .json("gains", study.record.gains())
-        .json("reverted_cells", study.record.reverted_cells())
-        .line("fitted on", years_of(fitted))
+        .json("gains", read.record().gains())
+        .json("reverted_cells", read.record().reverted_cells())
+        .line("fitted on", Vec::from_iter(fitted.years().iter().map(i32::to_string)).join(", "))
         .json("fitted_years", fitted.years())
         .list("members", members);
-    study
-        .parcels
+    read.parcels()
         .iter()
-        .fold(report, |report, it| report.counts("cleaning", it.features.cleaning()))
-}
-
-pub(super) fn years_of(fitted: &FittedModel) -> String {
-    Vec::from_iter(fitted.years().iter().map(i32::to_string)).join(", ")
+        .fold(report, |report, it| report.counts("cleaning", it.features().cleaning()))
 }
 
 fn member(member: &FittedMember, lists_parameters: bool) -> Report {
@@ -48,10 +43,10 @@ fn member(member: &FittedMember, lists_parameters: bool) -> Report {
 }
 
 fn estimate(estimate: &Estimate) -> String {
-    let error = estimate.standard_error.map_or(String::new(), |it| format!(" ± {}", number(it)));
+    let error = estimate.standard_error.map_or(String::new(), |it| format!(" ± {}", rounded(it)));
     match estimate.is_redundant {
         true => "left out".into(),
-        false => format!("{}{error} {}", number(estimate.value), estimate.unit).trim_end().into(),
+        false => format!("{}{error} {}", rounded(estimate.value), estimate.unit).trim_end().into(),
     }
 }
 

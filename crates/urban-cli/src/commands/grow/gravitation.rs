@@ -1,10 +1,10 @@
 use clap::Args;
 use serde::Serialize;
 use urban_growth::prelude::*;
+use urban_growth::study::StudyArea;
 
 use super::run::ModelFlags;
 use crate::failure::Result;
-use crate::flags::Town;
 
 #[derive(Debug, Args, Serialize)]
 pub(super) struct SgmFlags {
@@ -20,7 +20,7 @@ impl ModelFlags for SgmFlags {
     const NAME: &'static str = "sgm";
     type Model = Gravitation;
 
-    fn model(&self, _: &mut Town) -> Result<Gravitation> {
+    fn model(&self, _: &mut StudyArea) -> Result<Gravitation> {
         Ok(Gravitation::new(self.gamma)?.with_cells_per_iteration(self.cells_per_iteration)?)
     }
 }
@@ -36,7 +36,7 @@ impl ModelFlags for DlgFlags {
     const NAME: &'static str = "dlg";
     type Model = DiffusionLimitedGravitation;
 
-    fn model(&self, _: &mut Town) -> Result<Self::Model> {
+    fn model(&self, _: &mut StudyArea) -> Result<Self::Model> {
         Ok(DiffusionLimitedGravitation::new(self.gamma)?)
     }
 }
@@ -48,7 +48,7 @@ impl ModelFlags for DlaFlags {
     const NAME: &'static str = "dla";
     type Model = DiffusionLimitedAggregation;
 
-    fn model(&self, _: &mut Town) -> Result<Self::Model> {
+    fn model(&self, _: &mut StudyArea) -> Result<Self::Model> {
         Ok(DiffusionLimitedAggregation::new())
     }
 }

@@ -7,14 +7,12 @@ mod mrf;
 mod percolation;
 mod run;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Subcommand};
 use gravitation::{DlaFlags, DlgFlags, SgmFlags};
-pub(super) use land_use::legend;
 use percolation::{DensityFlags, GradientFlags, HarmoniousFlags, MultiFactorFlags};
-use run::{Growth, Simulation};
-use urban_growth::{History, Seed};
+use run::Growth;
 
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::flags::Global;
 use crate::report::Report;
 
@@ -33,16 +31,7 @@ A grown raster holds 0 for vacant, 1 for built at the start, and k + 1 for built
 )]
 pub(crate) struct Grow {
     #[command(subcommand)]
-    model: AnyModel,
-}
-
-#[derive(Debug, Subcommand)]
-enum AnyModel {
-    #[command(flatten)]
-    Cells(Box<Model>),
-    /// The density model on land lots, each built whole: polygons in, polygons with a year out
-    #[command(after_help = example("lots --lots lots.geojson --year-field year --years 1930,1950 --out grown.geojson"))]
-    Lots(Box<lots::Lots>),
+    model: Box<Model>,
 }
 
 #[derive(Debug, Subcommand)]
@@ -76,43 +65,27 @@ enum Model {
   urban grow mrf --scenario city.toml --from uses.tif --layer slope=slope.tif --out grown.tif"))]
     #[command(visible_alias = "random-field")]
     Mrf(Box<mrf::Mrf>),
+    /// The density model on land lots, each built whole: polygons in, polygons with a year out
+    #[command(after_help = example("lots --lots lots.geojson --year-field year --years 1930,1950 --out grown.geojson"))]
+    Lots(lots::Lots),
 }
 
 fn example(arguments: &str) -> String {
     format!("Example:\n  urban grow {arguments}")
 }
 
-impl Model {
-    fn simulation(&self) -> &dyn Simulation {
-        match self {
-            Self::Gradient(growth) => growth,
-            Self::Density(growth) => growth,
-            Self::Harmonious(growth) => growth,
-            Self::MultiFactor(growth) => growth,
-            Self::Sgm(growth) => growth,
-            Self::Dlg(growth) => growth,
-            Self::Dla(growth) => growth,
-            Self::Mrf(growth) => &**growth,
-        }
-    }
-}
-
 impl Grow {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        match &self.model {
-            AnyModel::Cells(model) => model.simulation().run(global),
-            AnyModel::Lots(command) => command.run(),
+        match &*self.model {
+            Model::Gradient(command) => command.run(global),
+            Model::Density(command) => command.run(global),
+            Model::Harmonious(command) => command.run(global),
+            Model::MultiFactor(command) => command.run(global),
+            Model::Sgm(command) => command.run(global),
+            Model::Dlg(command) => command.run(global),
+            Model::Dla(command) => command.run(global),
+            Model::Mrf(command) => command.run(global),
+            Model::Lots(command) => command.run(),
         }
     }
-}
-
-/// The growth that `urban grow ARGUMENTS --seed SEED` would write.
-pub(super) fn history_of(arguments: &str, seed: Seed, global: &Global) -> Result<History> {
-    #[derive(Parser)]
-    struct Line {
-        #[command(subcommand)]
-        model: Model,
-    }
-    let line = format!("grow {arguments} --seed {seed} --out unwritten.png");
-    Line::try_parse_from(line.split(' ')).map_err(Failure::new)?.model.simulation().history(global)
 }

@@ -4,16 +4,14 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use serde::Serialize;
-use urban_growth::io::Content;
 use urban_growth::prelude::*;
+use urban_growth::study::{GrowthReport, Outputs, Product, StudyArea};
 
-use super::land_use::ScenarioFlags;
-use super::run::{Growth, ModelFlags, Simulation};
+use super::land_use::{RULE, ScenarioFlags};
+use super::run::{Growth, ModelFlags};
 use crate::failure::{Failure, Result};
-use crate::flags::{Global, Town, WeightedFile};
+use crate::flags::{Global, WeightedFile};
 use crate::report::Report;
-
-pub(super) const RULE: [&str; 6] = ["beta", "xi", "epsilon", "levels", "drivers", "empty"];
 
 #[derive(Debug, Args)]
 #[command(
@@ -27,11 +25,25 @@ pub(super) const RULE: [&str; 6] = ["beta", "xi", "epsilon", "levels", "drivers"
 )]
 pub(super) struct Mrf {
     #[command(flatten)]
-    pub(super) growth: Growth<RuleFlags>,
+    growth: Growth<RuleFlags>,
     #[command(flatten, next_help_heading = "Several land uses")]
-    pub(super) uses: ScenarioFlags,
-    #[command(flatten, next_help_heading = "Why a cell is chosen")]
-    pub(super) reasons: Reasons,
+    uses: ScenarioFlags,
+    /// Write each vacant cell's energy after the run: .tif, .asc or .png
+    #[arg(
+        long,
+        help_heading = "Why a cell is chosen",
+        value_name = "FILE",
+        conflicts_with = "runs"
+    )]
+    energy: Option<PathBuf>,
+    /// Write each cell's chance of being built next after the run
+    #[arg(
+        long,
+        help_heading = "Why a cell is chosen",
+        value_name = "FILE",
+        conflicts_with = "runs"
+    )]
+    probability: Option<PathBuf>,
 }
 
 #[derive(Debug, Args, Serialize)]
@@ -61,7 +73,7 @@ impl ModelFlags for RuleFlags {
     const NAME: &'static str = "mrf";
     type Model = MeanField;
 
-    fn model(&self, town: &mut Town) -> Result<MeanField> {
+    fn model(&self, town: &mut StudyArea) -> Result<MeanField> {
         let by_level = match (&self.xi[..], self.levels.map(usize::from)) {
             (&[xi], levels) => vec![xi; levels.unwrap_or(MeanField::default().inhibition().len())],
             (xi, Some(levels)) if levels != xi.len() => {
@@ -70,9 +82,6 @@ impl ModelFlags for RuleFlags {
             }
             (xi, _) => xi.to_vec(),
         };
-        if self.empty {
-            town.map = town.map.map(|_| Land::Vacant);
-        }
         let mut model = MeanField::new(self.beta, by_level)?.with_isolation(self.epsilon)?;
         for WeightedFile { file, coefficient } in &self.drivers {
             model =
@@ -80,64 +89,32 @@ impl ModelFlags for RuleFlags {
         }
         Ok(model)
     }
-}
 
-/// The maps that explain the next choice, once the run is over.
-#[derive(Debug, Args)]
-pub(super) struct Reasons {
-    /// Write each vacant cell's energy after the run: .tif, .asc or .png
-    #[arg(long, value_name = "FILE", conflicts_with = "runs")]
-    pub(super) energy: Option<PathBuf>,
-    /// Write each cell's chance of being built next after the run
-    #[arg(long, value_name = "FILE", conflicts_with = "runs")]
-    pub(super) probability: Option<PathBuf>,
-}
-
-impl Reasons {
-    pub(super) fn paths(&self) -> Vec<PathBuf> {
-        self.energy.iter().chain(&self.probability).cloned().collect()
+    fn start(&self, shape: Shape) -> BuiltMap {
+        if self.empty { BuiltMap::empty(shape) } else { BuiltMap::central_cell(shape) }
     }
 
-    pub(super) fn check(&self, writer: &Writer) -> Result<()> {
-        Ok(self.paths().iter().try_for_each(|path| writer.check(path, Content::Layer))?)
-    }
-
-    pub(super) fn write(
+    fn grow(
         &self,
-        writer: &Writer,
-        energy: impl FnOnce() -> Result<Grid<f64>>,
-        probability: impl FnOnce() -> Result<Grid<f64>>,
-    ) -> Result<()> {
-        if let Some(path) = &self.energy {
-            writer.layer(path, &energy()?)?;
-        }
-        if let Some(path) = &self.probability {
-            writer.layer(path, &probability()?)?;
-        }
-        Ok(())
+        model: &MeanField,
+        town: &StudyArea,
+        demand: Demand,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<GrowthReport> {
+        Ok(town.grow_mean_field(model, demand, outputs, seed)?)
     }
 }
 
-impl Simulation for Mrf {
-    fn run(&self, global: &Global) -> Result<Report> {
-        let Self { growth, reasons, uses } = self;
-        if let Some(scenario) = uses.scenario()? {
-            return self.run_scenario(&scenario, global);
+impl Mrf {
+    pub(super) fn run(&self, global: &Global) -> Result<Report> {
+        let Self { growth, uses, energy, probability } = self;
+        let explained = |outputs: Outputs<'static>| {
+            outputs.with(Product::Energy, energy).with(Product::NextChance, probability)
+        };
+        match uses.scenario()? {
+            Some(scenario) => uses.run(scenario, growth, explained(growth.outputs(uses)), global),
+            None => growth.run_into(explained(growth.outputs(&growth.flags)), global),
         }
-        if reasons.paths().is_empty() {
-            return growth.run(global);
-        }
-        let mut town = growth.start.town(global)?;
-        let model = growth.flags.model(&mut town)?;
-        let writer = growth.writer(&town, Content::History)?;
-        reasons.check(&writer)?;
-        let history = growth.run_once(&model, &town, &writer)?;
-        let map = history.last();
-        reasons.write(&writer, || Ok(model.energy(map)?), || Ok(model.probability(map)?))?;
-        Ok(growth.close(growth.summary(&history), &growth.amount.demand(), &reasons.paths()))
-    }
-
-    fn history(&self, global: &Global) -> Result<History> {
-        self.growth.history(global)
     }
 }

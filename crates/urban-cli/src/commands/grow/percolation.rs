@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use urban_growth::prelude::*;
+use urban_growth::study::{GrowthReport, Outputs, StudyArea};
 
-use super::run::{ModelFlags, Task};
+use super::run::ModelFlags;
 use crate::failure::Result;
-use crate::flags::{Coefficient, FieldFlags, Town, WeightedFile, length, position};
+use crate::flags::{Coefficient, FieldFlags, WeightedFile, length, position};
 
 pub(super) const KERNEL_RANGE: &str =
     "Distance over which the density kernel falls by a factor e: 300m, 0.3km or 3cells";
@@ -65,7 +66,7 @@ struct WaterFlag {
 }
 
 impl WaterFlag {
-    fn add_to<M>(&self, model: M, town: &mut Town, add: fn(M, Grid<bool>) -> M) -> Result<M> {
+    fn add_to<M>(&self, model: M, town: &mut StudyArea, add: fn(M, Grid<bool>) -> M) -> Result<M> {
         Ok(match &self.water {
             Some(path) => add(model, town.mask(path)?),
             None => model,
@@ -89,7 +90,7 @@ impl ModelFlags for GradientFlags {
     const NAME: &'static str = "gradient";
     type Model = Gradient;
 
-    fn model(&self, _: &mut Town) -> Result<Gradient> {
+    fn model(&self, _: &mut StudyArea) -> Result<Gradient> {
         Ok(Gradient::new(self.range)?
             .with_centres(self.centres.get())
             .with_noise(self.noise.get()?))
@@ -112,7 +113,7 @@ impl ModelFlags for DensityFlags {
     const NAME: &'static str = "density";
     type Model = Density;
 
-    fn model(&self, town: &mut Town) -> Result<Density> {
+    fn model(&self, town: &mut StudyArea) -> Result<Density> {
         let model = Density::new(self.range)?.with_noise(self.noise.get()?);
         self.water.add_to(model, town, Density::with_water)
     }
@@ -140,16 +141,23 @@ impl ModelFlags for HarmoniousFlags {
     const NAME: &'static str = "harmonious";
     type Model = Harmonious;
 
-    fn model(&self, town: &mut Town) -> Result<Harmonious> {
+    fn model(&self, town: &mut StudyArea) -> Result<Harmonious> {
         let model = Harmonious::new(self.range, self.time)?.with_noise(self.noise.get()?);
         self.water.add_to(model, town, Harmonious::with_water)
     }
 
-    fn simulate(&self, model: &Harmonious, task: Task<'_>) -> Result<History> {
-        match self.backward {
-            true => Ok(model.rewind_observed(task.map, task.demand, task.seed, task.observer)?),
-            false => task.grow(model),
-        }
+    fn grow(
+        &self,
+        model: &Harmonious,
+        town: &StudyArea,
+        demand: Demand,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<GrowthReport> {
+        Ok(match self.backward {
+            true => town.rewind(model, demand, outputs, seed)?,
+            false => town.grow(model, demand, outputs, seed)?,
+        })
     }
 }
 
@@ -188,7 +196,7 @@ impl ModelFlags for MultiFactorFlags {
     const NAME: &'static str = "multi-factor";
     type Model = MultiFactor;
 
-    fn model(&self, town: &mut Town) -> Result<MultiFactor> {
+    fn model(&self, town: &mut StudyArea) -> Result<MultiFactor> {
         let mut factors =
             vec![self.centre_decay.factor(|first| Factor::centres(self.centres.get(), first))?];
         if let Some(WeightedFile { file, coefficient }) = &self.accessibility {
@@ -196,8 +204,7 @@ impl ModelFlags for MultiFactorFlags {
             factors.push(coefficient.factor(|first| Factor::accessibility(layer, first))?);
         }
         if let Some(WeightedFile { file, coefficient }) = &self.river {
-            let river = town.mask(file)?;
-            town.map = town.map.clone().excluding(&river)?;
+            let river = town.exclude(file)?;
             factors.push(coefficient.factor(|first| Factor::river(river, first))?);
         }
         for WeightedFile { file, coefficient } in &self.drivers {

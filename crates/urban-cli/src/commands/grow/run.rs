@@ -4,14 +4,13 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use serde::Serialize;
-use urban_growth::Observer;
-use urban_growth::io::Content;
 use urban_growth::prelude::*;
+use urban_growth::study::{EnsembleReport, GrowthReport, Outputs, StudyArea, rounded};
 
 use crate::failure::Result;
-use crate::flags::{Global, MapFlags, Outputs, SeedFlag, Town, metres};
+use crate::flags::{Global, MapFlags, OutFlag, SeedFlag, metres, outputs};
 use crate::progress::Bar;
-use crate::report::{Report, number};
+use crate::report::Report;
 
 /// The flags of one model.
 pub(super) trait ModelFlags: Args + Serialize {
@@ -19,31 +18,23 @@ pub(super) trait ModelFlags: Args + Serialize {
     type Model: GrowthModel;
 
     /// The model, with any layers that it needs read through `town`.
-    fn model(&self, town: &mut Town) -> Result<Self::Model>;
+    fn model(&self, town: &mut StudyArea) -> Result<Self::Model>;
 
-    fn simulate(&self, model: &Self::Model, task: Task<'_>) -> Result<History> {
-        task.grow(model)
+    /// The square that `--size` starts from.
+    fn start(&self, shape: Shape) -> BuiltMap {
+        BuiltMap::central_cell(shape)
     }
-}
 
-/// One run, but for its model.
-pub(super) struct Task<'a> {
-    pub(super) map: &'a BuiltMap,
-    pub(super) demand: Demand,
-    pub(super) seed: Seed,
-    pub(super) observer: &'a dyn Observer,
-}
-
-impl Task<'_> {
-    pub(super) fn grow(self, model: &dyn GrowthModel) -> Result<History> {
-        Ok(model.run(self.map, self.demand, self.seed)?.observed_by(self.observer).complete()?)
+    fn grow(
+        &self,
+        model: &Self::Model,
+        town: &StudyArea,
+        demand: Demand,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<GrowthReport> {
+        Ok(town.grow(model, demand, outputs, seed)?)
     }
-}
-
-/// A [`Growth`] of whichever model.
-pub(super) trait Simulation {
-    fn run(&self, global: &Global) -> Result<Report>;
-    fn history(&self, global: &Global) -> Result<History>;
 }
 
 #[derive(Debug, Args)]
@@ -56,7 +47,7 @@ pub(super) struct Growth<M: Args> {
     #[command(flatten)]
     pub(super) seed: SeedFlag,
     #[command(flatten)]
-    pub(super) out: Outputs,
+    pub(super) out: OutFlag,
     #[command(flatten, next_help_heading = "Model")]
     pub(super) flags: M,
 }
@@ -80,13 +71,10 @@ pub(super) struct Start {
 }
 
 impl Start {
-    pub(super) fn town(&self, global: &Global) -> Result<Town> {
-        if let Some(path) = &self.from {
-            return self.map.read(path, global);
-        }
+    /// The grid of `--size`.
+    pub(super) fn square(&self, global: &Global) -> Result<Frame> {
         let shape = global.square(self.size.unwrap_or_default())?;
-        let frame = Frame::local(shape, CellSize::square(self.cell_size)?);
-        Ok(Town::without_file(BuiltMap::central_cell(shape).with_frame(frame)?, global))
+        Ok(Frame::local(shape, CellSize::square(self.cell_size)?))
     }
 }
 
@@ -110,105 +98,74 @@ impl Amount {
         self.steps.into_iter().fold(self.add.map_or(usual, Demand::cells), Demand::in_steps)
     }
 
-    pub(super) fn demand(&self) -> Demand {
-        match (self.add, self.steps) {
-            (Some(cells), Some(steps)) => Demand::cells(cells).in_steps(steps),
-            (Some(cells), None) => Demand::cells(cells),
-            (None, steps) => Demand::own_pace(steps.unwrap_or_default()),
-        }
+    pub(super) fn bar(&self) -> Bar {
+        Bar::new(match (self.runs, self.add, self.steps) {
+            (Some(_), ..) => "runs",
+            (None, None, Some(_)) => "steps",
+            _ => "cells",
+        })
     }
 }
 
 impl<M: ModelFlags> Growth<M> {
-    fn simulate(&self, model: &M::Model, map: &BuiltMap) -> Result<History> {
-        let observer = &Bar::new(if self.amount.add.is_some() { "cells" } else { "steps" });
-        let (demand, seed) = (self.amount.demand(), self.seed.get());
-        self.flags.simulate(model, Task { map, demand, seed, observer })
+    pub(super) fn run(&self, global: &Global) -> Result<Report> {
+        self.run_into(self.outputs(&self.flags), global)
     }
 
-    pub(super) fn record(&self, model: impl Serialize) -> Provenance {
-        Provenance::new(format!("grow {}", M::NAME))
-            .with("model", model)
-            .with("start", &self.start)
-            .with("demand", &self.amount)
-            .with_seed(self.seed.get())
-    }
-
-    pub(super) fn writer(&self, town: &Town, content: Content) -> Result<Writer> {
-        self.out.writer(self.record(&self.flags), &town.files(), content)
-    }
-
-    pub(super) fn run_once(
-        &self,
-        model: &M::Model,
-        town: &Town,
-        writer: &Writer,
-    ) -> Result<History> {
-        let history = self.simulate(model, &town.map)?;
-        self.out.paths.iter().try_for_each(|path| writer.history(path, &history))?;
-        Ok(history)
-    }
-
-    pub(super) fn run_ensemble(
-        &self,
-        model: &impl GrowthModel,
-        map: &BuiltMap,
-        runs: usize,
-        demand: &Demand,
-        writer: &Writer,
-    ) -> Result<Report> {
-        let bar = Bar::new("runs");
-        let ensemble = Ensemble::new(runs)?.observed_by(&bar);
-        let chances = ensemble.grow(model, map, demand.clone(), self.seed.get())?.to_grid();
-        self.out.write_layer(writer, &chances)?;
-        Ok(Self::open(map)
-            .value("runs", runs)
-            .value("start_cells", map.built_count())
-            .value("mean_built_cells", chances.iter().flatten().sum::<f64>()))
-    }
-
-    fn open(map: &BuiltMap) -> Report {
-        Report::default().value("model", M::NAME).grid(map.frame())
-    }
-
-    pub(super) fn summary(&self, history: &History) -> Report {
-        let (map, added) = (history.last(), history.added_count());
-        let area = added as f64 * map.cell_size().mean_side().powi(2) / 1e6;
-        Self::open(map)
-            .value("start_cells", map.built_count() - added)
-            .line("added cells", format!("{added} ({} km²)", number(area)))
-            .json("added_cells", added)
-            .json("added_km2", area)
-            .value("built_cells", map.built_count())
-            .value("vacant_cells", map.vacant_count())
-    }
-
-    /// Ends a report. `others` are the files written besides those of `--out`.
-    pub(super) fn close(&self, report: Report, demand: &Demand, others: &[PathBuf]) -> Report {
-        let report = report.value("steps", demand.step_count()).value("seed", self.seed.get());
-        report.outputs(&[&self.out.paths, others].concat())
-    }
-}
-
-impl<M: ModelFlags> Simulation for Growth<M> {
-    fn run(&self, global: &Global) -> Result<Report> {
-        let mut town = self.start.town(global)?;
-        let (model, demand) = (self.flags.model(&mut town)?, self.amount.demand());
-        let report = match self.amount.runs {
-            Some(runs) => {
-                let writer = self.writer(&town, Content::Layer)?;
-                self.run_ensemble(&model, &town.map, runs, &demand, &writer)?
-            }
+    pub(super) fn run_into(&self, outputs: Outputs<'_>, global: &Global) -> Result<Report> {
+        let mut town = match &self.start.from {
+            Some(path) => self.start.map.reader(global).read(path)?,
             None => {
-                let writer = self.writer(&town, Content::History)?;
-                self.summary(&self.run_once(&model, &town, &writer)?)
+                let frame = self.start.square(global)?;
+                self.flags.start(frame.shape()).with_frame(frame)?.into()
             }
         };
-        Ok(self.close(report, &demand, &[]))
+        let (model, bar, seed) = (self.flags.model(&mut town)?, self.amount.bar(), self.seed.get());
+        let (demand, outputs) =
+            (self.amount.demand_or(Demand::own_pace(0)), outputs.observed_by(&bar));
+        let report = match self.amount.runs {
+            Some(runs) => {
+                self.many(&town.grow_many(&model, demand.clone(), runs, &outputs, seed)?)
+            }
+            None => self.once(&self.flags.grow(&model, &town, demand.clone(), &outputs, seed)?),
+        };
+        Ok(self.close(report, &demand, &outputs))
     }
 
-    fn history(&self, global: &Global) -> Result<History> {
-        let mut town = self.start.town(global)?;
-        self.simulate(&self.flags.model(&mut town)?, &town.map)
+    pub(super) fn outputs(&self, model: impl Serialize) -> Outputs<'static> {
+        let record = Provenance::new(format!("grow {}", M::NAME))
+            .with("model", model)
+            .with("start", &self.start)
+            .with("demand", &self.amount);
+        outputs(record, &self.out.paths)
+    }
+
+    pub(super) fn many(&self, grown: &EnsembleReport) -> Report {
+        Report::default()
+            .value("model", M::NAME)
+            .grid(grown.probability.frame())
+            .value("runs", self.amount.runs)
+            .value("start_cells", grown.start_cells)
+            .value("mean_built_cells", grown.mean_built_cells)
+            .notes(&grown.notes)
+    }
+
+    pub(super) fn once(&self, grown: &GrowthReport) -> Report {
+        let (map, added) = (grown.history.last(), grown.history.added_count());
+        Report::default()
+            .value("model", M::NAME)
+            .grid(map.frame())
+            .value("start_cells", grown.start_cells)
+            .line("added cells", format!("{added} ({} km²)", rounded(grown.added_km2)))
+            .json("added_cells", added)
+            .json("added_km2", grown.added_km2)
+            .value("built_cells", map.built_count())
+            .value("vacant_cells", map.vacant_count())
+            .notes(&grown.notes)
+    }
+
+    pub(super) fn close(&self, report: Report, demand: &Demand, outputs: &Outputs<'_>) -> Report {
+        let report = report.value("steps", demand.step_count()).value("seed", self.seed.get());
+        report.outputs(outputs.paths())
     }
 }

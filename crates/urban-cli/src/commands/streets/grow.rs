@@ -1,15 +1,14 @@
 use std::path::PathBuf;
 
-use clap::{Args, Parser};
+use clap::Args;
 use serde::Serialize;
-use urban_growth::io::Content;
 use urban_growth::prelude::*;
-use urban_growth::streets::{Degrees, Joining, StreetHistory, Streets, Window};
+use urban_growth::streets::Window;
+use urban_growth::study::Survey;
 
 use super::period::{Period, RuleFlags};
-use super::pictures;
 use crate::failure::{Failure, Result};
-use crate::flags::{NetworkFlags, SeedFlag, Survey, metres};
+use crate::flags::{NetworkFlags, SeedFlag, metres, outputs};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -32,8 +31,7 @@ pub(crate) struct Grow {
     plan: Plan,
 }
 
-#[derive(Debug, Parser, Serialize)]
-#[command(about = None, long_about = None)]
+#[derive(Debug, Args, Serialize)]
 struct Plan {
     /// The number of settlers, one a step
     #[arg(long, value_name = "N")]
@@ -80,45 +78,34 @@ impl Plan {
         model = model.with_window(self.window.map_or(Ok(Window::default()), Window::square)?);
         let mut start = match &self.from {
             Some(path) => self.network.read(path)?,
-            None => Survey::without_file(Network::single_street(self.start_length)?),
+            None => Network::single_street(self.start_length)?.into(),
         };
         model = model.with_excluded_land(&start.land(&self.exclude)?)?;
         Ok((model.with_barriers(&start.land(&self.barrier)?)?, start))
     }
 }
 
-/// The run of `urban streets grow` with these arguments.
-pub(crate) fn history_of(arguments: &str, seed: Seed) -> Result<StreetHistory> {
-    let words = ["grow"].into_iter().chain(arguments.split_whitespace());
-    let plan = Plan::try_parse_from(words).map_err(Failure::new)?;
-    let (model, start) = plan.prepare()?;
-    Ok(model.grow(&start.network, plan.settlements, seed)?)
-}
-
 impl Grow {
     pub(super) fn run(&self) -> Result<Report> {
         let ((model, start), seed) = (self.plan.prepare()?, self.seed.get());
-        let record = Provenance::new("streets grow").with("model", &self.plan).with_seed(seed);
-        let writer = Writer::new(record).protecting(&start.files);
-        self.out.iter().try_for_each(|path| writer.check(path, Content::Features))?;
+        let record = Provenance::new("streets grow").with("model", &self.plan);
+        let bar = Bar::new("settlements");
+        let outputs = outputs(record, &self.out).observed_by(&bar);
+        let grown = start.grow(&model, self.plan.settlements, &outputs, seed)?;
 
-        let run = model.run(&start.network, self.plan.settlements, seed)?;
-        let history = run.observed_by(&Bar::new("settlements")).complete()?;
-        let network = history.last();
-        let segments = pictures::segments(&Streets::of(network, Joining::default()))?;
-        super::write(&writer, &self.out, &segments, pictures::age_map)?;
-
+        let (network, added) = (grown.history.last(), grown.added_m);
         let length = network.length();
-        let added = network.filter(|segment| segment.built_at() > 0).length();
-        let report = Report::default()
+        Ok(Report::default()
             .crs(network.crs())
-            .value("settlements", history.step_count())
+            .value("settlements", grown.history.step_count())
             .line("length", format!("{:.3} km, of which {:.3} new", length / 1e3, added / 1e3))
             .json("length_m", length)
             .json("added_m", added)
             .value("segments", network.segment_count())
-            .value("organic_ratio", Degrees::of(network).organic_ratio())
-            .value("meshedness", Degrees::of(&network.largest_component()).meshedness());
-        Ok(start.report(report).value("seed", seed).outputs(&self.out))
+            .value("organic_ratio", grown.organic_ratio)
+            .value("meshedness", grown.meshedness)
+            .survey(&start)
+            .value("seed", seed)
+            .outputs(&self.out))
     }
 }

@@ -2,15 +2,20 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use urban_growth::io::{Content, true_north};
 use urban_growth::prelude::*;
-use urban_growth::streets::{Degrees, Joining, Orientations, Streets, Topology};
+use urban_growth::streets::Joining;
+use urban_growth::study::{Colouring, Product, StreetMeasure, StreetReport, rounded};
 
-use super::pictures::{self, Colour};
 use crate::failure::{Failure, Result};
-use crate::flags::NetworkFlags;
+use crate::flags::{NetworkFlags, one_of, outputs};
 use crate::progress::Bar;
-use crate::report::{Report, number};
+use crate::report::Report;
+
+const COLOURINGS: &[(&str, Colouring)] = &[
+    ("centre", Colouring::Centre),
+    ("efficiency", Colouring::Efficiency),
+    ("length", Colouring::Length),
+];
 
 /// Measure the form of a street network
 #[derive(Debug, Args, Serialize)]
@@ -43,9 +48,9 @@ struct Files {
     #[arg(long, short, value_name = "FILE")]
     out: Vec<PathBuf>,
     /// What the map's colours show; centre is the distance to the topological centre
-    #[arg(long, alias = "color-by", value_enum, value_name = "WHAT", requires = "out")]
-    #[arg(default_value_t = Colour::Centre)]
-    colour_by: Colour,
+    #[arg(long, alias = "color-by", value_name = "WHAT", requires = "out")]
+    #[arg(default_value = "centre", value_parser = one_of(COLOURINGS))]
+    colour_by: Colouring,
     /// Draw the rose of orientations: .svg or .png
     #[arg(long, value_name = "FILE")]
     rose: Option<PathBuf>,
@@ -58,31 +63,14 @@ impl Measure {
     pub(super) fn run(&self) -> Result<Report> {
         let (joining, survey) = (self.joining()?, self.network.read(&self.file)?);
         let Files { out, colour_by, rose, lengths } = &self.files;
-        let record = Provenance::new("streets measure").with("input", self);
-        let writer = Writer::new(record).protecting(&survey.files);
-        out.iter().try_for_each(|path| writer.check(path, Content::Features))?;
-        rose.iter().chain(lengths).try_for_each(|path| writer.check(path, Content::Drawing))?;
-
-        let network = &survey.network;
-        let streets = Streets::of(network, joining);
-        let orientations = from_true_north(network)?;
-        let form =
-            NetworkIndicators::from_parts_observed(&streets, &orientations, &Bar::new("streets"))?;
-
-        // First, since it is the one output that may not exist.
-        if let Some(path) = lengths {
-            writer.drawing(path, &pictures::lengths(form.length_fit.as_ref())?)?;
-        }
-        if let Some(path) = rose {
-            writer.drawing(path, &pictures::rose(&orientations)?)?;
-        }
-        if !out.is_empty() {
-            let topology = Topology::of_observed(&streets, &Bar::new("streets"))?;
-            let features = pictures::streets(&streets, &topology)?;
-            super::write(&writer, out, &features, |it| pictures::street_map(it, *colour_by))?;
-        }
-        let written: Vec<PathBuf> = out.iter().chain(rose).chain(lengths).cloned().collect();
-        Ok(survey.report(report(network, &form)).outputs(&written))
+        let bar = Bar::new("streets");
+        let outputs = outputs(Provenance::new("streets measure").with("input", self), out)
+            .with(Product::Rose, rose)
+            .with(Product::StreetLengths, lengths)
+            .observed_by(&bar);
+        let job = StreetMeasure::new().with_joining(joining).coloured_by(*colour_by);
+        let found = job.run(&survey, &outputs)?;
+        Ok(report(survey.network(), &found).survey(&survey).outputs(outputs.paths()))
     }
 
     fn joining(&self) -> Result<Joining> {
@@ -94,23 +82,17 @@ impl Measure {
     }
 }
 
-fn from_true_north(network: &Network) -> Result<Orientations> {
-    let middle = network.bounds().map(|it| Position::from(it.center().x_y()));
-    let north = network.crs().zip(middle).and_then(|(crs, middle)| true_north(crs, middle));
-    Ok(Orientations::of(network).with_north(north.unwrap_or_default())?)
-}
-
-fn report(network: &Network, form: &NetworkIndicators) -> Report {
-    let fit = form.length_fit.as_ref();
-    let fit =
-        fit.map(|fit| format!("{}; residual {}", pictures::mixture(fit), number(fit.residual)));
+fn report(network: &Network, found: &StreetReport) -> Report {
+    let form = &found.indicators;
+    let fit = found.length_laws().zip(form.length_fit.as_ref());
+    let fit = fit.map(|(laws, fit)| format!("{laws}; residual {}", rounded(fit.residual)));
     Report::default()
         .crs(network.crs())
         .line("length", format!("{:.3} km", form.length_m / 1000.0))
         .json("length_m", form.length_m)
         .value("segments", network.segment_count())
         .value("components", form.components)
-        .json("vertices_by_degree", Degrees::of(network).histogram())
+        .json("vertices_by_degree", found.degrees.histogram())
         .value("organic_ratio", form.organic_ratio)
         .value("anisotropy", form.anisotropy)
         .quantity("orientation_entropy", form.orientation_entropy, "nats")

@@ -5,16 +5,8 @@ mod fit;
 mod grow;
 mod measure;
 mod period;
-pub(super) mod pictures;
 
-use std::path::PathBuf;
-
-pub(super) use access::mean_minutes;
 use clap::Subcommand;
-pub(super) use grow::history_of;
-use urban_growth::io::{Content, Drawing};
-use urban_growth::prelude::*;
-use urban_growth::streets::geo::Geometry;
 
 use crate::failure::Result;
 use crate::flags::Global;
@@ -43,17 +35,4 @@ impl Streets {
             Self::Access(command) => command.run(global),
         }
     }
-}
-
-/// Writes `features` to each path, or their `map` to one that names a picture.
-pub(super) fn write<G: Clone + Into<Geometry>>(
-    writer: &Writer,
-    paths: &[PathBuf],
-    features: &Features<G>,
-    map: impl Fn(&Features<G>) -> Result<Drawing>,
-) -> Result<()> {
-    paths.iter().try_for_each(|path| match writer.check(path, Content::Drawing) {
-        Ok(()) => Ok(writer.drawing(path, &map(features)?)?),
-        Err(_) => Ok(writer.features(path, features)?),
-    })
 }

@@ -1,0 +1,161 @@
+use urban_core::{BuiltMap, History, Land, Observer, Unobserved};
+use urban_morph::{Candidate, DatedMap, FittedModel, Record};
+
+use super::study::{DatedFile, Source};
+use crate::error::too_little;
+use crate::inputs::NamedLayer;
+use crate::{Error, Family, Parcels, Result, Study, StudyArea};
+
+const LOT_AREA: &str = "log lot area";
+
+/// What a [`Study`] has read: the record of its town, and the drivers on the same grid.
+///
+/// The study's own jobs need none of this from you. It is for going further with
+/// [`Fitter`](urban_morph::Fitter) and the like yourself.
+#[derive(Clone, Debug)]
+pub struct Evidence {
+    record: Record,
+    pub(super) drivers: Vec<NamedLayer>,
+    parcels: Option<Parcels>,
+    pub(super) area: StudyArea,
+}
+
+impl Study<'_> {
+    /// Reads the files, and does nothing else.
+    ///
+    /// # Errors
+    /// If a file cannot be read or lies on another grid, the dates make no [`Record`], two drivers
+    /// have one name, or none of the chosen models takes drivers.
+    ///
+    /// ```no_run
+    /// use urban_study::Study;
+    ///
+    /// let evidence = Study::of_year_built("years.tif", [1990, 2000, 2015]).read()?;
+    /// println!("cells gained in each period: {:?}", evidence.record().gains());
+    /// # Ok::<(), urban_study::Error>(())
+    /// ```
+    pub fn read(&self) -> Result<Evidence> {
+        self.read_observed(&Unobserved)
+    }
+
+    pub(super) fn read_observed(&self, observer: &dyn Observer) -> Result<Evidence> {
+        if !self.drivers.is_empty() && !self.families.iter().any(|it| it.takes_drivers()) {
+            return Err(Error::UnusedDrivers);
+        }
+        let (mut dates, mut area) = self.dates()?;
+        for path in &self.reader.excluded {
+            let excluded = area.mask(path)?;
+            for date in &mut dates {
+                date.map = date.map.clone().excluding(&excluded)?;
+            }
+        }
+        let (parcels, lots) = match &self.source {
+            Source::Lots { parcels, .. } => (Some(&**parcels), Some(parcels.lots().grid())),
+            Source::Record(record) => (None, record.lots()),
+            _ => (None, None),
+        };
+        let record = match lots {
+            Some(lots) => Record::of_lots(lots.clone(), dates)?,
+            None => Record::new(dates)?,
+        };
+
+        let mut drivers = Vec::new();
+        if self.has_lot_areas {
+            let parcels =
+                parcels.ok_or_else(|| too_little("there are no lots to take areas of"))?;
+            drivers.push(NamedLayer { name: LOT_AREA.into(), layer: parcels.lots().log_areas() });
+        }
+        for driver in &self.drivers {
+            if drivers.iter().any(|read| read.name == driver.name()) {
+                return Err(Error::RepeatedDriver { name: driver.name().into() });
+            }
+            drivers.push(driver.read(&mut area, observer)?);
+        }
+        Ok(Evidence { record, drivers, parcels: parcels.cloned(), area })
+    }
+
+    /// The maps with nothing excluded yet, and an area that reads layers on their grid.
+    fn dates(&self) -> Result<(Vec<DatedMap>, StudyArea)> {
+        let reader = &self.reader;
+        match &self.source {
+            Source::Maps(files) => {
+                let (first, others) =
+                    files.split_first().ok_or_else(|| too_little("no map was given"))?;
+                let mut area = reader.open(&first.path)?;
+                let mut dates = vec![DatedMap::new(first.year, area.map().clone())];
+                for DatedFile { year, path } in others {
+                    dates.push(DatedMap::new(*year, reader.other_date(&mut area, path)?));
+                }
+                Ok((dates, area))
+            }
+            Source::YearBuilt { path, years } => {
+                let (history, area) = reader.read_years(path, years)?;
+                let dates = years.iter().zip(history.maps());
+                Ok((dates.map(|(&year, map)| DatedMap::new(year, map)).collect(), area))
+            }
+            Source::Lots { parcels, years } => {
+                let lots = parcels.lots();
+                let mut area = StudyArea::without_file(lots.map_at(0), reader);
+                (area.files, area.notes) = (parcels.files.clone(), parcels.notes().to_vec());
+                Ok((years.iter().map(|&it| DatedMap::new(it, lots.map_at(it))).collect(), area))
+            }
+            Source::Record(record) => {
+                let area = StudyArea::without_file(record.last().map.clone(), reader);
+                Ok((record.dates().to_vec(), area))
+            }
+        }
+    }
+}
+
+impl Evidence {
+    /// The town at each date.
+    pub fn record(&self) -> &Record {
+        &self.record
+    }
+
+    /// The lots, if the study is [of lots](Study::of_lots).
+    pub fn parcels(&self) -> Option<&Parcels> {
+        self.parcels.as_ref()
+    }
+
+    /// What was decided, guessed or left out while the files were read, in sentences for people.
+    pub fn notes(&self) -> &[String] {
+        self.area.notes()
+    }
+
+    /// These standard models, with the drivers given to those that take them.
+    ///
+    /// # Errors
+    /// If a model refuses a driver.
+    pub fn candidates(&self, families: &[Family]) -> Result<Vec<Candidate<'static>>> {
+        families.iter().map(|family| family.candidate(&self.drivers)).collect()
+    }
+
+    /// What the record counts: `"cells"` or `"lots"`.
+    pub fn sites(&self) -> &'static str {
+        if self.record.lots().is_some() { "lots" } else { "cells" }
+    }
+
+    /// The record as the growth of one town, with a step for each period. Land that was built in
+    /// spite of an exclusion is open at the start.
+    ///
+    /// # Errors
+    /// If built land reverts, or land is built that was nodata at the first date.
+    pub fn history(&self) -> Result<History> {
+        let (dates, last) = (self.record.dates(), &self.record.last().map);
+        let start = BuiltMap::from_fn(last.frame(), |cell| match dates[0].map.get(cell) {
+            Land::Excluded if last.get(cell) == Land::Built => Land::Vacant,
+            land => land,
+        })?;
+        Ok(History::from_maps(&start, dates[1..].iter().map(|date| &date.map))?)
+    }
+
+    /// What a user should know of the input and of its fit.
+    pub(super) fn notes_with(&self, fitted: &FittedModel) -> Vec<String> {
+        let reverted = self.record.reverted_cells();
+        let reverted = (reverted > 0).then(|| {
+            format!("{reverted} cells revert from built to open. They count as vacant again; the models never clear land.")
+        });
+        self.notes().iter().cloned().chain(reverted).chain(fitted.notes()).collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! The files of a hindcast or a forecast.
+
+use std::path::{Path, PathBuf};
+
+use urban_core::{History, Land};
+use urban_io::{self as io, Content, Page, Writer};
+use urban_morph::{FittedModel, Forecast};
+
+use crate::outputs::{Desk, make_folder};
+use crate::{Evidence, Parcels, Result};
+
+const PREDICTED: &str = "predicted.tif";
+const PROBABILITY: &str = "probability.tif";
+const REPORT: &str = "report.html";
+
+/// Writes each file into every folder that was asked for, which may be none.
+pub(super) struct Folder<'a> {
+    paths: Vec<&'a Path>,
+    writer: Writer,
+    written: Vec<PathBuf>,
+}
+
+impl<'a> Folder<'a> {
+    /// Makes the folder, and finds what would keep it from being written before a run is spent.
+    pub(super) fn open(desk: &'a Desk<'_>) -> Result<Self> {
+        let (paths, writer) = (desk.main_paths()?, desk.writer());
+        for path in &paths {
+            make_folder(path)?;
+            writer.check(path.join(PREDICTED), Content::History)?;
+            writer.check(path.join(PROBABILITY), Content::Layer)?;
+            writer.check(path.join(REPORT), Content::Page)?;
+        }
+        Ok(Self { paths, writer, written: Vec::new() })
+    }
+
+    pub(super) fn prediction(
+        &mut self,
+        evidence: &Evidence,
+        forecast: &Forecast,
+        year: Option<i32>,
+    ) -> Result<()> {
+        if self.paths.is_empty() {
+            return Ok(());
+        }
+        let samples =
+            (1..).zip(&forecast.samples).map(|(number, map)| (format!("sample-{number}.tif"), map));
+        for (name, map) in [(PREDICTED.to_owned(), &forecast.consensus)].into_iter().chain(samples)
+        {
+            let history = History::from_maps(&forecast.start, [map])?;
+            self.write(&name, |writer, path| writer.history(path, &history))?;
+        }
+        self.write(PROBABILITY, |writer, path| writer.layer(path, &forecast.probability))?;
+        evidence.parcels().iter().try_for_each(|parcels| self.lots(parcels, forecast, year))
+    }
+
+    fn lots(&mut self, parcels: &Parcels, forecast: &Forecast, year: Option<i32>) -> Result<()> {
+        let cells = || parcels.lots().grid().lots().iter().map(|cells| cells[0]);
+        let was_built = |cell| forecast.start.get(cell) == Land::Built;
+        let is_new = |cell| !was_built(cell) && forecast.consensus.get(cell) == Land::Built;
+        let years = cells().zip(parcels.lots().lots()).map(|(cell, lot)| {
+            if was_built(cell) { lot.year } else { year.filter(|_| is_new(cell)) }
+        });
+        let features = parcels
+            .features()
+            .clone()
+            .with_field("probability", cells().map(|cell| forecast.probability.get(cell).copied()))?
+            .with_field("predicted_new", cells().map(is_new))?
+            .with_field("predicted_year", years)?;
+        self.write("predicted.geojson", |writer, path| writer.features(path, &features))
+    }
+
+    /// Writes the model, unless it was read from that very file.
+    pub(super) fn model(&mut self, fitted: &FittedModel) -> Result<()> {
+        for path in self.paths.iter().map(|folder| folder.join("model.toml")) {
+            match self.writer.stored(&path, fitted) {
+                Err(error) if matches!(error.root(), io::Error::OverwritesInput) => {}
+                outcome => outcome.map(|()| self.written.push(path))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the report, and lists all that was written.
+    pub(super) fn close(mut self, page: impl FnOnce() -> Result<Page>) -> Result<Vec<PathBuf>> {
+        if !self.paths.is_empty() {
+            let page = page()?;
+            self.write(REPORT, |writer, path| writer.page(path, &page))?;
+        }
+        Ok(self.written)
+    }
+
+    fn write(
+        &mut self,
+        name: &str,
+        write: impl Fn(&Writer, &Path) -> io::Result<()>,
+    ) -> Result<()> {
+        for path in self.paths.iter().map(|folder| folder.join(name)) {
+            write(&self.writer, &path)?;
+            self.written.push(path);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,159 @@
+//! What a study can do.
+
+use urban_core::Seed;
+use urban_io::Content;
+use urban_morph::{Candidate, FittedModel, Forecaster, Hindcast, Hindcaster, Record};
+
+use super::folder::Folder;
+use super::page::years_of;
+use crate::inputs::NamedLayer;
+use crate::{Family, FitReport, ForecastReport, HindcastReport, Outlook, Outputs};
+use crate::{Product, Result, Study};
+
+impl<'a> Study<'a> {
+    /// Fits the models to every period of the record, and weights them by their skill.
+    /// [`Product::Main`] is the fit as a TOML file, for a later [forecast](Outlook::with_fitted).
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read) and [`Fitter::fit`](urban_morph::Fitter::fit), or if an output
+    /// cannot be written.
+    pub fn fit(&self, outputs: &Outputs<'_>, seed: Seed) -> Result<FitReport> {
+        let evidence = self.read_observed(outputs.observer)?;
+        let desk = outputs
+            .desk("fit", &evidence.area.files, Some(seed))
+            .making(&[(Product::Main, Content::Stored)])?;
+        let candidates = self.candidates(&evidence.drivers, None)?;
+        let fitter = self.fitter.observed_by(outputs.observer);
+        let fitted = fitter.fit(evidence.record(), &candidates, seed)?;
+        desk.each(Product::Main, |writer, path| writer.stored(path, &fitted))?;
+        Ok(FitReport { notes: evidence.notes_with(&fitted), evidence, fitted })
+    }
+
+    /// Tests the models on the past: it fits them on all the dates but the last, predicts the last,
+    /// and scores that prediction beside simple baselines. The last map gives the prediction
+    /// nothing but the number of new cells.
+    ///
+    /// [`Product::Main`] is a folder, which is made if it is missing. It receives:
+    ///
+    /// | File | Content |
+    /// |---|---|
+    /// | `report.html` | The verdict, the maps, the scores and the fitted parameters |
+    /// | `probability.tif` | Each cell's probability of being built |
+    /// | `predicted.tif` | The likeliest cells built: 0 is vacant, 1 was built before and 2 is new |
+    /// | `sample-1.tif` and on | Single possible outcomes, with the same codes |
+    /// | `model.toml` | The fit |
+    /// | `predicted.geojson` | For a study of lots, each lot with its probability |
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read) and [`Hindcaster::hindcast`], or if an output cannot be written.
+    pub fn hindcast(&self, outputs: &Outputs<'_>, seed: Seed) -> Result<HindcastReport> {
+        let evidence = self.read_observed(outputs.observer)?;
+        let desk = outputs.desk("hindcast", &evidence.area.files, Some(seed));
+        let mut folder = Folder::open(&desk)?;
+
+        let candidates = self.candidates(&evidence.drivers, None)?;
+        let hindcast = Hindcaster::new()
+            .with_fitter(self.fitter.observed_by(outputs.observer))
+            .with_forecaster(self.forecaster.clone().observed_by(outputs.observer))
+            .hindcast(evidence.record(), &candidates, seed)?;
+        folder.prediction(&evidence, &hindcast.forecast, Some(evidence.record().last().year))?;
+        folder.model(&hindcast.fitted)?;
+
+        let notes = evidence.notes_with(&hindcast.fitted);
+        let report = HindcastReport { evidence, hindcast, notes, written: Vec::new() };
+        Ok(HindcastReport { written: folder.close(|| report.page(&desk.provenance))?, ..report })
+    }
+
+    /// Predicts where the town grows after its last date. If the record has three dates or more,
+    /// the same models are also tested by a [hindcast](Self::hindcast), which gives the verdict.
+    /// [`Product::Main`] is a folder with the same files as a hindcast's.
+    ///
+    /// # Errors
+    /// As for [`fit`](Self::fit) and [`Forecaster::forecast`]; if the outlook's year is not after
+    /// the last date; or if its amount cannot be told from the record.
+    ///
+    /// ```no_run
+    /// use urban_core::Seed;
+    /// use urban_study::{Outlook, Outputs, Study};
+    ///
+    /// let study = Study::of_year_built("years.tif", [1990, 2000, 2015]);
+    /// let report = study.forecast(&Outlook::to(2035), &Outputs::to("forecast"), Seed::new(0))?;
+    /// println!("{} new cells. {}", report.forecast.demand, report.verdict.join(" "));
+    /// # Ok::<(), urban_study::Error>(())
+    /// ```
+    pub fn forecast(
+        &self,
+        outlook: &Outlook,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<ForecastReport> {
+        let (observer, stored) = (outputs.observer, outlook.fitted.as_ref());
+        let mut evidence = self.read_observed(observer)?;
+        let barred = outlook.barred_land(&mut evidence)?;
+        let future =
+            self.candidates(&outlook.layers(&self.drivers, &mut evidence, observer)?, stored)?;
+        let (past, record) = (self.candidates(&evidence.drivers, stored)?, evidence.record());
+        let demand = outlook.demand(record)?;
+        let desk = outputs.desk("forecast", &evidence.area.files, Some(seed));
+        let mut folder = Folder::open(&desk)?;
+
+        let fitter = self.fitter.observed_by(observer);
+        let forecaster = self.forecaster.clone().observed_by(observer);
+        let fitted = stored.cloned().map_or_else(|| fitter.fit(record, &past, seed), Ok)?;
+        let scenario = barred.iter().fold(forecaster.clone(), Forecaster::excluding);
+        let forecast =
+            scenario.with_scenario(&future).forecast(&fitted, record, &past, demand, seed)?;
+        let hindcaster =
+            Hindcaster::new().with_fitter(fitter).with_forecaster(forecaster.with_samples(0)?);
+        let (test, verdict) = test(&hindcaster, record, &past, seed)?;
+        folder.prediction(&evidence, &forecast, outlook.year)?;
+        folder.model(&fitted)?;
+
+        let report = ForecastReport {
+            notes: evidence.notes_with(&fitted),
+            evidence,
+            fitted,
+            forecast,
+            year: outlook.year,
+            premises: outlook.premises(),
+            test,
+            verdict,
+            written: Vec::new(),
+        };
+        Ok(ForecastReport { written: folder.close(|| report.page(&desk.provenance))?, ..report })
+    }
+
+    /// The chosen models and the user's own. With a `stored` fit, only the standard ones in it.
+    fn candidates(
+        &self,
+        drivers: &[NamedLayer],
+        stored: Option<&FittedModel>,
+    ) -> Result<Vec<Candidate<'a>>> {
+        let is_kept = |family: &&Family| stored.is_none_or(|it| it.member(family.name()).is_some());
+        let standard = self.families.iter().filter(is_kept).map(|it| it.candidate(drivers));
+        standard.chain(self.own.iter().cloned().map(Ok)).collect()
+    }
+}
+
+/// A hindcast of the last date, if the record allows one, and what it says of the forecast.
+fn test(
+    hindcaster: &Hindcaster<'_>,
+    record: &Record,
+    candidates: &[Candidate<'_>],
+    seed: Seed,
+) -> Result<(Option<Hindcast>, Vec<String>)> {
+    match hindcaster.hindcast(record, candidates, seed) {
+        Ok(test) => {
+            let (years, last) = (years_of(&test.fitted), record.last().year);
+            let opening = format!(
+                "As a test, the same models were fitted afresh on {years}, and asked to predict {last}, with this result."
+            );
+            let verdict = [vec![opening], test.verdict()].concat();
+            Ok((Some(test), verdict))
+        }
+        Err(urban_core::Error::BadRecord { reason }) => {
+            Ok((None, vec![format!("This forecast is untested: {reason}.")]))
+        }
+        Err(error) => Err(error.into()),
+    }
+}

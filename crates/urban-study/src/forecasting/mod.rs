@@ -1,0 +1,19 @@
+//! Fitting the models to a real town, testing them on its past, and forecasting its future.
+
+mod evidence;
+mod family;
+mod figures;
+mod folder;
+mod jobs;
+mod outlook;
+mod page;
+mod reports;
+mod study;
+
+pub use evidence::Evidence;
+pub use family::Family;
+pub(crate) use figures::Illustrator;
+pub use outlook::Outlook;
+pub(crate) use page::scores;
+pub use reports::{FitReport, ForecastReport, HindcastReport};
+pub use study::Study;

@@ -1,0 +1,114 @@
+use std::path::{Path, PathBuf};
+
+use urban_field::{LandLots, Lot};
+use urban_io::geo::MultiPolygon;
+use urban_io::{Features, VectorReader};
+
+use crate::Result;
+use crate::error::too_little_in;
+
+/// How to read polygons as land lots, each with the year in which it was built.
+///
+/// A lot whose year is missing, or is not above 0, counts as vacant.
+///
+/// ```
+/// use urban_io::{Features, geo::{MultiPolygon, Rect}};
+/// use urban_study::LotReader;
+///
+/// let outlines = [0.0, 30.0].map(|x| MultiPolygon::from(Rect::new((x, 0.0), (x + 30.0, 30.0))));
+/// let features = Features::new(outlines, None).with_field("year", [Some(1950), None])?;
+/// let parcels = LotReader::new("year").parcels_of(features)?;
+/// assert_eq!(parcels.lots().built_count_at(2000), 1);
+/// # Ok::<(), urban_study::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct LotReader {
+    year_field: String,
+    reader: VectorReader,
+    cell_size: Option<f64>,
+}
+
+/// Land lots, and the features that they were made from. See [`LotReader`].
+#[derive(Clone, Debug)]
+pub struct Parcels {
+    lots: LandLots,
+    features: Features<MultiPolygon>,
+    pub(crate) files: Vec<PathBuf>,
+    notes: Vec<String>,
+}
+
+impl LotReader {
+    /// Takes each lot's year of building from the field of this name.
+    pub fn new(year_field: impl Into<String>) -> Self {
+        Self { year_field: year_field.into(), reader: VectorReader::new(), cell_size: None }
+    }
+
+    /// Reads the file with `reader`, which can name a layer or a coordinate system.
+    #[must_use]
+    pub fn with_reader(self, reader: VectorReader) -> Self {
+        Self { reader, ..self }
+    }
+
+    /// Lays the lots on cells of this side, in place of cells as large as the median lot.
+    #[must_use]
+    pub fn with_cell_size(self, metres: f64) -> Self {
+        Self { cell_size: Some(metres), ..self }
+    }
+
+    /// The lots in a vector file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as for [`parcels_of`](Self::parcels_of).
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Parcels> {
+        let path = path.as_ref();
+        self.parcels(self.reader.polygons(path)?, Some(path))
+    }
+
+    /// The lots that these features outline. Their coordinates must be metres.
+    ///
+    /// # Errors
+    /// If the field is missing, no lot has a year, or the lots cannot be laid on a grid.
+    pub fn parcels_of(&self, features: Features<MultiPolygon>) -> Result<Parcels> {
+        self.parcels(features, None)
+    }
+
+    fn parcels(&self, features: Features<MultiPolygon>, path: Option<&Path>) -> Result<Parcels> {
+        let year = |number: Option<f64>| number.map(|year| year as i32).filter(|&year| year > 0);
+        let years: Vec<_> = features.numbers(&self.year_field)?.into_iter().map(year).collect();
+        let (undated, count) = (years.iter().filter(|year| year.is_none()).count(), years.len());
+        if undated == count {
+            let reason = format!("no lot has a year above 0 in the field `{}`", self.year_field);
+            return Err(too_little_in(path, &reason));
+        }
+        let mut notes = features.notes().to_vec();
+        if undated > 0 {
+            notes.push(format!(
+                "{undated} of {count} lots have no year above 0, and count as vacant."
+            ));
+        }
+        let lots = features.geometries().iter().zip(years);
+        let lots = lots.map(|(outline, year)| Lot::new(outline.clone(), year)).collect();
+        let lots = match self.cell_size {
+            Some(side) => LandLots::on_cells_of(lots, features.crs().cloned(), side)?,
+            None => LandLots::new(lots, features.crs().cloned())?,
+        };
+        Ok(Parcels { lots, features, files: Vec::from_iter(path.map(Path::to_owned)), notes })
+    }
+}
+
+impl Parcels {
+    /// The lots, as the models take them.
+    pub fn lots(&self) -> &LandLots {
+        &self.lots
+    }
+
+    /// The features with all their attributes, in the order of the lots.
+    pub fn features(&self) -> &Features<MultiPolygon> {
+        &self.features
+    }
+
+    /// What was decided, guessed or left out while they were read, in sentences for people.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

@@ -1,0 +1,14 @@
+//! From files to what the models take: a town on a grid, land lots, a street network, drivers.
+
+mod area;
+mod driver;
+mod lots;
+mod map_reader;
+mod network;
+
+pub use area::StudyArea;
+pub use driver::Driver;
+pub(crate) use driver::NamedLayer;
+pub use lots::{LotReader, Parcels};
+pub use map_reader::MapReader;
+pub use network::{NetworkReader, Survey};

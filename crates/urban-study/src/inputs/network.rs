@@ -1,0 +1,132 @@
+use std::path::{Path, PathBuf};
+
+use urban_io::geo::{LineString, MultiPolygon};
+use urban_io::{Features, VectorReader};
+use urban_streets::{Network, NetworkBuilder};
+
+use crate::{Error, Result};
+
+/// How to read lines as a street network.
+///
+/// ```no_run
+/// use urban_study::NetworkReader;
+///
+/// let survey = NetworkReader::new().clipped_to("old-town.geojson").read("lyon.osm.pbf")?;
+/// println!("{:.0} m of streets", survey.network().length());
+/// # Ok::<(), urban_study::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct NetworkReader {
+    reader: VectorReader,
+    builder: NetworkBuilder,
+    clip: Option<PathBuf>,
+}
+
+/// A street network, and the lines that it was made from.
+///
+/// It comes from a [`NetworkReader`], or from a network in memory. It remembers every file that it
+/// has read, so that no job overwrites one.
+#[derive(Clone, Debug)]
+pub struct Survey {
+    network: Network,
+    lines: Features<LineString>,
+    pub(crate) files: Vec<PathBuf>,
+}
+
+impl NetworkReader {
+    /// Keeps the lines that are streets, and takes those that cross without a shared vertex for
+    /// bridges.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads the file with `reader`, which can name a layer, a system or the classes of streets.
+    #[must_use]
+    pub fn with_reader(self, reader: VectorReader) -> Self {
+        Self { reader, ..self }
+    }
+
+    /// Joins the lines with `builder`, which can make junctions of crossings and close small gaps.
+    #[must_use]
+    pub fn with_builder(self, builder: NetworkBuilder) -> Self {
+        Self { builder, ..self }
+    }
+
+    /// Keeps only what lies in the polygons of this vector file.
+    #[must_use]
+    pub fn clipped_to(self, path: impl AsRef<Path>) -> Self {
+        Self { clip: Some(path.as_ref().to_owned()), ..self }
+    }
+
+    /// The streets in a vector file.
+    ///
+    /// # Errors
+    /// If the file cannot be read or no line in it has any length, or as for
+    /// [`survey_of`](Self::survey_of).
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Survey> {
+        let path = path.as_ref();
+        let mut survey = self.survey_of(self.reader.streets(path)?)?;
+        survey.files.insert(0, path.to_owned());
+        match survey.network.segment_count() {
+            0 => Err(Error::unsuitable(path, "no line has any length")),
+            _ => Ok(survey),
+        }
+    }
+
+    /// The network that these lines make.
+    ///
+    /// # Errors
+    /// If their coordinates are not metres, or the polygons to clip to cannot be read or hold no
+    /// street.
+    pub fn survey_of(&self, lines: Features<LineString>) -> Result<Survey> {
+        let network = self.builder.build(lines.geometries())?.with_crs(lines.crs().cloned())?;
+        let mut survey = Survey { network, lines, files: Vec::new() };
+        if let Some(path) = &self.clip {
+            let area = survey.land([path])?;
+            survey.network = survey.network.clip(&area)?;
+            if survey.network.segment_count() == 0 {
+                return Err(Error::unsuitable(path, "no street lies in its polygons"));
+            }
+        }
+        Ok(survey)
+    }
+}
+
+impl From<Network> for Survey {
+    fn from(network: Network) -> Self {
+        Self { network, lines: Features::new([], None), files: Vec::new() }
+    }
+}
+
+impl Survey {
+    /// The network. It counts its own [repairs](Network::repairs).
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// The lines with their attributes. They count what was [dropped](Features::cleaning).
+    pub fn lines(&self) -> &Features<LineString> {
+        &self.lines
+    }
+
+    /// What was decided, guessed or left out while the files were read, in sentences for people.
+    pub fn notes(&self) -> &[String] {
+        self.lines.notes()
+    }
+
+    /// All the polygons of these vector files in the network's coordinates, such as the lakes that
+    /// new streets must not cross.
+    ///
+    /// # Errors
+    /// If a file cannot be read, holds no polygon, or cannot be projected.
+    pub fn land(&mut self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<MultiPolygon> {
+        let reader = VectorReader::new().projected_to(self.network.crs().cloned());
+        let mut polygons = Vec::new();
+        for path in paths {
+            let areas = reader.polygons(&path).map_err(Error::side_file)?;
+            polygons.extend(areas.geometries().iter().flatten().cloned());
+            self.files.push(path.as_ref().to_owned());
+        }
+        Ok(MultiPolygon(polygons))
+    }
+}

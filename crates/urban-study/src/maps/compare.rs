@@ -1,0 +1,103 @@
+use std::path::{Path, PathBuf};
+
+use urban_core::Length;
+use urban_io::Content;
+use urban_morph::{Comparison, DensityError};
+
+use crate::legends::overlay_legend;
+use crate::{MapReader, Outputs, Product, Result};
+
+/// The job of laying a simulated map over the real one, and scoring how well they agree.
+///
+/// ```no_run
+/// use urban_study::{MapComparison, Outputs};
+///
+/// let job = MapComparison::new().since("urban_2000.tif");
+/// let report = job.run("urban_2018.tif", "grown.tif", &Outputs::to("overlay.png"))?;
+/// println!("figure of merit {:?}", report.comparison.figure_of_merit);
+/// # Ok::<(), urban_study::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct MapComparison {
+    reader: MapReader,
+    start: Option<PathBuf>,
+    range: Length,
+}
+
+/// What a [`MapComparison`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ComparisonReport {
+    /// The hits, misses and false alarms, cell by cell.
+    pub comparison: Comparison,
+    /// τ, the gap between the two maps' local densities, which forgives a near miss.
+    pub density_error: DensityError,
+    /// What was decided, guessed or left out while the files were read.
+    pub notes: Vec<String>,
+}
+
+impl Default for MapComparison {
+    fn default() -> Self {
+        Self { reader: MapReader::new(), start: None, range: Length::Cells(1.0) }
+    }
+}
+
+impl MapComparison {
+    /// Scores every cell, and takes local densities over a range of one cell.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how the maps are read. A map that these libraries grew is read as it is.
+    #[must_use]
+    pub fn with_reader(self, reader: MapReader) -> Self {
+        Self { reader, ..self }
+    }
+
+    /// Scores only the cells that were open on this earlier map, so that the old town, which both
+    /// maps share, earns nothing.
+    #[must_use]
+    pub fn since(self, start: impl AsRef<Path>) -> Self {
+        Self { start: Some(start.as_ref().to_owned()), ..self }
+    }
+
+    /// Sets the range of the local densities.
+    #[must_use]
+    pub fn with_range(self, range: Length) -> Self {
+        Self { range, ..self }
+    }
+
+    /// Compares two rasters. [`Product::Main`] is a map of each cell's outcome, and
+    /// [`Product::DensityError`] one of τ.
+    ///
+    /// # Errors
+    /// If a file cannot be read or written, the maps lie on different grids, or the range is not
+    /// positive.
+    pub fn run(
+        &self,
+        real: impl AsRef<Path>,
+        simulated: impl AsRef<Path>,
+        outputs: &Outputs<'_>,
+    ) -> Result<ComparisonReport> {
+        let mut area = self.reader.read(real)?;
+        let simulated = self.reader.other_date(&mut area, simulated.as_ref())?;
+        let comparison = match &self.start {
+            Some(path) => {
+                let start = self.reader.other_date(&mut area, path)?;
+                Comparison::of_gains(&start, area.map(), &simulated)?
+            }
+            None => Comparison::of(area.map(), &simulated)?,
+        };
+        let desk = outputs.desk("compare", &area.files, None).making(&[
+            (Product::Main, Content::Classes),
+            (Product::DensityError, Content::Layer),
+        ])?;
+
+        let density_error = DensityError::of(area.map(), &simulated, self.range)?;
+        let codes = comparison.overlay.map(|outcome| outcome.code());
+        let legend = overlay_legend(self.start.is_some());
+        desk.each(Product::Main, |writer, path| writer.classes(path, &codes, &legend))?;
+        desk.each(Product::DensityError, |writer, path| writer.layer(path, &density_error.map))?;
+        Ok(ComparisonReport { comparison, density_error, notes: area.notes })
+    }
+}

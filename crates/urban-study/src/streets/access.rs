@@ -1,0 +1,218 @@
+use std::path::{Path, PathBuf};
+
+use urban_core::{Cell, Crs, Frame, Grid, Observer, Position, Shape};
+use urban_io::geo::Coord;
+use urban_io::{Content, Projection, Reader, frame_around};
+use urban_streets::{Accessibility, Network, Origin, Segment};
+
+use crate::error::too_little;
+use crate::{Error, Outputs, Product, Result, Survey};
+
+/// The job of mapping accessibility: the travel time from each cell, through the streets, to every
+/// junction and dead end. A low value marks a place that is well connected.
+///
+/// ```
+/// use urban_streets::Network;
+/// use urban_study::{Outputs, StreetAccess, Survey};
+///
+/// let lane = Survey::from(Network::single_street(1000.0)?);
+/// let report = StreetAccess::on_cells_of(100.0).with_speed(36.0).run(&lane, &Outputs::none())?;
+/// assert!(report.min_seconds >= Some(99.9));
+/// # Ok::<(), urban_study::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct StreetAccess {
+    grid: Target,
+    speed: f64,
+    speed_field: Option<String>,
+    weights: Option<PathBuf>,
+    is_mean: bool,
+    cell_limit: u64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Target {
+    Like(PathBuf),
+    Metres(f64),
+}
+
+/// What a [`StreetAccess`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AccessReport {
+    /// Each cell's travel time in seconds: the sum over the destinations, or the mean.
+    pub seconds: Grid<f64>,
+    /// The lowest of them.
+    pub min_seconds: Option<f64>,
+    /// The highest of them.
+    pub max_seconds: Option<f64>,
+    /// The number of destinations.
+    pub nodes: usize,
+    /// The sum of their weights.
+    pub total_weight: f64,
+    /// The number of segments that took the usual speed, if speeds were read from a field.
+    pub segments_without_speed: Option<usize>,
+}
+
+impl StreetAccess {
+    /// Maps the times on the grid of this raster.
+    pub fn like(path: impl AsRef<Path>) -> Self {
+        Self::on(Target::Like(path.as_ref().to_owned()))
+    }
+
+    /// Maps the times on square cells of this side, which cover the streets.
+    pub fn on_cells_of(metres: f64) -> Self {
+        Self::on(Target::Metres(metres))
+    }
+
+    fn on(grid: Target) -> Self {
+        Self {
+            grid,
+            speed: Accessibility::DEFAULT_SPEED,
+            speed_field: None,
+            weights: None,
+            is_mean: false,
+            cell_limit: Shape::DEFAULT_CELL_LIMIT,
+        }
+    }
+
+    /// Sets the speed on every street that has none of its own, in km/h.
+    #[must_use]
+    pub fn with_speed(self, kmh: f64) -> Self {
+        Self { speed: kmh, ..self }
+    }
+
+    /// Takes each street's speed in km/h from this field. A value that is not above 0 is unknown.
+    #[must_use]
+    pub fn with_speed_field(self, name: impl Into<String>) -> Self {
+        Self { speed_field: Some(name.into()), ..self }
+    }
+
+    /// Weights each destination by this raster's value there. Nodata weighs nothing.
+    #[must_use]
+    pub fn with_weights(self, path: impl AsRef<Path>) -> Self {
+        Self { weights: Some(path.as_ref().to_owned()), ..self }
+    }
+
+    /// Sets whether a cell gets the mean of its travel times, in place of their sum.
+    #[must_use]
+    pub fn with_mean(self, is_mean: bool) -> Self {
+        Self { is_mean, ..self }
+    }
+
+    /// Refuses a grid of more cells than this, before allocating them.
+    #[must_use]
+    pub fn with_cell_limit(self, cells: u64) -> Self {
+        Self { cell_limit: cells, ..self }
+    }
+
+    /// Maps the times. [`Product::Main`] is a raster or a picture of them.
+    ///
+    /// # Errors
+    /// If a file cannot be read or written, no street lies on the grid, or as for
+    /// [`Accessibility::measure`].
+    pub fn run(&self, survey: &Survey, outputs: &Outputs<'_>) -> Result<AccessReport> {
+        let (network, mut inputs) = (survey.network(), survey.files.clone());
+        if let Target::Like(path) = &self.grid {
+            inputs.push(path.clone());
+        }
+        inputs.extend(self.weights.clone());
+        let desk = outputs
+            .desk("streets access", &inputs, None)
+            .making(&[(Product::Main, Content::Layer)])?;
+        let frame = self.frame(network)?;
+        let to_network = projection(frame.crs(), network.crs())?;
+
+        let speeds = self.speeds(survey)?;
+        let own_speed = |segment: &Segment| match segment.origin {
+            Origin::Line(line) => *speeds.get(line)?,
+            _ => None,
+        };
+        let mut model = Accessibility::new()
+            .with_speeds(|segment| own_speed(segment).unwrap_or(self.speed))
+            .observed_by(outputs.observer);
+        if let Some(path) = &self.weights {
+            let weights = self.reader().raster(path)?;
+            let cell_at = locator(network, weights.frame().clone())?;
+            model = model.with_weights(move |at| {
+                cell_at(at).and_then(|cell| weights.get(cell)).copied().unwrap_or_default()
+            });
+        }
+        let times = model.measure(network)?;
+        let divisor = if self.is_mean { times.total_weight() } else { 1.0 };
+        let seconds = times.to_projected_grid(frame, to_network).map(|sum| sum / divisor);
+        desk.each(Product::Main, |writer, path| writer.layer(path, &seconds))?;
+
+        let lacking = network.segments().filter(|segment| own_speed(segment).is_none()).count();
+        Ok(AccessReport {
+            min_seconds: seconds.iter().flatten().copied().reduce(f64::min),
+            max_seconds: seconds.iter().flatten().copied().reduce(f64::max),
+            seconds,
+            nodes: times.nodes().len(),
+            total_weight: times.total_weight(),
+            segments_without_speed: self.speed_field.as_ref().map(|_| lacking),
+        })
+    }
+
+    fn reader(&self) -> Reader {
+        Reader::new().with_cell_limit(self.cell_limit)
+    }
+
+    fn frame(&self, network: &Network) -> Result<Frame> {
+        match &self.grid {
+            &Target::Metres(side) => {
+                let bounds = network.bounds().ok_or_else(|| too_little("there are no streets"))?;
+                Ok(frame_around(bounds, side, network.crs().cloned(), self.cell_limit)?)
+            }
+            Target::Like(path) => {
+                let frame = self.reader().raster(path)?.frame().clone();
+                let apart = || Error::unsuitable(path, "no street lies on the grid of this raster");
+                overlaps(network, &frame)?.then_some(frame).ok_or_else(apart)
+            }
+        }
+    }
+
+    /// Each line's own speed. Files mark one that is unknown by 0 or −1.
+    fn speeds(&self, survey: &Survey) -> Result<Vec<Option<f64>>> {
+        let Some(field) = &self.speed_field else { return Ok(Vec::new()) };
+        let speeds = survey.lines().numbers(field)?.into_iter();
+        Ok(speeds.map(|speed| speed.filter(|&speed| speed > 0.0)).collect())
+    }
+}
+
+/// The mean travel time from each cell of `frame` through the streets that came from `path`.
+pub(crate) fn mean_minutes(
+    network: &Network,
+    path: &Path,
+    frame: &Frame,
+    observer: &dyn Observer,
+) -> Result<Grid<f64>> {
+    if !overlaps(network, frame)? {
+        return Err(Error::unsuitable(path, "no street lies on the grid of the town"));
+    }
+    let times = Accessibility::new().observed_by(observer).measure(network)?;
+    let sums = times.to_projected_grid(frame.clone(), projection(frame.crs(), network.crs())?);
+    Ok(sums.map(|seconds| seconds / times.total_weight() / 60.0))
+}
+
+fn overlaps(network: &Network, frame: &Frame) -> Result<bool> {
+    let cell_at = locator(network, frame.clone())?;
+    Ok(network.graph().node_weights().any(|&vertex| cell_at(vertex).is_some()))
+}
+
+/// Finds the cell of `frame` that a point of `network` lies in.
+fn locator(network: &Network, frame: Frame) -> Result<impl Fn(Coord) -> Option<Cell> + use<>> {
+    let to_frame = projection(network.crs(), frame.crs())?;
+    Ok(move |at: Coord| frame.cell_at(to_frame(at.x_y().into())?))
+}
+
+fn projection(
+    from: Option<&Crs>,
+    to: Option<&Crs>,
+) -> Result<impl Fn(Position) -> Option<Position> + use<>> {
+    if from.is_some() != to.is_some() {
+        return Err(Error::OneCrs);
+    }
+    let projection = from.zip(to).map(|(from, to)| Projection::new(from, to)).transpose()?;
+    Ok(move |place| projection.as_ref().map_or(Some(place), |it| it.apply(place)))
+}

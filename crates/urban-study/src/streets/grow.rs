@@ -1,0 +1,62 @@
+use urban_core::Seed;
+use urban_io::Content;
+use urban_streets::{Degrees, StreetGrowth, StreetHistory};
+
+use super::pictures;
+use crate::{Outputs, Product, Result, Survey, ToFeatures};
+
+/// One run of the street model. See [`Survey::grow`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StreetGrowthReport {
+    /// The network, with the step that built each segment.
+    pub history: StreetHistory,
+    /// The length of the new streets, in metres.
+    pub added_m: f64,
+    /// The organic ratio at the end. See [`Degrees::organic_ratio`].
+    pub organic_ratio: Option<f64>,
+    /// The meshedness of the largest component at the end. See [`Degrees::meshedness`].
+    pub meshedness: Option<f64>,
+}
+
+impl Survey {
+    /// Grows the network by `settlements` settlers, one a step. [`Product::Main`] is the segments
+    /// with the step that built each, or a map of them by age.
+    ///
+    /// # Errors
+    /// As for [`StreetGrowth::grow`], or if an output cannot be written.
+    ///
+    /// ```
+    /// use urban_core::Seed;
+    /// use urban_streets::{Network, StreetGrowth};
+    /// use urban_study::{Outputs, Survey};
+    ///
+    /// let start = Survey::from(Network::single_street(20.0)?);
+    /// let run = start.grow(&StreetGrowth::default(), 30, &Outputs::none(), Seed::new(1))?;
+    /// assert!((run.history.last().length() - run.added_m - 20.0).abs() < 1e-6);
+    /// # Ok::<(), urban_study::Error>(())
+    /// ```
+    pub fn grow(
+        &self,
+        model: &StreetGrowth,
+        settlements: usize,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<StreetGrowthReport> {
+        let desk = outputs
+            .desk("streets grow", &self.files, Some(seed))
+            .making(&[(Product::Main, Content::Features)])?;
+        let run = model.run(self.network(), settlements, seed)?;
+        let history = run.observed_by(outputs.observer).complete()?;
+        let network = history.last();
+        if desk.wants(Product::Main) {
+            desk.features(&network.to_features()?, pictures::age_map)?;
+        }
+        Ok(StreetGrowthReport {
+            added_m: network.filter(|segment| segment.built_at() > 0).length(),
+            organic_ratio: Degrees::of(network).organic_ratio(),
+            meshedness: Degrees::of(&network.largest_component()).meshedness(),
+            history,
+        })
+    }
+}
