@@ -104,7 +104,9 @@ impl Parameter {
     }
 }
 
-/// A model whose numbers can be listed and replaced, so that it can be explored and optimised.
+/// A model whose parameters can be listed and replaced, so that it can be swept and optimised.
+///
+/// The [crate's front page](crate#write-your-own-model) has an example.
 pub trait Tunable: Sized {
     /// The parameters, always in the same order.
     fn parameters(&self) -> Vec<Parameter>;
@@ -116,8 +118,19 @@ pub trait Tunable: Sized {
     fn with_values(&self, values: &[f64]) -> Result<Self>;
 }
 
-/// A growth model that says how strongly it favours each cell, so that it can be fitted to a
-/// real history by maximum likelihood, without simulation.
+/// A growth model that says how strongly it favours each cell, so that it can be fitted to the maps
+/// of a real town.
+///
+/// The fit is by maximum likelihood: it looks for the parameter values under which the cells that
+/// were really built are the most probable. It reads only the model's [`Terms`], and never runs the
+/// model.
+///
+/// A parameter that has a [`Term`] is solved for directly and gets a standard error. Its estimate
+/// may lie outside its [range](Parameter::range), so let [`with_values`](Tunable::with_values)
+/// accept any finite value for it. Any other parameter is found by a slower search within its
+/// range.
+///
+/// The [crate's front page](crate#write-your-own-model) has an example.
 pub trait Calibrate: GrowthModel + Tunable {
     /// The logarithm of each cell's weight for being built next on `map`, split into the parts
     /// that are linear in a parameter and the rest.
@@ -128,7 +141,7 @@ pub trait Calibrate: GrowthModel + Tunable {
 }
 
 /// The part of a log weight that is proportional to one parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Term {
     /// The parameter's position in [`Tunable::parameters`].
@@ -137,9 +150,14 @@ pub struct Term {
     pub layer: Array2<f64>,
 }
 
-/// A log weight, up to a constant: `offset + Σ value[term.parameter] × term.layer`.
+/// The logarithm of each cell's weight, as a sum: `offset + Σ value[term.parameter] × term.layer`.
 ///
-/// Only vacant cells matter. No layer depends on a parameter that has a term.
+/// Each *term* is a layer that one parameter multiplies. The *offset* is the rest of the log
+/// weight, and is often all zeros. Neither the offset nor a layer may depend on a parameter that
+/// has a term, though they may depend on the other parameters and on the map.
+///
+/// Only vacant cells matter, and adding one constant to all of them changes nothing. An offset of
+/// −∞ marks a cell that is never built.
 ///
 /// ```
 /// use urban_core::{Terms, ndarray::array};
@@ -148,7 +166,7 @@ pub struct Term {
 /// assert_eq!(terms.log_weights(&[10.0])?, array![[11.0, 20.0]]);
 /// # Ok::<(), urban_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Terms {
     offset: Array2<f64>,
     linear: Vec<Term>,
@@ -170,12 +188,12 @@ impl Terms {
         Ok(self)
     }
 
-    /// The part that is not linear in any parameter.
+    /// The part of the log weight that no parameter multiplies.
     pub fn offset(&self) -> &Array2<f64> {
         &self.offset
     }
 
-    /// The parts that are.
+    /// The terms, in the order in which they were added.
     pub fn linear(&self) -> &[Term] {
         &self.linear
     }

@@ -103,9 +103,27 @@ pub enum Error {
     #[error("cancelled")]
     Cancelled,
 
-    /// An error of another crate, such as that of a model of your own.
-    #[error(transparent)]
-    Custom(Box<dyn std::error::Error + Send + Sync>),
+    /// An error of another crate, such as that of a model of your own. It has that error's message,
+    /// and returns that error from [`source`](std::error::Error::source). See [`Error::custom`].
+    #[error("{0}")]
+    Custom(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// Wraps an error of your own, or a message, so that a model can return it.
+    ///
+    /// Whoever runs the model can get the original back:
+    ///
+    /// ```
+    /// use std::error::Error as _;
+    /// use std::num::ParseIntError;
+    ///
+    /// let error = "many".parse::<u32>().map_err(urban_core::Error::custom).unwrap_err();
+    /// assert!(error.source().is_some_and(|cause| cause.is::<ParseIntError>()));
+    /// ```
+    pub fn custom(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Custom(cause.into())
+    }
 }
 
 fn join(differences: &[Difference]) -> String {

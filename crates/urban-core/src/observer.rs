@@ -4,6 +4,11 @@ use crate::{Error, Result};
 
 /// How far a long computation has come, in its own units: cells, steps or runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Progress {
     /// Units finished.

@@ -76,6 +76,25 @@ fn ensemble_shares_are_those_of_its_members() {
 }
 
 #[test]
+fn of_cells_built_equally_often_the_consensus_takes_the_earlier() {
+    /// Builds from the last cell backward: ten cells in the first member, and none in the second.
+    struct Fitful;
+    impl GrowthModel for Fitful {
+        fn start(&self, map: &BuiltMap, seed: Seed) -> Result<Box<dyn Process + '_>> {
+            let count = if seed == Seed::new(0).child(0) { 10 } else { 0 };
+            let vacant: Vec<_> = map.cells(Land::Vacant).collect();
+            Ok(Box::new(move |step: &mut Step<'_>| {
+                vacant.iter().rev().take(count).try_for_each(|&cell| step.build(cell))
+            }))
+        }
+    }
+    let strip = BuiltMap::empty(Shape::new(1, 10).unwrap());
+    let chances =
+        Ensemble::new(2).unwrap().grow(&Fitful, &strip, Demand::own_pace(1), Seed::new(0));
+    assert!(chances.unwrap().consensus().cells(Land::Built).map(|cell| cell.col).eq(5..10));
+}
+
+#[test]
 fn an_ensemble_can_be_cancelled() {
     let stop = |progress: Progress| {
         if progress.done < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

@@ -1,7 +1,11 @@
 use crate::support::check;
 use crate::{BuiltMap, Error, Result};
 
-/// How much a run builds: an exact number of cells, or whatever the model's own rule gives.
+/// How much a run builds, and in how many steps.
+///
+/// A demand is usually an exact number of new cells, of which each step must build its share,
+/// called its *quota*. The alternative is to let the model go at its [own pace](Self::own_pace) for
+/// some steps.
 ///
 /// ```
 /// use urban_core::Demand;
@@ -38,7 +42,8 @@ impl Demand {
         Self(Plan::Even { cells, steps: cells.min(Self::DEFAULT_STEPS) })
     }
 
-    /// Exactly this many new cells in each step, such as the counts of a real record.
+    /// Exactly this many new cells in each step, such as the growth of a real town between its
+    /// maps.
     pub fn schedule(cells_by_step: impl IntoIterator<Item = usize>) -> Self {
         Self(Plan::Schedule(cells_by_step.into_iter().collect()))
     }

@@ -9,9 +9,11 @@ use crate::{
     Seed, Unobserved,
 };
 
-/// Many runs of one model from one map, in parallel.
+/// Many runs of one model from one map, which differ only in their random numbers.
 ///
-/// Member `i` is the run that `seed.child(i)` gives. Memory is that of one run a thread.
+/// One run is one possible future, and many together show how likely each cell is to be built. Each
+/// run is called a *member*, and member `i` is the run that `seed.child(i)` gives. Members run in
+/// parallel, and only one is held in memory for each thread.
 ///
 /// ```
 /// use urban_core::{BuiltMap, Demand, Ensemble, Scatter, Seed, Shape};
@@ -35,10 +37,7 @@ impl<'a> Ensemble<'a> {
     /// # Errors
     /// If `runs` is not from 1 to 10 million.
     pub fn new(runs: usize) -> Result<Self> {
-        Ok(Self {
-            runs: check::count("the number of runs", runs, 1..=10_000_000)?,
-            observer: &Unobserved,
-        })
+        Ok(Self { runs: check_runs(runs)?, observer: &Unobserved })
     }
 
     /// Reports finished runs to `observer`, which may also cancel the ones under way.
@@ -106,6 +105,10 @@ impl fmt::Debug for Ensemble<'_> {
     }
 }
 
+fn check_runs(runs: usize) -> Result<usize> {
+    check::count("the number of runs", runs, 1..=10_000_000)
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Tally {
     runs: u32,
@@ -137,10 +140,11 @@ impl Probabilities {
         self.start.layer(shares).expect("the tally has the map's shape")
     }
 
-    /// The start with its likeliest cells built, as many as the members built on average.
+    /// The *consensus* of the members: the starting map with its likeliest cells built, as many as
+    /// the members built on average.
     ///
-    /// Of two cells built equally often, the one built earlier wins; after that the seed decides.
-    /// The map is the best guess at location, but smoother than any member.
+    /// It is the best single guess at where the town grows, but it is smoother than any member. Of
+    /// two cells built equally often, the one built earlier wins; after that the seed decides.
     pub fn consensus(&self) -> BuiltMap {
         let total: u64 = self.tally.iter().map(|tally| u64::from(tally.runs)).sum();
         let count = (total as f64 / self.runs as f64).round() as usize;
@@ -156,5 +160,49 @@ impl Probabilities {
             map.build(cell).expect("members build only vacant cells");
         }
         map
+    }
+}
+
+#[cfg(feature = "serde")]
+mod form {
+    use ndarray::Array2;
+
+    use super::{Probabilities, Tally, check_runs};
+    use crate::serial::{check_length, through_form};
+    use crate::{BuiltMap, Land, Seed, check};
+
+    /// The lists have one item for each vacant cell, row by row.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(rename = "Probabilities", deny_unknown_fields)]
+    struct Form {
+        start: BuiltMap,
+        runs: usize,
+        seed: Seed,
+        times_built: Vec<u32>,
+        rank_sums: Vec<u64>,
+    }
+
+    through_form!(Probabilities, Form, write, read);
+
+    fn write(Probabilities { start, tally, runs, seed }: &Probabilities) -> Form {
+        let tallies = start.cells(Land::Vacant).map(|cell| tally[cell]);
+        let (times_built, rank_sums) = tallies.map(|tally| (tally.runs, tally.rank_sum)).unzip();
+        Form { start: start.clone(), runs: *runs, seed: *seed, times_built, rank_sums }
+    }
+
+    fn read(
+        Form { start, runs, seed, times_built, rank_sums }: Form,
+    ) -> crate::Result<Probabilities> {
+        let (runs, vacant) = (check_runs(runs)?, start.vacant_count());
+        check_length("times_built, one for each vacant cell", vacant, times_built.len())?;
+        check_length("rank_sums, one for each vacant cell", vacant, rank_sums.len())?;
+        let mut tally = Array2::default(start.shape());
+        for ((cell, times), rank_sum) in start.cells(Land::Vacant).zip(times_built).zip(rank_sums) {
+            check::count("the times that a cell was built", times as usize, 0..=runs)?;
+            let most = f64::from(times) * (vacant - 1) as f64;
+            check::within("the sum of a cell's ranks", rank_sum as f64, 0.0..=most)?;
+            tally[cell] = Tally { runs: times, rank_sum };
+        }
+        Ok(Probabilities { start, tally, runs, seed })
     }
 }

@@ -2,7 +2,8 @@ use crate::{BuiltMap, Cell, Error, Grid, Land, Result};
 
 /// How a town grew: the map at the start, and the cells added in each step, in order.
 ///
-/// It takes a byte a cell and four for each new cell, however many steps there are.
+/// It takes one byte for each cell of the map and four for each new cell, however many steps there
+/// are.
 ///
 /// ```
 /// use urban_core::{BuiltMap, Cell, History, Shape};
@@ -29,7 +30,7 @@ impl History {
         Self { last: start, added: Vec::new(), step_ends: Vec::new() }
     }
 
-    /// The history of a real record: `start`, and then one step for each later map.
+    /// The history that real maps of a town show: `start`, and then one step for each later map.
     ///
     /// # Errors
     /// If the maps lie on different grids, a built cell is not built later, or a cell is built

@@ -7,6 +7,7 @@ mod history;
 mod model;
 mod proximity;
 mod run;
+mod sampler;
 mod scatter;
 mod step;
 
@@ -17,5 +18,6 @@ pub use history::History;
 pub use model::{GrowthModel, Process, Starter};
 pub use proximity::Proximity;
 pub use run::Run;
+pub use sampler::{WeightedSampler, Weights};
 pub use scatter::Scatter;
 pub use step::Step;

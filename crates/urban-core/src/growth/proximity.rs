@@ -1,16 +1,16 @@
 use ndarray::Array2;
-use rand::RngExt;
 
 use crate::support::check;
 use crate::{
-    BuiltMap, Calibrate, Cell, Error, GrowthModel, Land, Parameter, Process, Result, Seed, Step,
-    Terms, Tunable, distance_transform,
+    BuiltMap, Calibrate, Error, GrowthModel, Parameter, Process, Result, Seed, Terms, Tunable,
+    WeightedSampler, distance_transform,
 };
 
-/// The simplest model with a place in mind: a cell's weight is d^(−k), where d is its distance to
-/// the nearest built cell at the start of the step. Its own pace is one cell a step.
+/// A model in which cells near the town are likelier to be built than cells far from it.
 ///
-/// It is a baseline, and a short pattern for a model of your own that can be calibrated.
+/// A cell's weight is d^(−k), where d is its distance to the nearest built cell at the start of the
+/// step. At its [own pace](crate::Demand::own_pace) it builds one cell a step. It is a baseline for
+/// other models to beat.
 ///
 /// ```
 /// use urban_core::{BuiltMap, Demand, GrowthModel, Proximity, Seed, Shape};
@@ -34,7 +34,7 @@ impl Proximity {
         Ok(Self { distance_decay: check::within("distance_decay", distance_decay, -1e6..=1e6)? })
     }
 
-    /// k.
+    /// The exponent k with which weights fall with distance.
     pub fn distance_decay(&self) -> f64 {
         self.distance_decay
     }
@@ -57,21 +57,7 @@ fn log_nearness(map: &BuiltMap) -> Result<Array2<f64>> {
 
 impl GrowthModel for Proximity {
     fn start(&self, _: &BuiltMap, seed: Seed) -> Result<Box<dyn Process + '_>> {
-        let mut stream = seed.stream();
-        Ok(Box::new(move |step: &mut Step<'_>| {
-            // Each cell waits an exponential time at its own rate, and the first are built.
-            let nearness = log_nearness(step.map())?;
-            let mut log_wait = |cell: Cell| {
-                (-(1.0 - stream.random::<f64>()).ln()).ln()
-                    - self.distance_decay * nearness[[cell.row, cell.col]]
-            };
-            let mut race: Vec<(f64, Cell)> =
-                step.map().cells(Land::Vacant).map(|cell| (log_wait(cell), cell)).collect();
-            race.sort_by(|a, b| a.0.total_cmp(&b.0));
-            race.into_iter()
-                .take(step.quota().unwrap_or(1))
-                .try_for_each(|(_, cell)| step.build(cell))
-        }))
+        Ok(WeightedSampler::process(self, seed))
     }
 }
 

@@ -2,7 +2,8 @@ use rand::RngExt;
 
 use crate::{BuiltMap, Cell, GrowthModel, Land, Process, Result, Seed, Step};
 
-/// The null model: each new cell is drawn evenly from the vacant ones. Its own pace is one a step.
+/// A model in which every vacant cell is equally likely to be built next: the baseline of pure
+/// chance. At its [own pace](crate::Demand::own_pace) it builds one cell a step.
 ///
 /// See the [crate's front page](crate) for an example.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

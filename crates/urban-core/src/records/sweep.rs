@@ -4,7 +4,10 @@ use std::ops::Range;
 use crate::support::check;
 use crate::{Parameter, Result, Seed};
 
-/// Everything that decides a sweep's results. Two sweeps of one design agree run for run.
+/// The plan of a sweep: everything that decides its results.
+///
+/// A *sweep* runs a model several times at each of many *points*, and a point is one value for each
+/// parameter. Two sweeps of one design agree run for run.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SweepDesign {

@@ -1,3 +1,5 @@
+use ndarray::{Array2, ArrayView2};
+
 use crate::{Error, Result};
 
 /// Rows of numbers under named columns. A missing value is `None`; none is NaN or infinite.
@@ -22,6 +24,39 @@ impl Table {
     /// A table with no rows yet.
     pub fn new(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { columns: columns.into_iter().map(Into::into).collect(), values: Vec::new() }
+    }
+
+    /// A table with the rows of an array. A value that is not finite counts as missing.
+    ///
+    /// ```
+    /// use urban_core::{Table, ndarray::array};
+    ///
+    /// let table = Table::from_array(["density", "moran"], array![[0.3, 0.1], [0.0, f64::NAN]].view())?;
+    /// assert_eq!(table.complete().to_array(), array![[0.3, 0.1]]);
+    /// # Ok::<(), urban_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is not one name for each of the array's columns.
+    pub fn from_array(
+        columns: impl IntoIterator<Item = impl Into<String>>,
+        values: ArrayView2<'_, f64>,
+    ) -> Result<Self> {
+        let table = Self::new(columns);
+        let (expected, found) = (values.ncols(), table.columns.len());
+        if expected != found {
+            return Err(Error::WrongCount { what: "names of columns", expected, found });
+        }
+        let values = values.iter().map(|&value| value.is_finite().then_some(value)).collect();
+        Ok(Self { values, ..table })
+    }
+
+    /// The rows as an array, with NaN where a value is missing.
+    pub fn to_array(&self) -> Array2<f64> {
+        let cols = self.columns.len();
+        Array2::from_shape_fn([self.row_count(), cols], |(row, col)| {
+            self.values[row * cols + col].unwrap_or(f64::NAN)
+        })
     }
 
     /// Adds a row. A value that is not finite counts as missing.

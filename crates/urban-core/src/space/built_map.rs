@@ -3,10 +3,16 @@ use ndarray::{Array2, ArrayView2};
 use crate::{Cell, CellSize, Error, Frame, Grid, Result, Shape};
 
 /// The state of one cell of a [`BuiltMap`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Land {
     /// Open, and may be built.
+    #[default]
     Vacant,
     /// Built.
     Built,
@@ -16,7 +22,10 @@ pub enum Land {
     NoData,
 }
 
-/// A town at one date: the [`Land`] of each cell, on a grid whose distances are true.
+/// A town at one date: the state of the [`Land`] in each cell of a grid.
+///
+/// The cells that are not nodata make up the *study area*. The size of a cell on the ground is
+/// always known, so models can measure distances in metres.
 ///
 /// ```
 /// use urban_core::{BuiltMap, Grid, ndarray::array};
@@ -62,6 +71,17 @@ impl BuiltMap {
             None => Land::NoData,
         });
         Ok(Self::counted(built.frame().clone(), cell_size, land.collect()))
+    }
+
+    /// A map with the states in an array, such as the one that [`land`](Self::land) returns.
+    ///
+    /// # Errors
+    /// If `land` does not have the frame's shape, or the frame has no
+    /// [cell size on the ground](Frame::cell_size).
+    pub fn from_land(frame: impl Into<Frame>, land: ArrayView2<'_, Land>) -> Result<Self> {
+        let frame = frame.into();
+        frame.shape().check_array(&land)?;
+        Self::from_fn(frame, |cell| land[cell])
     }
 
     /// Vacant one-metre cells.
@@ -208,6 +228,23 @@ impl BuiltMap {
         self.mask(Grid::from_fn(&self.frame, |cell| self.get(cell) == Land::Built))
     }
 
+    /// Which cells are excluded, with the map's frame and nodata.
+    ///
+    /// [`to_grid`](Self::to_grid) does not tell excluded land from vacant land. The two grids
+    /// together hold the whole map:
+    ///
+    /// ```
+    /// use urban_core::{BuiltMap, Land, Shape, ndarray::array};
+    ///
+    /// let land = array![[Land::Built, Land::Vacant, Land::Excluded, Land::NoData]];
+    /// let town = BuiltMap::from_land(Shape::of(&land)?, land.view())?;
+    /// assert_eq!(BuiltMap::from_grid(&town.to_grid())?.excluding(&town.excluded())?, town);
+    /// # Ok::<(), urban_core::Error>(())
+    /// ```
+    pub fn excluded(&self) -> Grid<bool> {
+        self.mask(Grid::from_fn(&self.frame, |cell| self.get(cell) == Land::Excluded))
+    }
+
     fn mask<T>(&self, grid: Grid<T>) -> Grid<T> {
         match self.valid == self.land.len() {
             true => grid,
@@ -234,6 +271,11 @@ impl BuiltMap {
     #[inline]
     pub fn vacant_count(&self) -> usize {
         self.vacant
+    }
+
+    /// The number of open cells that may never be built.
+    pub fn excluded_count(&self) -> usize {
+        self.valid - self.built - self.vacant
     }
 
     /// The number of cells in the study area: built, vacant or excluded.

@@ -85,6 +85,11 @@ impl Frame {
             .map_err(|reason| Error::NoGroundDistances { reason: reason.to_string() })
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn ground(&self) -> &Result<CellSize, Arc<str>> {
+        &self.ground
+    }
+
     /// The cell that holds `position`, or `None` beyond the grid.
     pub fn cell_at(&self, position: Position) -> Option<Cell> {
         let Position { x, y } = self.transform.locate(position);
@@ -157,6 +162,11 @@ fn nominal_cell_size(transform: Transform, unit: Unit) -> Result<CellSize, Arc<s
 
 /// One way in which two [`Frame`]s differ, with the value of each.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Difference {
     /// The coordinate systems.

@@ -2,7 +2,9 @@ use ndarray::{Array2, ArrayView2};
 
 use crate::{Cell, Frame, Result, Shape};
 
-/// A layer: one value a cell, on a [`Frame`], with a mask for the cells that have none.
+/// A layer of values, such as heights, with one value for each cell of a [`Frame`].
+///
+/// A cell that has no value is *nodata*, and the others are *valid*. A mask says which are which.
 ///
 /// ```
 /// use urban_core::{Cell, Grid, ndarray::array};
@@ -109,6 +111,22 @@ impl<T> Grid<T> {
     /// Gives up the values without copying them.
     pub fn into_values(self) -> Array2<T> {
         self.values
+    }
+
+    /// A copy of the values, with `nodata` in the cells that have none.
+    ///
+    /// ```
+    /// use urban_core::{Grid, ndarray::array};
+    ///
+    /// let slope = Grid::from_array(array![[2, -9999]])?.masked(|&value| value < 0);
+    /// assert_eq!(slope.to_array(0), array![[2, 0]]);
+    /// # Ok::<(), urban_core::Error>(())
+    /// ```
+    pub fn to_array(&self, nodata: T) -> Array2<T>
+    where
+        T: Clone,
+    {
+        Array2::from_shape_fn(self.shape(), |at| self.get(at.into()).unwrap_or(&nodata).clone())
     }
 
     /// Which cells are valid, or `None` if all are.

@@ -1,8 +1,10 @@
 use crate::{BuiltMap, Cell, Error, Frame, Land, Result};
 
-/// Land lots as groups of cells, so that a raster model can steer growth that builds lots whole.
+/// Land lots, each as a group of cells.
 ///
-/// Every lot has at least one cell, and no cell is in two. A lot's first cell stands for it.
+/// A lot is a parcel of land that is built all at once. With a `LotGrid`, a model that weighs cells
+/// can choose among lots: the weight of a lot is that of its first cell. Every lot has at least one
+/// cell, and no cell is in two.
 ///
 /// ```
 /// use urban_core::{Cell, LotGrid, Shape};

@@ -1,6 +1,7 @@
 //! Cells, where they lie on the Earth, and what they hold.
 
 mod built_map;
+mod conversions;
 mod crs;
 mod frame;
 mod grid;

@@ -1,13 +1,15 @@
 //! Plumbing shared by the workspace's crates. Not part of the public API: it may change in any
 //! release, so the crates depend on each other's exact versions.
 
-pub mod check;
-pub mod driver;
 pub mod parallel;
 pub mod radial;
 pub mod spectrum;
 #[cfg(feature = "proptest")]
 pub mod testing;
+
+#[cfg(feature = "serde")]
+pub use crate::serial::{missing_as_nan, real, reals};
+pub use crate::{check, driver};
 
 /// The first few of `names`, for a message.
 pub fn listed(names: &[String]) -> String {
