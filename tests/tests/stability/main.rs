@@ -2,6 +2,7 @@
 //!
 //! The maps are small, so that no cell is likely to lie within rounding of a threshold.
 
+mod own_model;
 mod promises;
 mod stored;
 

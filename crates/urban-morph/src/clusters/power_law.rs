@@ -5,10 +5,13 @@ const LEAST_TAIL: usize = 10;
 /// It is sought among this many of the smallest distinct sizes.
 const MOST_BOUNDS: usize = 200;
 
-/// Zipf's law p(A) ∝ A^(−ζ) for whole sizes A from a lower bound up, by exact maximum likelihood.
+/// A power law fitted to the sizes of clusters, also known as Zipf's law: the share of clusters
+/// that have A cells is proportional to A^(−ζ).
 ///
-/// The usual closed-form estimate is far off at a lower bound of 1; this one solves the likelihood
-/// equation with Hurwitz's zeta function. ζ is one more than the exponent of a rank-size plot.
+/// The law covers whole sizes from a lower bound up, and is fitted by exact maximum likelihood. The
+/// usual closed-form estimate is far off at a lower bound of 1, so this one solves the likelihood
+/// equation with Hurwitz's zeta function. ζ is one more than the exponent of a plot of rank against
+/// size.
 ///
 /// ```
 /// use urban_morph::PowerLaw;
@@ -23,7 +26,7 @@ const MOST_BOUNDS: usize = 200;
 #[doc(alias = "Zipf", alias = "zeta")]
 #[non_exhaustive]
 pub struct PowerLaw {
-    /// ζ.
+    /// The exponent ζ. The larger it is, the rarer large clusters are.
     pub exponent: f64,
     /// Its standard error, from Fisher's information, taking the lower bound as known.
     pub standard_error: f64,

@@ -10,12 +10,13 @@ const RESAMPLES: usize = 999;
 /// Small sizes are drawn as counts while this many clusters of each are expected.
 const LEAST_EXPECTED: f64 = 4.0;
 
-/// Whether the largest cluster is a primate city: too large for the law of the others.
+/// A test of whether the largest cluster is a *primate city*: one that is too large for the
+/// [`PowerLaw`] that the other clusters follow.
 ///
-/// The gravitation paper compares the exponents with and without it, and leaves a test open. This
-/// one asks how unlikely so large a maximum is under the law fitted to the rest, and ranks that
-/// among 999 samples drawn from the law fitted to all. It takes the power law as given; it is no
-/// test of that.
+/// Rybski and others (2021) compare the exponents with and without the largest cluster, and leave a
+/// test open. This test asks how unlikely so large a maximum is under the law fitted to the rest.
+/// It ranks the answer among those of 999 samples drawn from the law fitted to all the sizes. It
+/// assumes that the sizes follow a power law, and does not test that.
 ///
 /// ```
 /// use urban_morph::{Primacy, Seed};

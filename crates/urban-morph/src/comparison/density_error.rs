@@ -5,10 +5,15 @@ use urban_core::{BuiltMap, Convolution, Error, Grid, Land, Length, Result};
 /// The kernel is cut at this many ranges, beyond which lies 10⁻¹² of its mass.
 const REACH_IN_RANGES: f64 = 32.0;
 
-/// The error τ of the Montargis study (its section 5.4): the gap between two maps' local densities,
-/// over the largest density that either has anywhere. It forgives a near miss.
+/// How far two maps differ in local density: a comparison that forgives a near miss.
 ///
-/// Montargis scored 0.25 at most, 0.031 on average and 0.003 squared.
+/// A cell's local density is a sum over the built cells around it, in which nearer ones count for
+/// more. The cell's error τ is the gap between its densities in the two maps, divided by the
+/// largest density that either map has anywhere. The measure comes from section 5.4 of the study of
+/// Montargis, whose own simulation had a largest τ of 0.25, a mean of 0.031 and a mean square of
+/// 0.003.
+///
+/// It serialises without its `map`. The `WithMaps` wrapper stores it whole.
 ///
 /// ```
 /// use urban_morph::{BuiltMap, DensityError, Length, Shape};

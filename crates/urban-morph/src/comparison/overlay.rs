@@ -3,10 +3,16 @@ use urban_core::{BuiltMap, Cell, Grid, Land, Result};
 use crate::statistics::ratio;
 
 /// What became of one cell, in reality and in a simulation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Outcome {
     /// Open in both.
+    #[default]
     Open,
     /// Built at the start, so not scored.
     BuiltBefore,
@@ -34,8 +40,10 @@ impl Outcome {
     }
 }
 
-/// A simulated map laid over the real one, cell by cell (Pontius and others, 2008; Pontius and
+/// A simulated map compared with the real one, cell by cell (Pontius and others, 2008; Pontius and
 /// Millones, 2011). A cell that is nodata in any of the maps is left out.
+///
+/// It serialises without its `overlay`. The `WithMaps` wrapper stores it whole.
 ///
 /// ```
 /// use urban_morph::{BuiltMap, Comparison, Land, Shape};
@@ -58,7 +66,8 @@ pub struct Comparison {
     pub false_alarms: usize,
     /// Those open in both.
     pub correct_rejections: usize,
-    /// Hits over hits, misses and false alarms; `None` if neither map builds a scored cell.
+    /// The hits as a share of the hits, misses and false alarms together, so 1 is a perfect match.
+    /// It is `None` if neither map builds a scored cell.
     pub figure_of_merit: Option<f64>,
     /// The share of the study area that is wrong because the amounts differ.
     pub quantity_disagreement: Option<f64>,
@@ -96,11 +105,15 @@ impl Comparison {
         let overlay = Grid::from_fn(real.frame(), outcome)
             .masked(Option::is_none)
             .map(|outcome| outcome.unwrap_or(Outcome::Open));
+        Ok(Self::of_overlay(overlay))
+    }
+
+    pub(crate) fn of_overlay(overlay: Grid<Outcome>) -> Self {
         let mut counts = [0usize; Outcome::ALL.len()];
         overlay.iter().flatten().for_each(|&outcome| counts[outcome as usize] += 1);
         let ([correct_rejections, _, hits, misses, false_alarms], valid) =
             (counts, counts.iter().sum());
-        Ok(Self {
+        Self {
             hits,
             misses,
             false_alarms,
@@ -109,6 +122,6 @@ impl Comparison {
             quantity_disagreement: ratio(misses.abs_diff(false_alarms), valid),
             allocation_disagreement: ratio(2 * misses.min(false_alarms), valid),
             overlay,
-        })
+        }
     }
 }

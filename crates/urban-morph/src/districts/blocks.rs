@@ -37,12 +37,12 @@ impl Blocks {
         check::count("max_side", self.max_side, self.min_side..=1_000_000).map(|_| self)
     }
 
-    /// N_B.
+    /// The number of blocks, N_B.
     pub fn count(&self) -> usize {
         self.count
     }
 
-    /// m_B to M_B.
+    /// The range of a block's sides in cells, m_B to M_B.
     pub fn sides(&self) -> RangeInclusive<usize> {
         self.min_side..=self.max_side
     }

@@ -14,9 +14,24 @@ use urban_core::{
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Grown<M> {
     model: M,
     built_share: f64,
+}
+
+#[cfg(feature = "serde")]
+impl<'de, M: serde::Deserialize<'de>> serde::Deserialize<'de> for Grown<M> {
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Grown<M> {
+            model: M,
+            built_share: f64,
+        }
+        let Grown { model, built_share } = Grown::deserialize(from)?;
+        Self::new(model, built_share).map_err(serde::de::Error::custom)
+    }
 }
 
 impl<M> Grown<M> {

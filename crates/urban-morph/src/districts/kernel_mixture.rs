@@ -43,17 +43,17 @@ impl KernelMixture {
         check::positive("threshold", self.threshold).map(|_| self)
     }
 
-    /// N_K.
+    /// The number of kernels, N_K.
     pub fn count(&self) -> usize {
         self.count
     }
 
-    /// d_K, in cells.
+    /// The range of a kernel in cells, d_K.
     pub fn range(&self) -> f64 {
         self.range
     }
 
-    /// θ_K.
+    /// The sum at which a cell is built, θ_K.
     pub fn threshold(&self) -> f64 {
         self.threshold
     }

@@ -57,17 +57,17 @@ impl NetworkPercolation {
         check::within("street_width", self.street_width, 1.0..=1000.0).map(|_| self)
     }
 
-    /// p_P.
+    /// The probability that a closed link opens in a round, p_P.
     pub fn probability(&self) -> f64 {
         self.probability
     }
 
-    /// N_P.
+    /// The number of nodes on the edge that must be joined, N_P.
     pub fn exits(&self) -> usize {
         self.exits
     }
 
-    /// L_P, in cells.
+    /// The width of a street in cells, L_P.
     pub fn street_width(&self) -> f64 {
         self.street_width
     }

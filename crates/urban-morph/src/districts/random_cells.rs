@@ -36,7 +36,7 @@ impl RandomCells {
         check::within("probability", self.probability, 0.0..=1.0).map(|_| self)
     }
 
-    /// d_R.
+    /// The probability that a cell is built, d_R.
     pub fn probability(&self) -> f64 {
         self.probability
     }

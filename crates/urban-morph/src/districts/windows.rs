@@ -15,6 +15,7 @@ const MOST_WINDOWS: usize = 100_000_000;
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct DistrictWindows {
     south_west: Position,
     north_east: Position,
@@ -22,6 +23,14 @@ pub struct DistrictWindows {
     side: f64,
     shape: Shape,
 }
+
+urban_core::checked_deserialize!(DistrictWindows {
+    south_west: Position,
+    north_east: Position,
+    crs: Option<Crs>,
+    side: f64,
+    shape: Shape,
+});
 
 impl DistrictWindows {
     /// The paper's windows, 500 m and 50 cells a side, over a rectangle in a metric system.
@@ -49,6 +58,13 @@ impl DistrictWindows {
             shape: Shape::square(cells)?,
             ..self
         })
+    }
+
+    #[cfg(feature = "serde")]
+    fn checked(self) -> Result<Self> {
+        let [rows, cols] = self.shape.dim();
+        check::count("the columns of a square window", cols, rows..=rows)?;
+        Self::over(self.south_west, self.north_east, self.crs)?.with_size(self.side, rows)
     }
 
     /// Windows side by side that cover the area, row by row from its north-west corner. The last

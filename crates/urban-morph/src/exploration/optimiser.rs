@@ -31,13 +31,20 @@ pub struct Optimum {
     pub runs: usize,
 }
 
-/// Minimises the expected loss of a noisy [`Experiment`] within a budget of runs.
+/// Searches for the parameter values at which an [`Experiment`] does best, within a budget of runs.
 ///
-/// A Latin hypercube surveys the ranges. From its best points, up to four evolution strategies
-/// adapt a normal distribution; they use only ranks and keep no champion, so one lucky run cannot
-/// mislead them. Their last positions and some of the survey's then race by successive halving on
-/// mean loss, and the winner is scored again on fresh seeds. Ranks follow the typical run: a loss
-/// that is rare but huge counts only in the race, and needs a large budget to be seen.
+/// You supply a *loss*, which is a number that says how bad one run's outputs are. Runs are random,
+/// so the optimiser looks for the least loss on average.
+///
+/// It first tries points that are spread evenly over the ranges. From the best of them it starts up
+/// to four evolution strategies, each of which draws points from a normal distribution and moves
+/// the distribution towards the better ones. They use only the ranks of the losses and keep no best
+/// point, so one lucky run cannot mislead them. Their last positions and some of the first points
+/// then enter a race, in which the half with the worse mean loss is dropped in each round. The
+/// winner is scored again on fresh seeds.
+///
+/// Ranks follow the typical run. A loss that is rare but huge counts only in the race, and needs a
+/// large budget to be seen.
 ///
 /// ```
 /// use urban_morph::{Experiment, Optimiser, RandomCells, Seed, Shape};

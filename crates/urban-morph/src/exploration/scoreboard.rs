@@ -6,7 +6,8 @@ use super::reliable;
 use crate::statistics::{median, ratio, squared_distance};
 use crate::{Spread, Typology};
 
-/// The point of a sweep that comes nearest to one class's centre: a cell of the paper's Table 1.
+/// The point of a sweep whose districts come nearest to the centre of one class of a [`Typology`].
+/// Table 1 of Raimbault and Perret lists these.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -32,10 +33,13 @@ pub struct SharpeRatio {
     pub median: Option<f64>,
 }
 
-/// Scores one sweep against real districts, point by point as they stream past.
+/// Measures how well a generator imitates real districts, from the points of a
+/// [`Sweep`](crate::Sweep).
 ///
-/// It keeps a few numbers a point, and no runs. A point can be nearest only if nine in ten of its
-/// runs have all the typology's indicators.
+/// It finds the point that comes nearest to each class of a [`Typology`], and the *coverage*, which
+/// is the share of the real districts that some run came close to. It keeps a few numbers for each
+/// point, and no runs. A point can be the nearest only if nine in ten of its runs have all the
+/// typology's indicators.
 ///
 /// ```
 /// use urban_morph::{Blocks, Experiment, Indicators, Scoreboard, Seed, Shape, Sweep, Table, Typology};
@@ -168,7 +172,8 @@ impl<'a> Scoreboard<'a> {
         )
     }
 
-    /// The first run of each point, in the typology's components: the cloud of figure 4.
+    /// Where the first run of each point falls along the typology's components, for a scatter plot
+    /// like figure 4 of Raimbault and Perret.
     pub fn cloud(&self) -> &[Vec<f64>] {
         &self.cloud
     }

@@ -9,11 +9,15 @@ use super::hypercube::Hypercube;
 /// Points are worked out together until they hold about this many runs.
 const RUNS_A_BATCH: usize = 2048;
 
-/// An [`Experiment`] run repeatedly at each point of a Latin hypercube.
+/// An [`Experiment`] run several times at each of many *points*, where a point is one value for
+/// each parameter.
 ///
-/// Points come as a stream, in order, worked out in parallel a batch at a time, so memory stays
-/// flat and dropping the stream stops the work. A point depends only on the design and its index:
-/// a sweep can be resumed, or [split](urban_core::Shard) between machines.
+/// The points form a Latin hypercube: each parameter's range is cut into as many slices as there
+/// are points, and every slice gets one point.
+///
+/// Points come from an iterator, in order, and are worked out in parallel a batch at a time. Memory
+/// therefore stays flat, and dropping the iterator stops the work. A point depends only on the
+/// design and its index, so a sweep can be resumed, or [split](urban_core::Shard) between machines.
 ///
 /// ```
 /// use urban_morph::{Experiment, RandomCells, Seed, Shape, Sweep};
@@ -33,7 +37,8 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    /// `repetitions` runs at each of `points` points. The paper has 100 at each of 10,000.
+    /// A sweep with `repetitions` runs at each of `points` points. Raimbault and Perret made 100
+    /// runs at each of 10,000.
     ///
     /// # Errors
     /// As for [`SweepDesign::with_size`].

@@ -19,9 +19,11 @@ impl<M: Calibrate> Family for M {
     }
 }
 
-/// A model to be fitted, under a name: any that implements [`Calibrate`], with its drivers.
+/// A growth model that is offered to a [`Fitter`](crate::Fitter), under a name.
 ///
-/// See [`Fitter`](crate::Fitter) for an example.
+/// Any model that implements [`Calibrate`] can be a candidate, [your
+/// own](crate#pool-your-own-model-with-ours) included. Give the model its drivers, the layers such
+/// as slope that steer it, before you make it a candidate.
 #[derive(Clone)]
 pub struct Candidate<'a> {
     name: String,
@@ -31,7 +33,8 @@ pub struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    /// `model`, whose parameters are all to be fitted. A stored fit finds it again by `name`.
+    /// Offers `model`, all of whose parameters will be fitted. A forecast matches each fitted
+    /// member to its candidate by `name`.
     pub fn new(name: impl Into<String>, model: impl Calibrate + 'a) -> Self {
         Self {
             name: name.into(),
@@ -41,8 +44,9 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    /// Marks the model as one that runs backward on the complement of a map, as the harmonious one
-    /// does. A hindcast makes its [`BackwardForward`](crate::BackwardForward) check with it.
+    /// Marks the model as one that can also shrink a town, by growing the open land into it. The
+    /// harmonious model of `urban-field` is one. A hindcast makes its
+    /// [`BackwardForward`](crate::BackwardForward) check with the first such candidate.
     #[must_use]
     pub fn reversible(self) -> Self {
         Self { is_reversible: true, ..self }

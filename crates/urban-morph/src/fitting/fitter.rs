@@ -9,7 +9,7 @@ use super::record::Period;
 use super::sample::Sample;
 use super::{Candidate, FittedMember, FittedModel, Hazards, Pool, Record, member};
 
-/// How the fitted candidates share a forecast.
+/// How much each fitted candidate counts in a forecast.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -18,23 +18,33 @@ use super::{Candidate, FittedMember, FittedModel, Hazards, Pool, Record, member}
 )]
 #[non_exhaustive]
 pub enum Weighting {
-    /// In proportion to the square of their [skill](FittedMember::skill). Models that are about as
-    /// good get about as much, since the best on one period is often not the best on the next.
+    /// Each counts in proportion to the square of its [skill](FittedMember::skill), which is how
+    /// much better than chance it did. Models that are about as good count about as much, since the
+    /// best on one period is often not the best on the next.
     #[default]
     BySkill,
-    /// All to the most skilful.
+    /// Only the most skilful counts.
     Best,
 }
 
-/// Fits growth models to a [`Record`] by maximum likelihood, and weights them by validation.
+/// Finds the parameters with which growth models best explain a real town, and decides how much
+/// each model should count in a forecast.
 ///
-/// In each period a vacant site is gained with probability 1 − exp(−C·w), where w is the model's
-/// weight on the map at the period's start and C is free. Coefficients that ln w is linear in are
-/// found by Newton's method, with standard errors; the others by a search over their ranges. Large
-/// maps are sampled: up to 20,000 gained sites and 60,000 others.
+/// It takes a [`Record`] of the town's maps and some [`Candidate`] models. It returns a
+/// [`FittedModel`], which has one [`FittedMember`] for each candidate.
 ///
-/// The map is then cut into blocks of four folds, and the coefficients are fitted again without each
-/// fold to measure the model's skill on it. The searched parameters, one or two, are kept.
+/// The fit is by maximum likelihood: it chooses the values under which the growth that really
+/// happened is the most probable. In each period, a vacant site is taken to be gained with
+/// probability 1 − exp(−C·w). Here w is the model's weight for the site on the map at the period's
+/// start, and C is fitted for each period, so that a model is judged on where the town grew and not
+/// on how much. A parameter that multiplies a [term](urban_core::Terms) of ln w is found by
+/// Newton's method and gets a standard error. The others are found by a search over their ranges.
+/// On a large map, the fit uses a random sample of about 20,000 gained sites and 60,000 others.
+///
+/// Each model's [skill](FittedMember::skill) is then measured on land that it did not see. The map
+/// is cut into square blocks, which are dealt into four groups. Each group in turn is hidden, the
+/// coefficients are fitted again on the other three, and the model is scored on the hidden one. The
+/// parameters that were found by search keep their values.
 ///
 /// ```
 /// use urban_core::{Demand, GrowthModel, Proximity};
@@ -61,12 +71,12 @@ impl Default for Fitter<'_> {
 }
 
 impl<'a> Fitter<'a> {
-    /// Weights by skill.
+    /// A fitter that weights the candidates [by skill](Weighting::BySkill).
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets how the candidates share a forecast.
+    /// Sets how much each candidate counts in a forecast.
     #[must_use]
     pub fn with_weighting(self, weighting: Weighting) -> Self {
         Self { weighting, ..self }

@@ -18,10 +18,12 @@ pub struct Estimate {
     /// Its unit; empty for a pure number.
     #[cfg_attr(feature = "serde", serde(default))]
     pub unit: String,
-    /// For a linear coefficient, its standard error. It takes sites as independent, so on a real
-    /// town it is too small.
+    /// Its standard error, if the parameter multiplies a [term](urban_core::Terms) of the log
+    /// weight. It assumes that sites are built independently of each other, so on a real town it is
+    /// too small.
     pub standard_error: Option<f64>,
-    /// Whether its layer is constant, or repeats earlier ones. Its value is then 0.
+    /// Whether the layer that it multiplies tells the fit nothing, because the layer is constant or
+    /// repeats earlier ones. Its value is then 0.
     #[cfg_attr(feature = "serde", serde(default))]
     pub is_redundant: bool,
     /// For a term that changes as the town grows, the least and the most that it was in the fit.
@@ -43,7 +45,8 @@ impl Estimate {
     }
 }
 
-/// One [`Candidate`](crate::Candidate), fitted.
+/// A member of a [`FittedModel`]: one [`Candidate`](crate::Candidate) with its fitted parameters,
+/// and how much it counts in a forecast.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
@@ -54,12 +57,19 @@ impl Estimate {
 pub struct FittedMember {
     /// The candidate's name.
     pub name: String,
-    /// Its share of the pooled log weight.
+    /// How much it counts when the members' log weights are averaged, from 0 to 1. These weights
+    /// add up to 1, unless no member has any skill and all are 0.
     pub weight: f64,
-    /// What it knows of blocks that it was not fitted on: its gain in log-likelihood over chance,
-    /// in nats for each gained site; 0 if luck could explain it.
+    /// How much better than chance it predicts parts of the map that it was not fitted on.
+    ///
+    /// It is the gain in log-likelihood (in natural logarithms) for each gained site. A skill of
+    /// 0.7 means roughly that the model gave the sites that were built e^0.7, or twice, the
+    /// probability that chance gave them. It is 0 if luck could explain the gain.
     pub skill: f64,
-    /// The factor on its log weight that suits the record best; 1 if the model is right.
+    /// The factor by which its log weights are multiplied so that they suit the record best.
+    ///
+    /// It is 1 if the fitted model favours its best sites exactly as strongly as the town did. It
+    /// is below 1 if the model is too sure of itself, and above 1 if it is too timid.
     pub sharpness: f64,
     /// Its parameters, in the model's order.
     #[cfg_attr(feature = "serde", serde(default, rename = "parameter"))]
@@ -74,9 +84,11 @@ impl FittedMember {
     }
 }
 
-/// The result of a [`Fitter`](crate::Fitter): each candidate's parameters, and its weight.
+/// The result of a [`Fitter`](crate::Fitter): a pool of fitted models, which are called its
+/// *members*.
 ///
-/// It holds no maps and no layers. To forecast, give it the same candidates again.
+/// It holds each member's parameters and weight, but no maps, layers or code. To forecast, give it
+/// to a [`Forecaster`](crate::Forecaster) together with the same candidates.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FittedModel {

@@ -4,6 +4,11 @@ use urban_core::{BuiltMap, Cell, Error, Land, LotGrid, Result};
 
 /// A town in one year.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct DatedMap {
     /// The year.
@@ -19,10 +24,15 @@ impl DatedMap {
     }
 }
 
-/// A real town at one date or more, as cells or as land lots. Either are its *sites*.
+/// The maps of a real town at one date or more: the evidence that models are fitted to.
 ///
-/// A site is *gained* in a period if it is vacant at its start and built at its end. Land that
-/// reverts is counted, and is vacant again; the models themselves never clear any.
+/// The time between two successive dates is a *period*. A *site* is the unit that gets built. It is
+/// a cell, or a land lot if the record is made with [`of_lots`](Self::of_lots). A site is *gained*
+/// in a period if it is vacant at the period's start and built at its end.
+///
+/// Real maps sometimes show built land turning open again. Such land is
+/// [counted](Self::reverted_cells) and is treated as vacant from then on. The models themselves
+/// never clear any land.
 ///
 /// ```
 /// use urban_core::{Demand, GrowthModel, Scatter};
@@ -113,12 +123,12 @@ impl Record {
         self.lots.as_deref()
     }
 
-    /// The sites gained in each period.
+    /// The number of sites gained in each period, earliest first.
     pub fn gains(&self) -> Vec<usize> {
         self.periods().map(|period| period.gains).collect()
     }
 
-    /// The cells that revert from built to open, over all the periods.
+    /// The number of cells that turn from built to open, over all the periods.
     pub fn reverted_cells(&self) -> usize {
         self.dates
             .iter()
@@ -127,8 +137,11 @@ impl Record {
             .sum()
     }
 
-    /// The sites that would be gained by `year` at the recent pace: that of the latest periods that
-    /// together last as long as the forecast, or of all of them.
+    /// The number of sites that the town would gain between its last date and `year` at its recent
+    /// pace. It can serve as the demand of a forecast.
+    ///
+    /// The pace is the mean over the latest periods that together last at least as long as the
+    /// forecast, or over all the periods if the record is shorter than that.
     ///
     /// # Errors
     /// If there is one date only, or `year` is not after the last.

@@ -2,10 +2,15 @@ use urban_core::{BuiltMap, Demand, GrowthModel, Land, Result, Seed};
 
 use crate::Comparison;
 
-/// The check of the Montargis study (its section 4.2): run a model backward on the complement of a
-/// map, then forward by as much, and see how much of the town comes back.
+/// A check that a model can put back what it takes away, from section 4.2 of the study of
+/// Montargis.
 ///
-/// It shows that a model agrees with itself, not that it predicts. The two runs have different noise.
+/// The model is first run backward: built and open land are swapped, so that its growth clears
+/// cells of the town. It is then run forward by as many cells, with other random numbers, to see
+/// how many of the cleared cells come back. This shows that a model agrees with itself, not that it
+/// predicts.
+///
+/// It serialises without its two maps. The `WithMaps` wrapper stores it whole.
 ///
 /// ```
 /// use urban_core::Proximity;

@@ -14,9 +14,11 @@ const MOST_STEPS: usize = 10;
 
 /// Where a town is likely to grow. See [`Forecaster`].
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Forecast {
-    /// The last real map, with the scenario's exclusions.
+    /// The map that the forecast starts from: the last real one, with any land that the forecaster
+    /// was told to [exclude](Forecaster::excluding).
     pub start: BuiltMap,
     /// The number of sites added.
     pub demand: usize,
@@ -24,23 +26,30 @@ pub struct Forecast {
     pub steps: usize,
     /// Each cell's probability of being built at the end; 1 where it is at the start.
     pub probability: Grid<f64>,
-    /// The start with its likeliest sites built: the best guess at location, but too smooth.
+    /// The starting map with its likeliest sites built, as many as the demand. It is the best
+    /// single guess at where the town grows, but it is smoother than a real town.
     pub consensus: BuiltMap,
-    /// Single possible futures, which have a town's texture, and a worse aim.
+    /// Single possible futures, each from one random run. They are as patchy as a real town, but
+    /// they get fewer sites right than the consensus does.
     pub samples: Vec<BuiltMap>,
 }
 
 /// Grows a town forward from the last date of a [`Record`] with a [`FittedModel`].
 ///
-/// A site's log weight is the weighted sum of the members', plus a *momentum*: the logarithm of the
-/// ratio of real to expected gains around it in the latest periods, at ranges of 2, 6 and 18 cells.
-/// Sites race at those weights under correlated noise that was fitted to the record's texture.
+/// Each vacant site gets a log weight, which is the weighted sum of the log weights that the fitted
+/// models give it, plus a *momentum*. Momentum carries on what the models missed: it favours places
+/// that lately grew more than the models expected, and holds back those that grew less. It is the
+/// logarithm of the ratio of real to expected gains around the site in the latest periods, averaged
+/// over ranges of 2, 6 and 18 cells.
 ///
-/// Terms that follow the town, such as densities, are held within the range that the fit saw.
+/// Sites are then drawn at random by those weights. The random numbers of nearby sites are
+/// correlated, so that new sites come in patches as they did in the record. A term of a model that
+/// changes as the town grows, such as a density, is held within the range that the fit saw.
 ///
-/// The demand is met in steps of the size that was fitted, at most ten, and each step sees the
-/// last one's sites. The probability is the ensemble's mean of each step's chances, which is far
-/// steadier than counting outcomes, and exact if there is one step.
+/// The *demand* is the number of sites to add. It is met in at most ten steps, each about as large
+/// as the growth of one fitted period, and each step sees the sites that the earlier ones built. A
+/// cell's probability comes from its chance in each step, averaged over several runs. That is far
+/// steadier than counting the runs that built it, and it is exact if there is only one step.
 ///
 /// ```
 /// use urban_core::{Demand, Grid, GrowthModel, Proximity};
@@ -81,7 +90,7 @@ impl Default for Forecaster<'_> {
 }
 
 impl<'a> Forecaster<'a> {
-    /// 16 runs, four of them kept as samples, with momentum.
+    /// A forecaster that makes 16 runs, keeps four of them as samples, and uses momentum.
     pub fn new() -> Self {
         Self::default()
     }
@@ -94,7 +103,7 @@ impl<'a> Forecaster<'a> {
         Ok(Self { runs: check::count("the number of runs", runs, 1..=100_000)?, ..self })
     }
 
-    /// Sets the number of realisations that are kept.
+    /// Sets how many runs are kept as the [samples](Forecast::samples) of the forecast.
     ///
     /// # Errors
     /// If it is over 1,000.
@@ -115,8 +124,9 @@ impl<'a> Forecaster<'a> {
         self
     }
 
-    /// Grows the future with these candidates, which are the fitted ones with changed drivers. The
-    /// past is still judged with the drivers that it had.
+    /// Asks what would happen if the drivers changed, as they would with a new road. `candidates`
+    /// must be the fitted ones with the changed layers, and the future is grown with them. Momentum
+    /// is still worked out with the drivers that the past had.
     #[must_use]
     pub fn with_scenario(self, candidates: &'a [Candidate<'a>]) -> Self {
         Self { scenario: Some(candidates), ..self }

@@ -2,7 +2,8 @@ use urban_core::BuiltMap;
 
 use crate::{Clusters, Indicators, Neighbours, PowerLaw, RadialProfile, box_dimension};
 
-/// The measures by which a realisation is set beside a real map.
+/// A summary of the shape of a town, for judging whether a simulated map looks like a real one even
+/// where their cells differ.
 ///
 /// ```
 /// use urban_morph::{BuiltMap, Form, Shape};

@@ -18,31 +18,41 @@ pub struct Hindcast {
     pub fitted: FittedModel,
     /// Its forecast of the last.
     pub forecast: Forecast,
-    /// The consensus laid over the real map, with the start set aside. For lots, this counts cells.
+    /// The forecast's [consensus](Forecast::consensus), its map of the likeliest sites, compared
+    /// with the real map. Cells that were built at the start are not scored. It counts cells, even
+    /// for a record of lots.
     pub comparison: Comparison,
-    /// The consensus's figure of merit on the sites gained. If the last map has nodata of its own,
-    /// the likeliest of the sites that it shows are scored, as they are for the baselines.
+    /// The sites that were both predicted by the consensus and really gained, as a share of those
+    /// that were predicted or gained. It is 1 for a perfect prediction.
+    ///
+    /// If the last map has nodata of its own, the likeliest of the sites that it shows are scored,
+    /// as they are for the two baselines below.
     pub figure_of_merit: f64,
-    /// The same for building sites at random.
+    /// The figure of merit of a baseline that builds sites at random.
     pub random_figure_of_merit: f64,
-    /// The same for building the sites nearest to a built one.
+    /// The figure of merit of a baseline that builds the sites nearest to a built one.
     pub nearest_figure_of_merit: f64,
-    /// The area under the ROC curve of the probability; `None` if every vacant site was gained.
+    /// The area under the ROC curve: how often a gained site was given a higher probability than a
+    /// site that stayed vacant. Guessing scores 0.5. It is `None` if every vacant site was gained.
     pub roc_area: Option<f64>,
-    /// τ of the consensus, at a range of one cell.
+    /// How far the consensus's local densities are from the real ones, at a range of one cell.
     pub density_error: DensityError,
     /// The form of the real map.
     pub real_form: Form,
-    /// That of each sample of the forecast.
+    /// The form of each of the [samples](Forecast::samples) of the forecast.
     pub sample_forms: Vec<Form>,
-    /// The check with the first [reversible](Candidate::reversible) candidate, on the last map that
-    /// was fitted, over as many cells as its period added (at most half of the town).
+    /// A check that the first [reversible](Candidate::reversible) candidate agrees with itself, or
+    /// `None` if there is no such candidate. It is made on the last map that was fitted, with as
+    /// many cells as the last fitted period added, or half of the town if that is fewer.
     pub backward_forward: Option<BackwardForward>,
 }
 
-/// Fits on all the dates of a [`Record`] but the last, and predicts the last.
+/// Tests models on a town's past. It fits them on all the dates of a [`Record`] but the last,
+/// predicts the last, and scores the prediction against the real map. Such a test is called a
+/// *hindcast*.
 ///
-/// The last map gives the prediction nothing but the number of sites gained.
+/// The prediction is told how many sites were gained in the last period, and nothing else about the
+/// last map.
 ///
 /// ```
 /// use urban_core::{Demand, GrowthModel, Proximity};

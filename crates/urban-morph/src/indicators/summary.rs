@@ -7,11 +7,13 @@ use crate::Neighbours;
 use crate::bitmap::{Bitmap, Parts, is_open};
 use crate::statistics::ratio;
 
-/// The nine indicators of Raimbault and Perret, on a map of any size. N counts the valid cells.
+/// Nine numbers that describe the form of a district or a town, as Raimbault and Perret (2019)
+/// define them.
 ///
-/// Cells are neighbours if they share a side. On oblong cells distances are true, in units of the
-/// [mean side](urban_core::CellSize::mean_side). Up to 64 × 64 cells the work is done on whole
-/// rows as machine words; beyond, it takes O(N log N) time and about 50 bytes a cell.
+/// The map may have any size. Below, N is its number of valid cells, which are those that are not
+/// nodata. Cells are neighbours if they share a side. On oblong cells distances are true, in units
+/// of the [mean side](urban_core::CellSize::mean_side). Up to 64 × 64 cells the work is done on
+/// whole rows as machine words; beyond, it takes O(N log N) time and about 50 bytes a cell.
 ///
 /// ```
 /// use urban_morph::{BuiltMap, Indicators, Shape};
@@ -31,7 +33,9 @@ pub struct Indicators {
     pub components: usize,
     /// Their mean size; `None` if nothing is built.
     pub mean_component_cells: Option<f64>,
-    /// Moran's index, with weights 1/d over all pairs; `None` on an empty or a full map.
+    /// Moran's index, which is positive when built cells lie together and near 0 when they are
+    /// scattered at random. Every pair of cells counts, with a weight of one over its distance. It
+    /// is `None` on an empty or a full map.
     pub moran: Option<f64>,
     /// The mean distance over all ordered pairs of built cells, a cell with itself included, over
     /// √(N/π); `None` if nothing is built.
@@ -41,9 +45,11 @@ pub struct Indicators {
     pub detour: Option<f64>,
     /// The mean size of the connected open parts; `None` on a full map.
     pub mean_open_cells: Option<f64>,
-    /// The erosions that clear the map. Nodata, and all beyond the edge, counts as open.
+    /// How thick the built parts are: the number of times that their outer layer of cells must be
+    /// peeled off to clear the map. Nodata, and all beyond the edge, counts as open.
     pub erosion_steps: usize,
-    /// The dilations that fill the study area; `None` if nothing is built.
+    /// How wide the open spaces are: the number of times that the built parts must spread by one
+    /// cell to fill the study area. It is `None` if nothing is built.
     pub dilation_steps: Option<usize>,
 }
 

@@ -8,7 +8,12 @@ const RADII: usize = 20;
 const LEAST_BUILT: usize = 20;
 
 /// The cells at one whole number of mean sides from the centre, rounded up.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 struct Ring {
     built: usize,
     valid: usize,
@@ -31,13 +36,23 @@ impl Ring {
 /// assert!(RadialProfile::of(&full).dimension().is_some_and(|fit| (fit.value - 2.0).abs() < 0.02));
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct RadialProfile {
     centre: Cell,
     cell_size: urban_core::CellSize,
     rings: Vec<Ring>,
+    #[cfg_attr(feature = "serde", serde(rename = "radius_of_gyration"))]
     gyration: Option<f64>,
 }
+
+urban_core::checked_deserialize!(RadialProfile {
+    centre: Cell,
+    cell_size: urban_core::CellSize,
+    rings: Vec<Ring>,
+    #[serde(rename = "radius_of_gyration")]
+    gyration: Option<f64>,
+});
 
 impl RadialProfile {
     /// About the built cells' centroid, or the middle of an empty map.
@@ -81,6 +96,18 @@ impl RadialProfile {
             rings,
             gyration: (map.built_count() > 0).then(|| (squares / map.built_count() as f64).sqrt()),
         }
+    }
+
+    #[cfg(feature = "serde")]
+    fn checked(self) -> Result<Self> {
+        use urban_core::check;
+        let cells = self.rings.iter().fold(0, |sum, ring| ring.valid.saturating_add(sum));
+        check::count("the number of cells in the rings", cells, 0..=u32::MAX as usize)?;
+        for ring in &self.rings {
+            check::count("the built cells of a ring", ring.built, 0..=ring.valid)?;
+            check::non_negative("the distances of a ring", ring.distances)?;
+        }
+        check::non_negative("radius_of_gyration", self.gyration.unwrap_or(0.0)).map(|_| self)
     }
 
     /// The centre.

@@ -19,11 +19,18 @@ use super::model::Indicator;
 /// # Ok::<(), urban_morph::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct TypologyBuilder {
     components: usize,
     classes: usize,
     restarts: usize,
 }
+
+urban_core::checked_deserialize!(TypologyBuilder {
+    components: usize,
+    classes: usize,
+    restarts: usize
+});
 
 impl Default for TypologyBuilder {
     fn default() -> Self {
@@ -63,6 +70,13 @@ impl TypologyBuilder {
             restarts: check::count("the number of restarts", restarts, 1..=100_000)?,
             ..self
         })
+    }
+
+    #[cfg(feature = "serde")]
+    fn checked(self) -> Result<Self> {
+        self.with_components(self.components)?
+            .with_classes(self.classes)?
+            .with_restarts(self.restarts)
     }
 
     /// Fits all the columns of the complete rows of `table`.

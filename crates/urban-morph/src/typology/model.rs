@@ -37,11 +37,16 @@ pub struct Placement {
     pub class: usize,
 }
 
-/// Types of district, learnt from a table of indicators and applicable to any other.
+/// A classification of districts into a few types, learnt from a table of their indicators. It can
+/// then classify any other district.
 ///
-/// Each indicator is scaled to between 0 and 1 over the districts learnt from. As in the paper,
-/// districts are projected on the principal components without centring. An axis points the way of
-/// its largest loading, and classes go from the largest to the smallest.
+/// Each indicator is scaled to between 0 and 1 over the districts learnt from. The indicators are
+/// then reduced to a few *principal components*, which are the combinations of them that vary the
+/// most, and districts that lie close together along those are grouped into *classes* by k-means.
+///
+/// As in Raimbault and Perret (2019), districts are projected on the components without centring.
+/// Each axis points so that its largest coefficient, or *loading*, is positive. Classes are
+/// numbered from the largest to the smallest.
 ///
 /// ```
 /// use urban_morph::{Blocks, Generator, Indicators, Seed, Shape, Table, Typology};

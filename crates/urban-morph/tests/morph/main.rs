@@ -6,7 +6,9 @@ mod districts;
 mod exploration;
 mod forecasting;
 mod indicators;
+mod pooling;
 mod scaling;
+mod serialising;
 mod typology;
 
 use std::collections::BTreeSet;

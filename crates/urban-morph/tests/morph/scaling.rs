@@ -7,17 +7,53 @@ fn radius(cell: Cell) -> f64 {
     CellSize::UNIT.distance(cell, Cell::new(150, 150))
 }
 
+/// Each shape's count of boxes is known at every size and has exactly this slope, so the tolerance
+/// allows only for rounding. None starts at the map's corner, and 301 is no multiple of a box.
 #[test]
-fn a_line_and_a_disc_have_their_dimensions() {
-    for (map, dimension) in [
-        (drawn(301, 301, |cell| cell.row == 150), 1.0),
-        (drawn(301, 301, |cell| radius(cell) < 140.0), 2.0),
-    ] {
-        for fit in [RadialProfile::of(&map).dimension().unwrap(), box_dimension(&map).unwrap()] {
-            // Boxes on a disc's rim are mostly empty, which lowers the count's slope.
-            assert!((fit.value - dimension).abs() < 0.15 && fit.r_squared > Some(0.998), "{fit:?}");
-        }
+fn shapes_have_their_box_dimensions() {
+    let shape = |side: usize, holds: fn(usize, usize) -> bool| {
+        drawn(320, 330, |cell| {
+            let (row, col) = (cell.row.wrapping_sub(3), cell.col.wrapping_sub(21));
+            row < side && col < side && holds(row, col)
+        })
+    };
+    // Every digit in base 4 is 0 or 3.
+    fn is_cantor(place: usize) -> bool {
+        (place ^ place >> 1) & 0x55 == 0
     }
+    for (name, map, dimension) in [
+        ("row", shape(301, |row, _| row == 0), 1.0),
+        ("column", shape(301, |_, col| col == 0), 1.0),
+        ("diagonal", shape(301, |row, col| row == col), 1.0),
+        ("square", shape(301, |_, _| true), 2.0),
+        ("Sierpinski's triangle", shape(256, |row, col| row & col == 0), 3f64.log2()),
+        ("Cantor's set", shape(256, |row, col| row == 0 && is_cantor(col)), 0.5),
+        ("Cantor's stripes", shape(256, |_, col| is_cantor(col)), 1.5),
+    ] {
+        let fit = box_dimension(&map).unwrap();
+        assert!((fit.value - dimension).abs() < 1e-9, "{name}: {fit:?}");
+        assert_eq!((fit.points, fit.from), (7, 1.0), "{name}: boxes of 1 to 64 cells");
+    }
+}
+
+#[test]
+fn a_line_and_a_disc_have_their_radial_dimensions() {
+    // A line has 2r + 1 cells within r, so its slope at r is 2r / (2r + 1), and a fit lies between
+    // the slopes at its ends.
+    let line = RadialProfile::of(&drawn(301, 301, |cell| cell.row == 150));
+    let far = line.dimension_between(Length::Cells(50.0), Length::Cells(150.0)).unwrap();
+    assert!((100.0 / 101.0..300.0 / 301.0).contains(&far.value), "{far:?}");
+    // Its radius of gyration is 301 / √12.
+    assert_eq!(line.dimension().map(|fit| [fit.from, fit.to]), Some([5.0, 86.0]));
+
+    // A disc has πr² cells to within 4% from r = 5 on, and the radii span a factor of e³.
+    let disc =
+        RadialProfile::of(&drawn(301, 301, |cell| radius(cell) < 140.0)).dimension().unwrap();
+    assert!((disc.value - 2.0).abs() < 0.04 / 3.0, "{disc:?}");
+}
+
+#[test]
+fn a_growing_discs_area_is_the_square_of_its_perimeter() {
     let discs = (4..14).map(|tens| drawn(301, 301, |cell| radius(cell) < 10.0 * f64::from(tens)));
     assert!((area_perimeter_exponent(discs).unwrap().value - 2.0).abs() < 0.05);
 }
