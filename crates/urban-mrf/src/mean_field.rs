@@ -41,6 +41,11 @@ struct Driver {
 /// # Ok::<(), urban_mrf::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "form::MeanFieldForm", try_from = "form::MeanFieldForm")
+)]
 #[doc(alias = "MRF")]
 pub struct MeanField {
     selectivity: f64,
@@ -180,6 +185,10 @@ impl Default for MeanField {
     }
 }
 
+fn check_edge_preference(edge_preference: f64) -> Result<f64> {
+    check::within("edge_preference", edge_preference, -750.0..=750.0)
+}
+
 /// ln(1 + eˣ), without overflow.
 fn soft_plus(value: f64) -> f64 {
     value.max(0.0) + (-value.abs()).exp().ln_1p()
@@ -239,7 +248,7 @@ impl Tunable for MeanField {
             Ok(Driver { coefficient: driver::check_coefficient(value)?, ..each.clone() })
         });
         Ok(Self {
-            edge_preference: check::within("edge_preference", values[0], -750.0..=750.0)?,
+            edge_preference: check_edge_preference(values[0])?,
             drivers: drivers.collect::<Result<_>>()?,
             ..Self::new(self.selectivity, &values[1..=levels])?
         })
@@ -262,5 +271,58 @@ impl Calibrate for MeanField {
             Terms::new(Array2::zeros(map.shape().dim())),
             |terms, (parameter, layer): (usize, Result<_>)| terms.with_term(parameter, layer?),
         )
+    }
+}
+
+/// The edge preference is stored in place of ε, from which it cannot be had back exactly.
+#[cfg(feature = "serde")]
+mod form {
+    use std::sync::Arc;
+
+    use serde::{Deserialize, Serialize};
+    use urban_core::Grid;
+
+    use super::{Driver, MeanField, check_edge_preference};
+    use crate::{Error, Result};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename = "MeanField", deny_unknown_fields)]
+    pub(super) struct MeanFieldForm {
+        selectivity: f64,
+        edge_preference: f64,
+        inhibition: Vec<f64>,
+        #[serde(default)]
+        drivers: Vec<DriverForm>,
+    }
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename = "Driver", deny_unknown_fields)]
+    struct DriverForm {
+        name: String,
+        layer: Grid<f64>,
+        coefficient: f64,
+    }
+
+    impl From<MeanField> for MeanFieldForm {
+        fn from(
+            MeanField { selectivity, edge_preference, inhibition, drivers }: MeanField,
+        ) -> Self {
+            let drivers = drivers.into_iter().map(|Driver { name, layer, coefficient }| {
+                DriverForm { name, layer: Arc::unwrap_or_clone(layer), coefficient }
+            });
+            Self { selectivity, edge_preference, inhibition, drivers: drivers.collect() }
+        }
+    }
+
+    impl TryFrom<MeanFieldForm> for MeanField {
+        type Error = Error;
+
+        fn try_from(form: MeanFieldForm) -> Result<Self> {
+            let edge_preference = check_edge_preference(form.edge_preference)?;
+            let plain = Self { edge_preference, ..Self::new(form.selectivity, form.inhibition)? };
+            form.drivers.into_iter().try_fold(plain, |model, driver| {
+                model.with_driver(driver.name, driver.layer, driver.coefficient)
+            })
+        }
     }
 }

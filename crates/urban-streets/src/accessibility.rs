@@ -120,10 +120,7 @@ impl<'a> Accessibility<'a> {
             .zip(sums)
             .map(|(&node, seconds)| NodeTime { place: network.graph[node], seconds })
             .collect();
-        let index = RTree::bulk_load(
-            nodes.iter().map(|node| GeomWithData::new(node.place.into(), node.seconds)).collect(),
-        );
-        Ok(TravelTimes { nodes, index, total_weight, crs: network.crs })
+        Ok(TravelTimes::new(nodes, total_weight, network.crs))
     }
 
     fn links(&self, network: &Network, nodes: &[NodeIndex], from: NodeIndex) -> Result<Vec<Link>> {
@@ -180,9 +177,11 @@ fn travel_times(links: &[Vec<Link>], from: usize, times: &mut Vec<f64>) {
 
 /// The accessibility of one node.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct NodeTime {
     /// Where the node is.
+    #[cfg_attr(feature = "serde", serde(with = "crate::form::point"))]
     pub place: Coord,
     /// The weighted sum of its travel times to all nodes.
     pub seconds: f64,
@@ -190,6 +189,11 @@ pub struct NodeTime {
 
 /// The result of [`Accessibility::measure`].
 #[derive(Clone, Debug)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "form::TravelTimesForm", try_from = "form::TravelTimesForm")
+)]
 pub struct TravelTimes {
     nodes: Vec<NodeTime>,
     index: RTree<GeomWithData<[f64; 2], f64>>,
@@ -197,7 +201,22 @@ pub struct TravelTimes {
     crs: Option<Crs>,
 }
 
+impl PartialEq for TravelTimes {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes
+            && self.total_weight == other.total_weight
+            && self.crs == other.crs
+    }
+}
+
 impl TravelTimes {
+    fn new(nodes: Vec<NodeTime>, total_weight: f64, crs: Option<Crs>) -> Self {
+        let index = RTree::bulk_load(
+            nodes.iter().map(|node| GeomWithData::new(node.place.into(), node.seconds)).collect(),
+        );
+        Self { nodes, index, total_weight, crs }
+    }
+
     /// Every node of the largest component.
     pub fn nodes(&self) -> &[NodeTime] {
         &self.nodes
@@ -241,5 +260,54 @@ impl TravelTimes {
         };
         Grid::from_fn(&frame, |cell| seconds(cell).unwrap_or(f64::NAN))
             .masked(|seconds| seconds.is_nan())
+    }
+}
+
+#[cfg(feature = "serde")]
+mod form {
+    use geo::Coord;
+    use serde::{Deserialize, Serialize};
+    use urban_core::Crs;
+    use urban_core::support::check;
+
+    use super::{NodeTime, TravelTimes};
+    use crate::network::check_metres;
+    use crate::{Error, Result};
+
+    urban_core::checked_deserialize!(NodeTime {
+        #[serde(with = "crate::form::point")]
+        place: Coord,
+        seconds: f64,
+    });
+
+    impl NodeTime {
+        fn checked(self) -> urban_core::Result<Self> {
+            check::non_negative("seconds", self.seconds).map(|_| self)
+        }
+    }
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename = "TravelTimes", deny_unknown_fields)]
+    pub(super) struct TravelTimesForm {
+        nodes: Vec<NodeTime>,
+        total_weight: f64,
+        crs: Option<Crs>,
+    }
+
+    impl From<TravelTimes> for TravelTimesForm {
+        fn from(TravelTimes { nodes, total_weight, crs, .. }: TravelTimes) -> Self {
+            Self { nodes, total_weight, crs }
+        }
+    }
+
+    impl TryFrom<TravelTimesForm> for TravelTimes {
+        type Error = Error;
+
+        fn try_from(TravelTimesForm { nodes, total_weight, crs }: TravelTimesForm) -> Result<Self> {
+            if nodes.is_empty() {
+                return Err(Error::Empty { what: "junction or dead end" });
+            }
+            Ok(Self::new(nodes, check::positive("total_weight", total_weight)?, check_metres(crs)?))
+        }
     }
 }

@@ -17,6 +17,11 @@ pub enum Error {
     #[non_exhaustive]
     BadCoordinate { line: usize, x: f64, y: f64 },
 
+    /// A segment that was read or converted cannot be part of a network.
+    #[error("the segment from ({}, {}) to ({}, {}) {problem}", .line.start.x, .line.start.y, .line.end.x, .line.end.y)]
+    #[non_exhaustive]
+    BadSegment { line: geo::Line, problem: &'static str },
+
     /// The coordinates are degrees or feet.
     #[error("the coordinates of {crs} are not metres; project the lines first")]
     #[non_exhaustive]

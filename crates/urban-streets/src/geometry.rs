@@ -1,6 +1,6 @@
 //! Points, straight segments, and an index of them.
 
-use geo::{Coord, Intersects, Line, LinesIter, MultiPolygon};
+use geo::{Coord, Intersects, Line, LinesIter, MultiPolygon, Polygon};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree, SelectionFunction};
 
@@ -107,8 +107,15 @@ pub(crate) fn along<T>(
 /// The union of some polygons, indexed for point and segment queries.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Area {
+    pub(crate) polygons: Vec<Polygon>,
     /// Every ring's segments, with the number of their polygon.
     edges: RTree<Indexed<usize>>,
+}
+
+impl PartialEq for Area {
+    fn eq(&self, other: &Self) -> bool {
+        self.polygons == other.polygons
+    }
 }
 
 impl Area {
@@ -120,7 +127,7 @@ impl Area {
                 edges.extend((line.start != line.end).then(|| indexed(line, number)));
             }
         }
-        Ok(Self { edges: RTree::bulk_load(edges) })
+        Ok(Self { polygons: polygons.0.clone(), edges: RTree::bulk_load(edges) })
     }
 
     /// Whether `point` lies inside a polygon, or within `margin` of an outline.

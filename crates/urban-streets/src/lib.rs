@@ -41,6 +41,8 @@
 
 mod accessibility;
 mod error;
+#[cfg(feature = "serde")]
+mod form;
 mod geometry;
 mod growth;
 mod indicators;

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use geo::{Coord, LineString, MultiLineString};
-use petgraph::graph::{EdgeIndex, NodeIndex};
+use petgraph::graph::{EdgeIndex, NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 use urban_core::support::check;
@@ -63,7 +63,7 @@ impl Default for Joining {
 
 /// One street of a [`Streets`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct StreetId(pub(crate) u32);
 
 impl StreetId {
@@ -223,6 +223,29 @@ impl<'a> Streets<'a> {
             lines.extend((points.len() > 1).then(|| LineString::new(points)));
         }
         MultiLineString::new(lines)
+    }
+
+    /// The streets as a `petgraph` graph, often called the dual graph. Node `i` is street `i`, and
+    /// one edge joins each pair of streets that meet, so the length of a path counts its turns.
+    ///
+    /// ```
+    /// use urban_streets::{Joining, Network, Streets, geo::wkt};
+    ///
+    /// let network = Network::from_lines(&wkt!(MULTILINESTRING((0. 0., 5. 0., 9. 0.), (5. 0., 5. 3.))))?;
+    /// let turns = Streets::of(&network, Joining::default()).to_graph();
+    /// assert_eq!((turns.node_count(), turns.edge_count()), (2, 1));
+    /// # Ok::<(), urban_streets::Error>(())
+    /// ```
+    #[doc(alias = "dual")]
+    pub fn to_graph(&self) -> UnGraph<StreetId, ()> {
+        let mut graph = UnGraph::default();
+        for street in self.ids() {
+            let node = graph.add_node(street);
+            for earlier in self.neighbours(street).into_iter().filter(|&other| other < street) {
+                graph.add_edge(NodeIndex::new(earlier.index()), node, ());
+            }
+        }
+        graph
     }
 
     fn edges(&self, street: StreetId) -> &[EdgeIndex] {

@@ -37,6 +37,31 @@ pub struct CorrelationEstimate {
     pub is_consistent: bool,
 }
 
+urban_core::checked_deserialize!(CorrelationEstimate {
+    correlation_decay: f64,
+    lower: Option<f64>,
+    upper: Option<f64>,
+    is_consistent: bool,
+});
+
+#[cfg(feature = "serde")]
+impl CorrelationEstimate {
+    fn checked(self) -> Result<Self> {
+        let (least, most) = (DECAYS[0], DECAYS[DECAYS.len() - 1]);
+        let best =
+            check::within("correlation_decay (alpha)", self.correlation_decay, least..=most)?;
+        for (name, end, range) in
+            [("lower", self.lower, least..=best), ("upper", self.upper, best..=most)]
+        {
+            if let Some(end) = end {
+                check::that(name, end, self.is_consistent, "absent when is_consistent is false")?;
+                check::within(name, end, range)?;
+            }
+        }
+        Ok(self)
+    }
+}
+
 impl fmt::Display for CorrelationEstimate {
     /// Says in words what the data can tell.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

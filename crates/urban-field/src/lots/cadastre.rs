@@ -15,9 +15,15 @@ const MOST_DISPLACEMENT: isize = 32;
 
 /// One land lot, in metres.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Lot {
     /// Its outline.
+    #[cfg_attr(feature = "serde", serde(with = "super::form::outline"))]
     pub outline: MultiPolygon,
     /// The year in which it was built; `None` for one that is vacant.
     pub year: Option<i32>,
@@ -41,8 +47,13 @@ impl Lot {
 /// centres it covers. Lots must not overlap: merge flats that share an outline first.
 /// See [`LotGrowth`](crate::LotGrowth) for an example.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "super::form::LandLotsForm", try_from = "super::form::LandLotsForm")
+)]
 pub struct LandLots {
-    lots: Vec<Lot>,
+    pub(super) lots: Vec<Lot>,
     grid: LotGrid,
 }
 
@@ -64,29 +75,7 @@ impl LandLots {
     /// If there is no lot, one has no finite outline, the system is not in metres, the grid would
     /// be too large, or the cells are too coarse for each lot to have one.
     pub fn on_cells_of(lots: Vec<Lot>, crs: Option<Crs>, metres: f64) -> Result<Self> {
-        if let Some(crs) = crs.as_ref().filter(|crs| crs.unit() != Unit::Metres(1.0)) {
-            return Err(Error::NoGroundDistances {
-                reason: format!("the coordinates of {crs} are not metres"),
-            });
-        }
-        let corners = lots.iter().enumerate().map(|(number, lot)| {
-            let bounds = lot.outline.bounding_rect().filter(|_| {
-                lot.outline.coords_iter().all(|Coord { x, y }| x.abs() <= 1e9 && y.abs() <= 1e9)
-            });
-            bounds.ok_or_else(|| Error::TooLittleData {
-                reason: format!("lot {number} has no outline within ±10⁹ m"),
-            })
-        });
-        let joined = |a: Rect, b: Rect| {
-            Rect::new(
-                [a.min().x.min(b.min().x), a.min().y.min(b.min().y)],
-                [a.max().x.max(b.max().x), a.max().y.max(b.max().y)],
-            )
-        };
-        let bounds = corners.collect::<Result<Vec<Rect>>>()?.into_iter().reduce(joined);
-        let bounds =
-            bounds.ok_or_else(|| Error::TooLittleData { reason: "there are no lots".into() })?;
-
+        let bounds = checked_bounds(lots.iter(), crs.as_ref())?;
         let side = check::positive("the cell size", metres)?;
         let cells = |metres: f64| (metres / side + 2.0 * MARGIN).ceil() as usize;
         let corner = Position::new(bounds.min().x - MARGIN * side, bounds.max().y + MARGIN * side);
@@ -106,6 +95,11 @@ impl LandLots {
     /// Their cells, in the same order.
     pub fn grid(&self) -> &LotGrid {
         &self.grid
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn cell_side(&self) -> f64 {
+        self.grid.frame().cell_size().expect("a lot grid has a cell size").width()
     }
 
     /// The town at the end of `year`.
@@ -129,6 +123,34 @@ impl LandLots {
         }
         layer.masked(|value| value.is_nan())
     }
+}
+
+/// The rectangle around `lots`, if there are any and all are places in metres.
+pub(super) fn checked_bounds<'a>(
+    lots: impl Iterator<Item = &'a Lot>,
+    crs: Option<&Crs>,
+) -> Result<Rect> {
+    if let Some(crs) = crs.filter(|crs| crs.unit() != Unit::Metres(1.0)) {
+        return Err(Error::NoGroundDistances {
+            reason: format!("the coordinates of {crs} are not metres"),
+        });
+    }
+    let corners = lots.enumerate().map(|(number, lot)| {
+        let bounds = lot.outline.bounding_rect().filter(|_| {
+            lot.outline.coords_iter().all(|Coord { x, y }| x.abs() <= 1e9 && y.abs() <= 1e9)
+        });
+        bounds.ok_or_else(|| Error::TooLittleData {
+            reason: format!("lot {number} has no outline within ±10⁹ m"),
+        })
+    });
+    let joined = |a: Rect, b: Rect| {
+        Rect::new(
+            [a.min().x.min(b.min().x), a.min().y.min(b.min().y)],
+            [a.max().x.max(b.max().x), a.max().y.max(b.max().y)],
+        )
+    };
+    let bounds = corners.collect::<Result<Vec<Rect>>>()?.into_iter().reduce(joined);
+    bounds.ok_or_else(|| Error::TooLittleData { reason: "there are no lots".into() })
 }
 
 /// Gives each outline its cells. Earlier outlines have the first choice.

@@ -33,9 +33,11 @@ use crate::field::NoiseSource;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct LotGrowth<M> {
     model: M,
     noise: Noise,
+    #[cfg_attr(feature = "serde", serde(rename = "division"))]
     most_area: Option<f64>,
 }
 

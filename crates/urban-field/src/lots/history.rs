@@ -4,6 +4,11 @@ use super::Lot;
 
 /// A lot at the end of a [`LotGrowth`](crate::LotGrowth).
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct GrownLot {
     /// Its outline, and its real year if it was built at the start, or else its simulated one.
@@ -16,6 +21,7 @@ pub struct GrownLot {
 
 /// The lots that a [`LotGrowth`](crate::LotGrowth) leaves, each with its year.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct LotHistory {
     pub(super) lots: Vec<GrownLot>,
     pub(super) start: i32,

@@ -1,7 +1,10 @@
 //! Percolation on land lots (section 5): each lot is built whole.
 
 mod cadastre;
+mod convert;
 mod division;
+#[cfg(feature = "serde")]
+mod form;
 mod growth;
 mod history;
 

@@ -31,12 +31,20 @@ const NAME: &str = "the density model";
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Density {
     range: Length,
+    #[cfg_attr(feature = "serde", serde(rename = "water"))]
     rivers: Rivers,
     noise: Noise,
 }
 
+urban_core::checked_deserialize!(Density {
+    range: Length,
+    #[serde(default, rename = "water")]
+    rivers: Rivers,
+    noise: Noise,
+});
 percolates!(Density);
 
 impl Density {
@@ -45,7 +53,11 @@ impl Density {
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹.
     pub fn new(range: Length) -> Result<Self> {
-        Ok(Self { range: check_range(range)?, ..Self::default() })
+        Self { range, ..Self::default() }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        check_range(self.range).map(|_| self)
     }
 
     /// Counts the cells where `water` is true as built in the density (section 4.2), and never

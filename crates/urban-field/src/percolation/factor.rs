@@ -25,6 +25,11 @@ const METRES_A_KILOMETRE: f64 = 1000.0;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "form::FactorForm", try_from = "form::FactorForm")
+)]
 pub struct Factor {
     name: String,
     source: Source,
@@ -201,4 +206,82 @@ pub(super) enum Effect {
     Fixed(Array2<f64>),
     Density { smoothing: Smoothing, background: f64 },
     Nearness,
+}
+
+/// A factor is stored as the arguments of its constructor, and read back through that.
+#[cfg(feature = "serde")]
+mod form {
+    use std::sync::Arc;
+
+    use serde::{Deserialize, Serialize};
+    use urban_core::support::check;
+    use urban_core::{Error, Grid, Length, Result};
+
+    use super::{Centre, Factor, Source};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename = "Factor", deny_unknown_fields)]
+    pub(super) struct FactorForm {
+        kind: Kind,
+        coefficient: f64,
+        #[serde(default)]
+        changes: Vec<Change>,
+    }
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename_all = "snake_case", deny_unknown_fields)]
+    enum Kind {
+        Density { range: Length, background: f64 },
+        Nearness,
+        Centres(Vec<Centre>),
+        DistanceTo { name: String, features: Grid<bool> },
+        Driver { name: String, layer: Grid<f64> },
+    }
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Change {
+        step: usize,
+        coefficient: f64,
+    }
+
+    impl From<Factor> for FactorForm {
+        fn from(Factor { name, source, coefficient, changes }: Factor) -> Self {
+            let kind = match source {
+                Source::Density { range, background } => Kind::Density { range, background },
+                Source::Nearness => Kind::Nearness,
+                Source::Centres(centres) => Kind::Centres(centres),
+                Source::DistanceTo(features) => {
+                    Kind::DistanceTo { name, features: Arc::unwrap_or_clone(features) }
+                }
+                Source::Layer(layer) => Kind::Driver { name, layer: Arc::unwrap_or_clone(layer) },
+            };
+            let changes =
+                changes.into_iter().map(|(step, coefficient)| Change { step, coefficient });
+            Self { kind, coefficient, changes: changes.collect() }
+        }
+    }
+
+    impl TryFrom<FactorForm> for Factor {
+        type Error = Error;
+
+        fn try_from(FactorForm { kind, coefficient, changes }: FactorForm) -> Result<Self> {
+            let first = match kind {
+                Kind::Density { range, background } => {
+                    Self::density_above(range, background, coefficient)
+                }
+                Kind::Nearness => Self::nearness(coefficient),
+                Kind::Centres(centres) => Self::centres(centres, coefficient),
+                Kind::DistanceTo { name, features } => {
+                    Self::distance_to(name, features, coefficient)
+                }
+                Kind::Driver { name, layer } => Self::driver(name, layer, coefficient),
+            }?;
+            changes.into_iter().try_fold(first, |factor, Change { step, coefficient }| {
+                let is_new = !factor.changes.contains_key(&step);
+                check::that("the step of a change", step as f64, is_new, "given only once")?;
+                factor.changing_at(step, coefficient)
+            })
+        }
+    }
 }

@@ -40,13 +40,22 @@ const FITTING_TOLERANCE: f64 = 1e-4;
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Harmonious {
     range: Length,
     time: f64,
+    #[cfg_attr(feature = "serde", serde(rename = "water"))]
     rivers: Rivers,
     noise: Noise,
 }
 
+urban_core::checked_deserialize!(Harmonious {
+    range: Length,
+    time: f64,
+    #[serde(default, rename = "water")]
+    rivers: Rivers,
+    noise: Noise,
+});
 percolates!(Harmonious);
 
 impl Harmonious {
@@ -55,8 +64,12 @@ impl Harmonious {
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹, or `time` is not at least 0 and below 1.
     pub fn new(range: Length, time: f64) -> Result<Self> {
-        let time = check::that("time", time, (0.0..1.0).contains(&time), "at least 0 and below 1")?;
-        Ok(Self { range: check_range(range)?, time, ..Self::default() })
+        Self { range, time, ..Self::default() }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        check::that("time", self.time, (0.0..1.0).contains(&self.time), "at least 0 and below 1")?;
+        check_range(self.range).map(|_| self)
     }
 
     /// Counts the cells where `water` is true as built in the density (section 4.2), and never

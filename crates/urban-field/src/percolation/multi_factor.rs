@@ -37,13 +37,22 @@ const NAME: &str = "a factor of density or nearness";
 /// # Ok::<(), urban_field::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct MultiFactor {
     factors: Vec<Factor>,
     normaliser: Option<f64>,
+    #[cfg_attr(feature = "serde", serde(rename = "water"))]
     rivers: Rivers,
     noise: Noise,
 }
 
+urban_core::checked_deserialize!(MultiFactor {
+    factors: Vec<Factor>,
+    normaliser: Option<f64>,
+    #[serde(default, rename = "water")]
+    rivers: Rivers,
+    noise: Noise,
+});
 percolates!(MultiFactor);
 
 impl MultiFactor {
@@ -86,7 +95,12 @@ impl MultiFactor {
     /// # Errors
     /// If it is not positive.
     pub fn with_normaliser(self, normaliser: f64) -> Result<Self> {
-        Ok(Self { normaliser: Some(check::positive("normaliser", normaliser)?), ..self })
+        Self { normaliser: Some(normaliser), ..self }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        self.normaliser.map(|normaliser| check::positive("normaliser", normaliser)).transpose()?;
+        Ok(self)
     }
 
     /// Counts the cells where `water` is true as built in the densities (section 4.2), and never

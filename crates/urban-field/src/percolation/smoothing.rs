@@ -73,6 +73,20 @@ impl Rivers {
     }
 }
 
+#[cfg(feature = "serde")]
+impl serde::Serialize for Rivers {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.0.as_deref().serialize(to)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Rivers {
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Option::<Grid<bool>>::deserialize(from).map(|rivers| Self(rivers.map(Arc::new)))
+    }
+}
+
 /// Convolution with φ on one grid. φ sums to 1 over the offsets that fit the grid.
 pub(super) struct Smoothing {
     convolution: Convolution,

@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 
+use ndarray::Array2;
 use urban_core::Grid;
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// Where a [`Scenario`](crate::Scenario) is played: each cell's class code, the land that may not
 /// be built, and named layers such as slope.
@@ -16,11 +17,20 @@ use crate::Result;
 /// # Ok::<(), urban_mrf::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Landscape {
     codes: Grid<u8>,
     pub(super) excluded: Vec<Grid<bool>>,
     pub(super) layers: BTreeMap<String, Grid<f64>>,
 }
+
+urban_core::checked_deserialize!(Landscape {
+    codes: Grid<u8>,
+    #[serde(default)]
+    excluded: Vec<Grid<bool>>,
+    #[serde(default)]
+    layers: BTreeMap<String, Grid<f64>>,
+});
 
 impl Landscape {
     /// A map of class codes, with no layers yet.
@@ -37,6 +47,16 @@ impl Landscape {
         self.codes.frame().check_same(layer.frame())?;
         self.layers.insert(name.into(), layer);
         Ok(self)
+    }
+
+    /// Adds or replaces a layer that is given as a bare array, with one value for each cell of the
+    /// landscape. A value that is NaN or infinite counts as no value.
+    ///
+    /// # Errors
+    /// If the array has another shape than the landscape.
+    pub fn with_layer_array(self, name: impl Into<String>, values: Array2<f64>) -> Result<Self> {
+        let layer = Grid::new(self.codes.frame(), values)?.masked(|value| !value.is_finite());
+        self.with_layer(name, layer)
     }
 
     /// Bars the cells where `excluded` is true from being built. They keep their class.
@@ -66,5 +86,66 @@ impl Landscape {
     /// The layer called `name`.
     pub fn layer(&self, name: &str) -> Option<&Grid<f64>> {
         self.layers.get(name)
+    }
+
+    /// The names of the layers, in alphabetical order.
+    pub fn layer_names(&self) -> Vec<&str> {
+        self.layers.keys().map(String::as_str).collect()
+    }
+
+    /// A grid that is true on every cell that [`excluding`](Self::excluding) has barred.
+    pub fn excluded(&self) -> Grid<bool> {
+        Grid::from_fn(self.codes.frame(), |cell| {
+            self.excluded.iter().any(|excluded| excluded.get(cell) == Some(&true))
+        })
+    }
+
+    /// The class codes as an array, with the code `nodata` in the cells that have no class.
+    pub fn to_array(&self, nodata: u8) -> Array2<u8> {
+        Grid::from_fn(self.codes.frame(), |cell| self.codes.get(cell).copied().unwrap_or(nodata))
+            .into_values()
+    }
+
+    #[cfg(feature = "serde")]
+    fn checked(self) -> Result<Self> {
+        let layers = self.layers.values().map(Grid::frame);
+        for frame in layers.chain(self.excluded.iter().map(Grid::frame)) {
+            self.codes.frame().check_same(frame)?;
+        }
+        Ok(self)
+    }
+}
+
+/// The same as [`Landscape::new`].
+impl From<Grid<u8>> for Landscape {
+    fn from(codes: Grid<u8>) -> Self {
+        Self::new(codes)
+    }
+}
+
+/// The class codes, without the layers and the excluded land.
+impl From<Landscape> for Grid<u8> {
+    fn from(landscape: Landscape) -> Self {
+        landscape.codes
+    }
+}
+
+/// A landscape of one-metre cells with these class codes. An empty array is refused.
+///
+/// ```
+/// use urban_mrf::Landscape;
+/// use urban_mrf::urban_core::ndarray::array;
+///
+/// let codes = array![[0, 0, 1], [0, 5, 5]];
+/// let landscape = Landscape::try_from(codes.clone())?
+///     .with_layer_array("slope", array![[2.0, 1.0, 0.0], [3.0, f64::NAN, 1.0]])?;
+/// assert_eq!(landscape.to_array(255), codes);
+/// # Ok::<(), urban_mrf::Error>(())
+/// ```
+impl TryFrom<Array2<u8>> for Landscape {
+    type Error = Error;
+
+    fn try_from(codes: Array2<u8>) -> Result<Self> {
+        Ok(Self::new(Grid::from_array(codes)?))
     }
 }

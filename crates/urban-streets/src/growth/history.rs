@@ -4,9 +4,11 @@ use crate::Network;
 
 /// One step of growth.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Settlement {
     /// Where it was placed.
+    #[cfg_attr(feature = "serde", serde(with = "crate::form::point"))]
     pub place: Coord,
     /// Whether it kept the wider distance of [sprawl](crate::Rules::with_sprawl).
     pub sprawls: bool,
@@ -25,6 +27,7 @@ pub struct Settlement {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct StreetHistory {
     pub(super) network: Network,
     pub(super) settlements: Vec<Settlement>,

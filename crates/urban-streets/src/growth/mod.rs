@@ -1,5 +1,7 @@
 //! Growth by division and extension (sections IV and V).
 
+#[cfg(feature = "serde")]
+mod form;
 mod history;
 mod links;
 mod model;

@@ -39,11 +39,16 @@ use crate::{Network, Result};
 /// assert_eq!(history.last().component_count(), 1);
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "super::form::StreetGrowthForm", try_from = "super::form::StreetGrowthForm")
+)]
 pub struct StreetGrowth {
-    rules: Rules,
+    pub(super) rules: Rules,
     /// Later rules, by the step from which they hold.
-    changes: BTreeMap<usize, Rules>,
+    pub(super) changes: BTreeMap<usize, Rules>,
     pub(super) window: Window,
     pub(super) ring_roads: BTreeSet<usize>,
     pub(super) excluded: Area,

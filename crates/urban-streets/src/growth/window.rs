@@ -21,10 +21,15 @@ use crate::geometry::{MOST_METRES, checked, cross, distance_to_line, length};
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Window(Kind);
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "super::form::WindowForm", try_from = "super::form::WindowForm")
+)]
+pub struct Window(pub(super) Kind);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
+pub(super) enum Kind {
     Following { margin: f64 },
     Square { side: f64 },
     Fixed(Rect),

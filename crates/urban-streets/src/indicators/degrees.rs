@@ -12,9 +12,10 @@ use crate::Network;
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Degrees {
-    histogram: Vec<usize>,
-    cycles: usize,
+    pub(super) histogram: Vec<usize>,
+    pub(super) cycles: usize,
 }
 
 impl Degrees {

@@ -3,12 +3,16 @@
 mod all_pairs;
 mod degrees;
 mod extremes;
+#[cfg(feature = "serde")]
+mod form;
 mod length_fit;
 mod orientations;
 mod street_graph;
 mod summary;
 mod texture;
 mod topology;
+#[cfg(feature = "serde")]
+mod topology_form;
 
 pub use degrees::Degrees;
 pub use length_fit::{LengthBin, LengthComponent, LengthFit};

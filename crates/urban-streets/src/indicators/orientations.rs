@@ -5,16 +5,21 @@ use urban_core::support::check;
 use crate::{Network, Result};
 
 /// Boeing's bins of 10°, over both directions of each street.
-const ENTROPY_BINS: usize = 36;
+pub(super) const ENTROPY_BINS: usize = 36;
 /// Moves every bin's edge a hair, so that rounding cannot split a grid drawn at exactly 45°.
 const EDGE_NUDGE: f64 = 1e-6;
 
-#[derive(Clone, Copy, Debug)]
-struct Heading {
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+pub(super) struct Heading {
     /// Clockwise from north, modulo π.
-    bearing: f64,
+    pub(super) bearing: f64,
     /// Of the network's length.
-    share: f64,
+    pub(super) share: f64,
 }
 
 /// The directions of a network's streets, weighted by length (section III C).
@@ -31,10 +36,11 @@ struct Heading {
 /// assert_eq!(orientations.rose(4)?, [0.25; 4]);
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Orientations {
-    headings: Vec<Heading>,
-    north: f64,
+    pub(super) headings: Vec<Heading>,
+    pub(super) north: f64,
 }
 
 impl Orientations {

@@ -39,12 +39,20 @@ pub struct StreetCentrality {
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(
+        into = "super::topology_form::TopologyForm",
+        try_from = "super::topology_form::TopologyForm"
+    )
+)]
 pub struct Topology {
     /// The streets of the component, in order. The other fields follow it.
-    members: Vec<StreetId>,
-    graph: StreetGraph,
-    centralities: Vec<StreetCentrality>,
-    centre: Option<StreetId>,
+    pub(super) members: Vec<StreetId>,
+    pub(super) graph: StreetGraph,
+    pub(super) centralities: Vec<StreetCentrality>,
+    pub(super) centre: Option<StreetId>,
 }
 
 impl Topology {
@@ -127,6 +135,6 @@ impl Topology {
     }
 }
 
-fn distances(graph: &StreetGraph, place: usize) -> Vec<usize> {
+pub(super) fn distances(graph: &StreetGraph, place: usize) -> Vec<usize> {
     graph.by_place(&graph.distances(graph.vertices[place])).map(|turns| turns as usize).collect()
 }

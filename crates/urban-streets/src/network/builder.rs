@@ -25,10 +25,14 @@ pub enum Crossings {
 
 /// How many repairs of each kind the lines needed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct Repairs {
-    /// Lines with fewer than two points, dropped.
+    /// Lines with fewer than two points, and nodes of a graph that have no edge, dropped.
     pub empty_lines: usize,
     /// Segments between two equal points, dropped.
     pub zero_length_segments: usize,
@@ -60,10 +64,13 @@ impl Repairs {
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct NetworkBuilder {
     crossings: Crossings,
     snapping: f64,
 }
+
+urban_core::checked_deserialize!(NetworkBuilder { crossings: Crossings, snapping: f64 });
 
 impl NetworkBuilder {
     /// Joins lines only where they share a vertex exactly.
@@ -84,7 +91,12 @@ impl NetworkBuilder {
     /// # Errors
     /// If `metres` is not from 0 to 1,000.
     pub fn with_snapping(self, metres: f64) -> Result<Self> {
-        Ok(Self { snapping: check::within("the snapping distance", metres, 0.0..=1000.0)?, ..self })
+        Self { snapping: metres, ..self }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        check::within("the snapping distance", self.snapping, 0.0..=1000.0)?;
+        Ok(self)
     }
 
     /// Makes the network. Each segment's [`Origin`] is the position of its first line in `lines`.

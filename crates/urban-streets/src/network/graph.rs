@@ -12,6 +12,11 @@ use crate::{Error, Result};
 
 /// Where a segment came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Origin {
     /// The input line at this position, counted from 0.
@@ -24,9 +29,11 @@ pub enum Origin {
 
 /// One straight piece of a [`Network`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Segment {
     /// Its two ends.
+    #[cfg_attr(feature = "serde", serde(with = "crate::form::line"))]
     pub line: Line,
     /// Where it came from. Splitting a segment gives both parts its origin.
     pub origin: Origin,
@@ -60,6 +67,11 @@ impl Segment {
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "super::form::NetworkForm", try_from = "super::form::NetworkForm")
+)]
 pub struct Network {
     pub(crate) graph: UnGraph<Coord, Origin>,
     pub(crate) crs: Option<Crs>,
@@ -91,12 +103,7 @@ impl Network {
     /// # Errors
     /// If its unit is not the metre.
     pub fn with_crs(self, crs: Option<Crs>) -> Result<Self> {
-        match &crs {
-            Some(crs) if crs.unit() != Unit::Metres(1.0) => {
-                Err(Error::NotMetres { crs: crs.to_string() })
-            }
-            _ => Ok(Self { crs, ..self }),
-        }
+        Ok(Self { crs: check_metres(crs)?, ..self })
     }
 
     /// The coordinate system, or `None` for local metres.
@@ -222,6 +229,15 @@ impl Network {
         RTree::bulk_load(
             self.graph.edge_indices().map(|edge| indexed(self.segment(edge).line, edge)).collect(),
         )
+    }
+}
+
+pub(crate) fn check_metres(crs: Option<Crs>) -> Result<Option<Crs>> {
+    match crs {
+        Some(crs) if crs.unit() != Unit::Metres(1.0) => {
+            Err(Error::NotMetres { crs: crs.to_string() })
+        }
+        _ => Ok(crs),
     }
 }
 
