@@ -79,6 +79,22 @@ fn impossible_counts_are_refused() {
     assert!(LandLots::new(Vec::new(), None).is_err());
 }
 
+#[test]
+fn a_lots_threshold_is_its_mean_over_the_lot_whatever_its_size() {
+    let plot = |from: f64, to: f64| Lot::from(Rect::new((from, 0.0), (to, 10.0)).to_polygon());
+    let town = LandLots::on_cells_of(vec![plot(0.0, 10.0), plot(10.0, 110.0)], None, 10.0).unwrap();
+    // The large lot costs less a cell and more in all, by far more than the noise can make up.
+    let small = &town.grid().lots()[0];
+    let cost =
+        Grid::from_fn(
+            town.grid().frame(),
+            |cell| if small.contains(&cell) { 200.0 } else { 100.0 },
+        );
+    let model = MultiFactor::from_factors([Factor::driver("cost", cost, 1.0).unwrap()]);
+    let grown = LotGrowth::new(model).grow(&town, 1900, &[(1910, 1)].into(), Seed::new(1)).unwrap();
+    assert_eq!([0, 1].map(|lot| grown.lots()[lot].lot.year), [None, Some(1910)]);
+}
+
 proptest! {
     #![proptest_config(urban_core::support::testing::seeded(32))]
 

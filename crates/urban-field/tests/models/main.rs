@@ -5,3 +5,4 @@ mod gravitation;
 mod invariants;
 mod lots;
 mod percolation;
+mod storing;

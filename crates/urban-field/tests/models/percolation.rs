@@ -134,6 +134,38 @@ fn rewinding_is_growing_the_complement() {
     assert_eq!(past.last(), &map);
 }
 
+#[test]
+fn redrawn_noise_gives_the_cells_that_were_passed_over_a_new_chance() {
+    // With no factors p is 1 / C, so each draw of η builds a quarter of the vacant land.
+    let model = MultiFactor::from_factors([]).with_normaliser(4.0).unwrap();
+    let map = BuiltMap::empty(Shape::square(100).unwrap());
+    let second_step = |redrawn| {
+        let noise = Noise::new(CorrelatedField::uncorrelated()).with_redraw(redrawn);
+        let history = model.clone().with_noise(noise).grow(&map, Demand::own_pace(2), Seed::new(1));
+        history.unwrap().added_in(2).len()
+    };
+    assert_eq!(second_step(false), 0);
+    // 10,000 × ¾ × ¼ cells, give or take four standard deviations of 39.
+    assert!(second_step(true).abs_diff(1875) < 156);
+}
+
+#[test]
+fn at_its_own_pace_the_harmonious_model_raises_its_time_in_equal_steps() {
+    let map = BuiltMap::from_fn(Shape::square(40).unwrap(), |cell| {
+        if cell.col < 10 { Land::Built } else { Land::Vacant }
+    })
+    .unwrap();
+    let grow = |time, steps| {
+        let model = Harmonious::new(Length::Cells(3.0), time).unwrap();
+        let model = model.with_noise(Noise::new(CorrelatedField::uncorrelated()));
+        model.grow(&map, Demand::own_pace(steps), Seed::new(1)).unwrap()
+    };
+    let history = grow(0.8, 2);
+    assert!(history.added_in(2).len() > 0);
+    assert_eq!(&history.at(1).unwrap(), grow(0.4, 1).last());
+    assert_eq!(history.last(), grow(0.8, 1).last());
+}
+
 proptest! {
     #![proptest_config(seeded(64))]
 

@@ -143,6 +143,14 @@ fn vertices_of_degree_two_do_not_change_growth() {
     assert!(a.last().hausdorff_distance(b.last()) < Some(1e-5));
 }
 
+#[test]
+fn a_second_run_counts_its_own_steps_from_the_first_runs_town() {
+    let start = grown(30, 1);
+    let history = StreetGrowth::default().grow(&start, 10, Seed::new(2)).unwrap();
+    assert!(history.at(0).unwrap().hausdorff_distance(&start).unwrap() < 1e-5);
+    assert_eq!(history.last().segments().map(|segment| segment.built_at()).max(), Some(10));
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 

@@ -132,6 +132,25 @@ fn the_bitwise_search_agrees_with_one_search_a_street() {
     }
 }
 
+#[test]
+fn bearings_are_measured_from_the_north_that_is_given() {
+    let north_east = Network::from_lines([&vec![[0.0, 0.0], [5.0, 5.0]].into()]).unwrap();
+    let turned = Orientations::of(&north_east).with_north(std::f64::consts::FRAC_PI_4).unwrap();
+    assert_eq!(turned.rose(4).unwrap(), [0.5, 0.0, 0.5, 0.0]);
+}
+
+#[test]
+fn the_texture_of_a_comb_is_known() {
+    let comb = geo::wkt!(MULTILINESTRING((0. 0., 30. 0., 60. 0., 90. 0.), (30. 0., 30. 9.), (60. 0., 60. 9.)));
+    let texture = Texture::of(&Network::from_lines(&comb).unwrap());
+    assert_eq!(texture.values()[..3], [Some(1.0), Some(0.0), Some(4.0 / 6.0)]);
+    // One street in three is ten times as long as the others.
+    let spread = 10f64.ln() * (2.0f64 / 9.0).sqrt();
+    assert!((texture.length_spread.unwrap() - spread).abs() < 1e-12);
+    let other = [Some(0.7), Some(0.0), Some(4.0 / 6.0), Some(spread + 0.8)];
+    assert!((texture.distance(&other).unwrap() - 5.0).abs() < 1e-9);
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 

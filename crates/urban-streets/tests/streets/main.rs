@@ -1,9 +1,12 @@
 //! The graph, its indicators and its growth, against literal versions and invariants.
 
 mod accessibility;
+mod conversions;
+mod errors;
 mod growth;
 mod indicators;
 mod network;
+mod storing;
 
 use urban_streets::geo::{Intersects, LineString};
 use urban_streets::*;
