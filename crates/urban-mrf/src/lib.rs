@@ -1,4 +1,9 @@
-//! Urban growth by a mean-field Markov random field, for one land use or many.
+//! A model that grows a town cell by cell, with one land use or with many that attract and repel
+//! each other.
+//!
+//! Each new cell is placed by what lies around the possible sites, both next door and across the
+//! town. In the simplest rule, the *unwilling neighbour*, a newcomer wants to be on the town's
+//! edge, but with as little built land around as possible. That gives a town of thin branches:
 //!
 //! ```
 //! use urban_mrf::{BuiltMap, Demand, GrowthModel, MeanField, Seed, Shape};
@@ -13,39 +18,71 @@
 //! |---|---|
 //! | Grow built land by the unwilling-neighbour rule, or your own variant | [`MeanField`] |
 //! | Describe several land uses and how they act on each other | [`Scenario`], [`LandUse`] |
-//! | Give them a map, excluded land and layers such as slope | [`Landscape`] |
+//! | Give them a map, excluded land and layers such as slope, from grids or `ndarray` arrays | [`Landscape`] |
 //! | Grow them | [`LandUseModel`], [`LandUseHistory`] |
 //! | See why a cell is chosen | [`MeanField::energy`], [`LandUseModel::probability`] |
 //! | Try a ready-made city | [`Scenario::city`], [`Landscape::valley`] |
-//! | Compare with the classical local field | [`LocalField`] |
+//! | Compare with the classical model, in which cells see only their neighbours | [`LocalField`] |
 //!
 //! # The model
 //!
-//! Demand picks the class a of the next cell. Its site x is drawn from all the vacant cells with
-//! probability ∝ exp(−βE) (eqs. 5 to 8), where
+//! A *Markov random field* is a map in which the chances of each cell's state depend on the cells
+//! around it. This one is called *mean-field* because far cells count only through their totals
+//! over large squares. A *class* is one land use, such as housing or forest.
 //!
-//! E = −ln(1 − ε or ε) + Σ_b ξ_ab¹ c_b¹(x) + Σ_b Σ_(l ≥ 2) 3^(−2l) ξ_abˡ c_bˡ(x) + Σ_k θ_ak s_k(x).
+//! For each new cell, the model first picks the class that is to grow, by the classes' demands. It
+//! then gives every vacant cell an *energy* E, which is a cost: the lower it is, the better the
+//! site. The site is drawn with a probability proportional to exp(−βE) (eqs. 5 to 8). The
+//! *selectivity* β says how choosy builders are. At 0 any site will do, and at a high value they
+//! nearly always take the best.
 //!
-//! The first term is −ln ε if none of the eight neighbours is built. c_bˡ counts class b in the
-//! window of 3ˡ × 3ˡ cells centred on x and cut at the border (eqs. 9 and 10); windows are in cells,
-//! whatever their shape. The s_k are suitability layers. A positive ξ or θ repels. The printed
-//! eq. 11 has −ξ at level 1, against its text and eq. 13; that sign gives solid blobs, and the one
-//! here gives the paper's dendrites.
+//! The energy is the sum of three parts:
 //!
-//! Draws are exact for either sign of ξ, and weights cannot underflow. A run takes about 45 bytes
-//! a cell for each growing class, and a few microseconds for each new cell. That rises with |βξ|,
-//! at worst to a few for every site that competes.
+//! - The *isolation* ε sets how readily a cell is built away from the town. A site adds −ln ε if
+//!   none of its eight neighbours is built, and −ln(1 − ε) otherwise. A tiny ε keeps growth on the
+//!   town's edge.
+//! - The *inhibition* ξ says how much one class repels another at each *level*, or scale. Level l
+//!   counts the cells in a square *window* of 3ˡ × 3ˡ cells around the site: 3 × 3, then 9 × 9, and
+//!   so on. A positive ξ repels, and a negative one attracts.
+//! - *Suitability* layers, such as slope, each add their value times a coefficient θ. A positive θ
+//!   repels.
+//!
+//! In full, the energy of site x for class a is
+//!
+//! E = −ln(1 − ε or ε) + Σ_b ξ_ab¹ c_b¹(x) + Σ_b Σ_(l ≥ 2) 3^(−2l) ξ_abˡ c_bˡ(x) + Σ_k θ_ak s_k(x),
+//!
+//! where c_bˡ counts class b in the window of level l (eqs. 9 and 10), and the s_k are the layers.
+//! Windows are cut at the map's border, and are measured in cells, whatever their shape. The
+//! printed eq. 11 has −ξ at level 1, against the paper's text and its eq. 13. That sign gives solid
+//! blobs, and the one used here gives the paper's branches.
+//!
+//! Sites are drawn exactly from that distribution, for either sign of ξ, and small weights cannot
+//! underflow. A run takes about 45 bytes a cell for each growing class, and a few microseconds for
+//! each new cell. The time rises with |βξ|, at worst to a few microseconds for every site that
+//! competes.
+//!
+//! # Storing models and results
+//!
+//! With the `serde` feature, [`MeanField`], [`Scenario`], [`LandUse`], [`Role`], [`Landscape`] and
+//! [`LandUseHistory`] implement `Serialize` and `Deserialize`. Reading checks what the constructors
+//! check, and refuses unknown keys. A model that is read back grows the same town from the same
+//! seed, if the format keeps numbers exactly; `serde_json` needs its `float_roundtrip` feature for
+//! that.
+//!
+//! To keep a [`LandUseModel`], store the scenario and the landscape that it was made from. A
+//! [`LocalField`] holds a function, so it cannot be stored.
 //!
 //! # Source
 //!
 //! Andersson, Lindgren, Rasmussen and White (2002), *Urban growth simulation from "first
-//! principles"*. Equation numbers are that paper's.
+//! principles"*, Physical Review E 66, 026204. Equation numbers are that paper's.
 //!
 //! # Features
 //!
-//! - `rayon` (default): run ensembles on every core. Results do not depend on it.
-//! - `proptest`: the `strategies` module, for property tests of your own code.
-//! - `serde`: `Serialize` and `Deserialize` for scenarios.
+//! - `rayon` (default) runs ensembles, which are many runs of one model, on every core. Results do
+//!   not depend on it.
+//! - `proptest` adds the `strategies` module, for property tests of your own code.
+//! - `serde` adds `Serialize` and `Deserialize`, as described above.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 

@@ -12,11 +12,17 @@ use crate::{Error, Result};
 /// The neighbourhood may span this many cells each way.
 const MOST_REACH: f64 = 100.0;
 
-/// The classical Markov random field (eqs. 1 to 3), which the paper starts from and leaves behind.
+/// The classical Markov random field, in which each cell changes its class to suit its near
+/// neighbours.
 ///
-/// A site's energy for class a sums w(a, b, d) over the other cells, of class b, at a distance d
-/// up to the radius. Each site picks its own class, with probability ∝ exp(−βE). There is no demand,
-/// so nothing holds the totals steady, and no cell sees beyond the radius.
+/// The paper starts from this model (eqs. 1 to 3) and then replaces it, so it is here for
+/// comparison. A cell's energy, or cost, for class a is a sum over the other cells within a radius.
+/// A cell of class b at a distance d adds the *influence* w(a, b, d), which is a function that you
+/// give. Each cell in turn picks its own class, with a probability proportional to exp(−βE), where
+/// E is the energy and β the selectivity.
+///
+/// There is no demand, so nothing holds the classes' totals steady, and no cell sees beyond the
+/// radius.
 ///
 /// ```
 /// use urban_mrf::{Grid, Length, LocalField, Seed, Shape};
@@ -83,7 +89,7 @@ impl<'a> LocalField<'a> {
         Self { fixed: codes.into(), ..self }
     }
 
-    /// Eq. 1: every cell's energy for the class `code`.
+    /// Every cell's energy for the class `code` (eq. 1).
     ///
     /// # Errors
     /// If `code` or a code on the map is no class, the radius spans over 100 cells, or an influence
@@ -93,7 +99,7 @@ impl<'a> LocalField<'a> {
         Ok(layer(map, |cell| sites.energy(cell, class)))
     }
 
-    /// Eq. 2: every cell's probability of taking the class `code` when it is next updated.
+    /// Every cell's probability of taking the class `code` when it is next updated (eq. 2).
     ///
     /// # Errors
     /// As for [`energy`](Self::energy).
@@ -102,7 +108,8 @@ impl<'a> LocalField<'a> {
         Ok(layer(map, |cell| self.chances(&sites, cell)[class]))
     }
 
-    /// The map after `sweeps` updates a cell on average, each at a random site.
+    /// Lets random cells pick their class, one after another, and returns the resulting map. One
+    /// sweep is as many updates as the map has cells.
     ///
     /// # Errors
     /// As for [`energy`](Self::energy), or if the sweeps are over a million.

@@ -24,11 +24,18 @@ struct Driver {
     coefficient: f64,
 }
 
-/// The [field](crate#the-model) with one class, built land. It starts from any map, an empty one
-/// too. At its own pace a step is one cell.
+/// The mean-field model with a single land use, built land.
 ///
-/// The paper gives a radial dimension of 1.815 for both β = 4 and 12. With 8,000 cells the rule
-/// comes near that only at the higher β, and gives 1.95 at the lower.
+/// It adds one cell at a time. Sites on the town's edge are preferred, and what is already built
+/// repels or attracts at each of several scales, called levels. The [front page](crate#the-model)
+/// explains the parameters: selectivity, isolation and inhibition. The model starts from any map,
+/// even an empty one. At its own pace, when it is given steps and no number of cells, a step is one
+/// cell.
+///
+/// The *radial dimension* is the power with which the built area grows with the distance from the
+/// centre; it is 2 for a solid disc. For the unwilling-neighbour rule, the paper gives 1.815 at
+/// both β = 4 and β = 12. With 8,000 cells this model comes near that only at the higher β, and
+/// gives 1.95 at the lower.
 ///
 /// ```
 /// use urban_mrf::{BuiltMap, Demand, GrowthModel, MeanField, Seed, Shape};
@@ -56,8 +63,9 @@ pub struct MeanField {
 }
 
 impl MeanField {
-    /// The unwilling-neighbour rule: growth on the edge (ε = 10⁻⁹), repelled by what is built
-    /// (ξ = 1) at five levels. A higher `selectivity` (β) gives thinner dendrites.
+    /// The paper's unwilling-neighbour rule: a new cell lies on the town's edge (ε = 10⁻⁹), but is
+    /// repelled by what is built (ξ = 1) at five levels. A higher `selectivity` (β) gives thinner
+    /// branches.
     ///
     /// # Errors
     /// If `selectivity` is not from 0 to a million.
@@ -65,8 +73,9 @@ impl MeanField {
         Self::new(selectivity, [1.0; DEFAULT_LEVELS])
     }
 
-    /// A field with `selectivity` (β), ε = 10⁻⁹, and one `inhibition` (ξ) for each level from the
-    /// first. A negative one stimulates.
+    /// A model with this `selectivity` (β), and one `inhibition` (ξ) for each level, starting from
+    /// the window of 3 × 3 cells. A positive inhibition repels, and a negative one attracts. The
+    /// isolation ε is 10⁻⁹.
     ///
     /// # Errors
     /// If `selectivity` is not from 0 to a million, the levels are not 1 to 12, or a ξ is not
@@ -84,8 +93,9 @@ impl MeanField {
         .with_isolation(DEFAULT_ISOLATION)
     }
 
-    /// Sets ε, the weight at β = 1 of a site with no built neighbour, where one on the edge has
-    /// 1 − ε. At 0.5 the edge is not preferred.
+    /// Sets the isolation ε, which says how readily a cell is built away from the town. At β = 1, a
+    /// site with no built neighbour has the weight ε, and one on the edge has 1 − ε. At 0.5 the
+    /// edge is not preferred.
     ///
     /// # Errors
     /// If it is not above 0 and below 1.
@@ -95,8 +105,9 @@ impl MeanField {
         Ok(Self { edge_preference: (-isolation).ln_1p() - isolation.ln(), ..self })
     }
 
-    /// Adds `per_unit` times `layer` to the energy, so that a positive coefficient repels. Where the
-    /// layer has no value inside the study area, its mean over that area stands in.
+    /// Adds a *driver*: a layer, such as slope, that steers growth. `per_unit` times its value is
+    /// added to each cell's energy, so a positive coefficient repels. Where the layer has no value
+    /// inside the study area, its mean over that area stands in.
     ///
     /// # Errors
     /// If the coefficient is not within ±10¹², or the name is taken.
@@ -119,22 +130,23 @@ impl MeanField {
         Ok(self)
     }
 
-    /// β.
+    /// The selectivity β, which says how strongly the sites of low energy are preferred.
     pub fn selectivity(&self) -> f64 {
         self.selectivity
     }
 
-    /// ε.
+    /// The isolation ε, which says how readily a cell is built away from the town.
     pub fn isolation(&self) -> f64 {
         (-soft_plus(self.edge_preference)).exp().clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON / 2.0)
     }
 
-    /// ξ at each level, from the first.
+    /// The inhibition ξ at each level, from the smallest window.
     pub fn inhibition(&self) -> &[f64] {
         &self.inhibition
     }
 
-    /// The energy of each vacant cell; the others are nodata.
+    /// The energy of each vacant cell, which is the lower the better the site is. The other cells
+    /// are nodata.
     ///
     /// # Errors
     /// If a driver does not suit the map.

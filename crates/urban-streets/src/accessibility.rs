@@ -17,12 +17,17 @@ use crate::{Error, Network, Result, Segment};
 const NODES_BETWEEN_REPORTS: usize = 256;
 const KMH_PER_METRE_A_SECOND: f64 = 3.6;
 
-/// Accessibility as in the Montargis study (its eq. 7): A(z) = Σ w(z′) t(z, z′), the summed travel
-/// time from the node nearest to z to every node z′. Small is well placed.
+/// Measures how well placed each part of a town is, by the time that it takes to drive to all the
+/// rest.
 ///
-/// Nodes are junctions and dead ends. Only the [largest component](Network::largest_component)
-/// counts: a stray fragment is no destination, and a place beside one takes the nearest node that
-/// is connected. Streets run both ways. For n nodes it takes O(n² log n) time and linear memory.
+/// A place's value is the sum of the travel times from its nearest node to every node, so a small
+/// value means well placed. Nodes are junctions and dead ends, and each may have a weight as a
+/// destination. As a formula, A(z) = Σ w(z′) t(z, z′), which is eq. 7 of the study of Montargis
+/// behind the `urban-field` crate. The result can be made a layer that steers that crate's models.
+///
+/// Only the [largest component](Network::largest_component) counts. A stray fragment is no
+/// destination, and a place beside one takes the nearest node that is connected. Streets run both
+/// ways. For n nodes it takes O(n² log n) time and linear memory.
 ///
 /// ```
 /// use urban_streets::{Accessibility, Network, geo::wkt, urban_core::Shape};

@@ -1,4 +1,8 @@
-//! Measure street networks, and grow new ones by division and extension.
+//! Measure real street networks, and grow new ones.
+//!
+//! A [`Network`] is a graph of straight street segments. You can make one from any lines in metres,
+//! or let [`StreetGrowth`] grow one, as settlers arrive and link their homes to the streets around
+//! them. This example grows a town of 100 settlements and measures it:
 //!
 //! ```
 //! use urban_streets::{Network, NetworkIndicators, Rules, Seed, StreetGrowth};
@@ -12,30 +16,56 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | Make a graph from polylines in metres, and see what was repaired | [`Network`], [`NetworkBuilder`], [`Repairs`] |
-//! | Get blocks, components or a city's centre | [`Network::blocks`], [`Network::components`], [`Network::clip`] |
-//! | Compare two networks | [`Network::hausdorff_distance`] |
+//! | Make a network from lines in metres, and see what was repaired | [`Network`], [`NetworkBuilder`], [`Repairs`] |
+//! | Convert to and from `petgraph` and `geo` | [`Network::from_graph`], [`Network::to_length_graph`], [`Streets::to_graph`], and [more](Network#conversions) |
+//! | Get the blocks, the connected parts, or the part within an outline | [`Network::blocks`], [`Network::components`], [`Network::clip`] |
+//! | Tell how far two networks are apart | [`Network::hausdorff_distance`] |
 //! | Get all the indicators at once | [`NetworkIndicators`] |
-//! | Join segments into streets | [`Streets`], [`Joining`] |
-//! | Find the topological centre and each street's efficiency | [`Topology`] |
-//! | Describe degrees, directions and lengths | [`Degrees`], [`Orientations`], [`LengthFit`] |
-//! | Make an accessibility layer for a growth model | [`Accessibility`] |
+//! | Join segments into whole streets | [`Streets`], [`Joining`] |
+//! | Count the turns between streets, and find the most central one | [`Topology`] |
+//! | Describe junctions, directions and lengths | [`Degrees`], [`Orientations`], [`LengthFit`] |
+//! | Make a layer of travel times for a growth model | [`Accessibility`] |
 //! | Grow a network | [`StreetGrowth`], [`Rules`], [`Window`] |
-//! | Give an optimiser a target for that growth | [`Texture`] |
+//! | Compare a grown network with a real one, to fit the model | [`Texture`] |
 //!
-//! Lengths are metres and angles radians. A vertex of degree 2 only shapes a street: adding one
-//! in the middle of a segment changes no result.
+//! # Terms
+//!
+//! - A *segment* is a straight piece of street, and a *vertex* is a point at which segments end.
+//! - The *degree* of a vertex is the number of segments that meet there: 1 at a dead end, and 3 or
+//!   more at a junction.
+//! - A *node* is a dead end or a junction. A vertex of degree 2 only shapes a street, so adding one
+//!   in the middle of a segment changes no result.
+//! - A *street* is a set of segments that continue each other through junctions, turning only a
+//!   little.
+//! - A *component* is a part of the network that is connected in itself, and to nothing else.
+//! - A network is *planar*, or *noded*, if its segments meet only at their ends, so that it has no
+//!   bridges.
+//!
+//! Lengths are in metres, and angles in radians.
+//!
+//! # Storing networks, models and results
+//!
+//! With the `serde` feature, networks, parameters, histories and indicators implement `Serialize`
+//! and `Deserialize`. A point is stored as `[x, y]`. Reading checks what the constructors check,
+//! and refuses unknown keys and results that cannot be. A network that is read back has the same
+//! indicators and grows in the same way, if the format keeps numbers exactly; `serde_json` needs
+//! its `float_roundtrip` feature for that.
+//!
+//! Four types are not stored. [`Streets`] and [`Potential`] are quick to make again from their
+//! network. [`Accessibility`] holds functions, so store its [`TravelTimes`]. [`StreetRun`] is work
+//! in progress, so store its [`StreetHistory`].
 //!
 //! # Source
 //!
-//! Courtat, Gloaguen and Douady (2011), *Mathematics and morphogenesis of the city: a geometrical
-//! approach*. Equation numbers are that paper's.
+//! Courtat, Gloaguen and Douady (2011), *Mathematics and morphogenesis of cities: a geometrical
+//! approach*, Physical Review E 83, 036106. The numbers of equations, sections and figures are
+//! those of its preprint.
 //!
 //! # Features
 //!
-//! - `rayon` (default): use every core. Results do not depend on it.
-//! - `proptest`: the `strategies` module, for property tests of your own code.
-//! - `serde`: `Serialize` for results, and `Deserialize` too for parameters.
+//! - `rayon` (default) uses every core. Results do not depend on it.
+//! - `proptest` adds the `strategies` module, for property tests of your own code.
+//! - `serde` adds `Serialize` and `Deserialize`, as described above.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 

@@ -12,8 +12,12 @@ use crate::{Network, Result, Segment};
 /// Angles that differ by less than this are equal, so that rounding cannot split a straight street.
 const ANGLE_TOLERANCE: f64 = 1e-7;
 
-/// The rule by which segments that meet belong to one street. At a vertex of degree 2 they always
-/// do. The default is the paper's: [`transitive`](Self::transitive) at π/10.
+/// The rule that decides which segments belong to one street where they meet.
+///
+/// At a junction, two segments are joined if the *deflection*, the angle by which a traveller turns
+/// from one into the other, is small enough. Where only two segments meet, they are always joined.
+/// The default is the paper's rule: [`transitive`](Self::transitive), with a deflection of at most
+/// π/10, or 18°.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Joining {
@@ -24,8 +28,9 @@ pub struct Joining {
 urban_core::checked_deserialize!(Joining { max_deflection: f64, best_fit: bool });
 
 impl Joining {
-    /// The transitive closure of R_θ (eq. 6): any two segments that turn by at most
-    /// `max_deflection` radians (θ) are one street, so both arms of a narrow fork are.
+    /// Joins any two segments that turn by at most `max_deflection` radians (θ), and so also all
+    /// that those are joined to. Both arms of a narrow fork are then one street. This is the
+    /// transitive closure of the paper's relation R_θ (eq. 6).
     ///
     /// # Errors
     /// If the angle is not from 0 to π.
@@ -34,8 +39,9 @@ impl Joining {
         Self { max_deflection, best_fit: false }.checked()
     }
 
-    /// Strokes: at each junction the straightest pair is joined, then the straightest of the rest,
-    /// up to `max_deflection` radians. No street forks.
+    /// Joins the straightest pair of segments at each junction, then the straightest pair of the
+    /// rest, and so on up to `max_deflection` radians. No street forks. Such streets are often
+    /// called strokes.
     ///
     /// # Errors
     /// If the angle is not from 0 to π.
@@ -73,9 +79,11 @@ impl StreetId {
     }
 }
 
-/// A network's segments, grouped into streets: the paper's hypergraph. It takes linear time.
+/// A network's segments, grouped into whole streets by a [`Joining`] rule.
 ///
-/// Asked about a street that it does not have, it answers as for one with no segments.
+/// The paper calls this the hypergraph. Street names play no part: only the angles at junctions do.
+/// Grouping takes linear time. A [`StreetId`] that is not among these streets is treated as a
+/// street with no segments.
 ///
 /// ```
 /// use urban_streets::{Joining, Network, Streets, geo::wkt};

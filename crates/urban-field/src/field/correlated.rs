@@ -6,11 +6,17 @@ use urban_core::{Frame, Grid, Result, Seed};
 
 use super::embedding::Embedding;
 
-/// A Gaussian field with mean 0, variance 1 and covariance C(l) = (1 + l²)^(−α/2).
+/// A random surface over a grid, in which cells near each other have similar values.
 ///
-/// The lag l is in cells; on oblong cells it is the distance on the ground over the
-/// [mean side](urban_core::CellSize::mean_side). A small α gives large, smooth patches. The field
-/// does not wrap around the map's edges. A draw takes O(N log N) time and about 20 bytes a cell.
+/// The percolation models make their [`Noise`](crate::Noise) from it. Its one parameter, the
+/// *correlation decay* α, says how quickly the likeness of two cells fades with the distance
+/// between them. A small α gives large, smooth patches, and a large one a fine speckle.
+///
+/// Exactly, it is a Gaussian field with mean 0, variance 1 and covariance C(l) = (1 + l²)^(−α/2).
+/// The *lag* l is the distance between two cells, counted in cells. On oblong cells it is the
+/// distance on the ground divided by the [mean side](urban_core::CellSize::mean_side). The field
+/// does not wrap around the map's edges. Drawing N cells takes O(N log N) time and about 20 bytes a
+/// cell.
 ///
 /// ```
 /// use urban_field::{CorrelatedField, Seed, Shape};
@@ -49,7 +55,7 @@ impl CorrelatedField {
         Ok(self)
     }
 
-    /// α, or `None` for independent cells.
+    /// The exponent α with which the covariance falls, or `None` for independent cells.
     pub const fn correlation_decay(self) -> Option<f64> {
         self.correlation_decay
     }
@@ -90,10 +96,12 @@ impl Default for CorrelatedField {
     }
 }
 
-/// Draws a [`CorrelatedField`] on one grid, by circulant embedding in a torus twice its size.
+/// A [`CorrelatedField`] that is prepared for one grid, so that many fields can be drawn quickly.
 ///
-/// One seed gives the same underlying noise for every α, so fields that differ only in α have
-/// their patches in the same places.
+/// It works by *circulant embedding*: the field is drawn with Fourier transforms on a grid twice as
+/// large that wraps around, and the map is cut out of that. One seed gives the same underlying
+/// random numbers for every α, so fields that differ only in α have their patches in the same
+/// places.
 ///
 /// ```
 /// use urban_field::{CorrelatedField, Seed, Shape};
@@ -119,10 +127,11 @@ impl FieldSampler {
         Grid::new(&self.frame, values).expect("the field has the frame's shape")
     }
 
-    /// The variance added by setting the embedding's negative eigenvalues to zero.
+    /// How far the covariance of the drawn fields can be from the formula's.
     ///
-    /// At 0 the covariance is exact, as it is for α above about 0.6. No covariance is ever off by
-    /// more than this.
+    /// For a small α the embedding has some negative eigenvalues, which must be set to zero. This
+    /// is the variance that doing so adds, and no covariance is ever off by more. It is 0, and the
+    /// covariance exact, for α above about 0.6.
     pub fn clipped_mass(&self) -> f64 {
         self.embedding.as_ref().map_or(0.0, Embedding::clipped_mass)
     }

@@ -21,7 +21,9 @@ const LEAST_CELLS: usize = 50;
 /// For each lag, the logarithm of the number of pairs of cells that far apart that differ.
 type Roughness = [f64; LAGS.len()];
 
-/// α as a map or a history shows it, with a 90% interval.
+/// An estimate of a town's correlation decay α, with a 90% confidence interval.
+///
+/// [`CorrelationEstimator`] makes it. Printing it says in words what the data can tell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -87,11 +89,15 @@ impl fmt::Display for CorrelationEstimate {
     }
 }
 
-/// Estimates the field's α from how often cells 1, 2, 4 and 8 apart differ.
+/// Estimates the correlation decay α of a real town, which tells how patchy its growth is.
 ///
-/// Towns like the real one are simulated at 13 values of α. The four counts are combined into the
-/// one number that best tells those values apart, and the interval holds each α for which the real
-/// town's number is among the middle 90%. Below about 0.5 maps differ little, and it is often open.
+/// α is the parameter of a [`CorrelatedField`]. The estimator counts how often cells that are 1, 2,
+/// 4 and 8 apart differ, one being built and the other vacant. It then simulates towns like the
+/// real one at 13 values of α, and combines the four counts into the one number that best tells
+/// those values apart. The interval holds each α for which the real town's number is among the
+/// middle 90% of the simulated ones.
+///
+/// Below an α of about 0.5, maps differ little, so the interval often has no lower end.
 ///
 /// ```
 /// use urban_field::{BuiltMap, CorrelatedField, CorrelationEstimator, Demand, Gradient, GrowthModel, Noise, Seed, Shape};
@@ -134,9 +140,9 @@ impl<'a> CorrelationEstimator<'a> {
         Self { observer, ..self }
     }
 
-    /// From one map, supposing that it follows the [`Gradient`](crate::Gradient) model about its
-    /// centroid. Each simulation has the real number of cells, and the λ that gives it the real
-    /// radius of gyration.
+    /// Estimates α from one map, supposing that the town follows the [`Gradient`](crate::Gradient)
+    /// model about its centroid. Each simulated town has the real number of cells, and the range
+    /// that spreads them as far from their centroid as the real ones are.
     ///
     /// # Errors
     /// If under 50 cells are built or vacant, or the observer cancels.
@@ -154,8 +160,8 @@ impl<'a> CorrelationEstimator<'a> {
         self.estimate(map, map.built_count(), simulate)
     }
 
-    /// From a history, supposing that it grew by the model that `model` makes of a field. Each
-    /// simulation has the real start and the real number of cells in each step.
+    /// Estimates α from a history, supposing that the town grew by the model that `model` makes of
+    /// a field. Each simulation has the real start and the real number of cells in each step.
     ///
     /// # Errors
     /// If under 50 cells were added or are vacant, the model fails, or the observer cancels.

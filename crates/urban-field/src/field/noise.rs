@@ -6,7 +6,7 @@ use urban_core::{BuiltMap, Grid, Land, Result, Seed};
 
 use super::{CorrelatedField, FieldSampler};
 
-/// How the Gaussian field Y becomes a number η between 0 and 1.
+/// How a [`Noise`] turns the values Y of its Gaussian field into numbers η between 0 and 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -15,18 +15,23 @@ use super::{CorrelatedField, FieldSampler};
 )]
 #[non_exhaustive]
 pub enum Marginal {
-    /// η = Φ(Y), as printed: uniform over many maps. At a small α one map's η is nearly flat, at
-    /// a random level, and growth nearly follows the threshold.
+    /// η is the standard normal distribution function Φ of Y, as in the study. It is uniform over
+    /// many maps, but not within one: at a small α, one map's η is nearly flat at a random level,
+    /// and growth nearly follows the threshold.
     #[default]
     Normal,
-    /// η = (rank − ½) / n among the map's valid cells: uniform within each map, whatever α.
+    /// η is (rank − ½) / n, where the map's n valid cells are ranked by Y. It is uniform within
+    /// each map, whatever α is.
     Ranks,
 }
 
-/// The randomness of a percolation model: each cell's η, which its threshold must exceed.
+/// The random part of a [percolation model](crate#percolation).
 ///
-/// The default is α = 0.6, [`Marginal::Normal`] and one η for the whole run. The Montargis study
-/// chose α = 0.001.
+/// It gives each cell a number η between 0 and 1, and cells with a small η are built first. The
+/// numbers come from a [`CorrelatedField`], whose exponent α sets the size of the patches.
+///
+/// By default α is 0.6, the marginal is [`Marginal::Normal`], and a cell keeps its η for the whole
+/// run. The Montargis study chose α = 0.001.
 ///
 /// ```
 /// use urban_field::{BuiltMap, CorrelatedField, Marginal, Noise, Seed, Shape};
@@ -50,7 +55,7 @@ pub struct Noise {
 }
 
 impl Noise {
-    /// Φ of `field`, drawn once for the whole run.
+    /// Noise that is made from `field` by [`Marginal::Normal`], and drawn once for the whole run.
     pub fn new(field: CorrelatedField) -> Self {
         Self { field, ..Self::default() }
     }

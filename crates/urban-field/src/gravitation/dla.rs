@@ -13,14 +13,18 @@ const MARGIN: f64 = 12.0;
 /// The shortest jump is 2 to this power; nearer to the town the walker takes single steps.
 const LEAST_JUMP_DEPTH: usize = 2;
 
-/// Classic diffusion-limited aggregation (DLA): a random walker comes from far away, and settles
-/// on the first vacant cell that shares a side with a built one.
+/// Diffusion-limited aggregation (DLA), the classic model of a cluster that grows in branches.
 ///
-/// The walker crosses everything else, the plane beyond the grid included. Far from the town it
-/// jumps to a random point of a circle that holds no such cell, so the cost of a new cell grows
-/// only with the logarithm of the town's size. At the model's own pace a step is one walker. Vacant
-/// land that nodata or excluded land cuts off from the town is never reached. On oblong
-/// cells the particles are still square, and a cell is built by the first that settles in it.
+/// A *walker* comes from far away, moves in random directions, and settles on the first vacant cell
+/// that shares a side with a built one. The tips of the town catch most walkers, so they grow
+/// fastest. At the model's own pace, a step is one walker.
+///
+/// The walker crosses everything else, including the plane beyond the grid. Vacant land that nodata
+/// or excluded land cuts off from the town is never built. On oblong cells the walkers still settle
+/// as squares, and a cell is built by the first that settles in it.
+///
+/// Far from the town, the walker jumps to a random point on a circle within which it could not
+/// settle. The cost of a new cell therefore grows only with the logarithm of the town's size.
 ///
 /// Source: Witten and Sander (1981).
 ///

@@ -21,15 +21,21 @@ const INDEX_BITS: u32 = 48;
 /// The observer is given a chance to cancel after this many.
 const STRIDES_A_TURN: usize = 1 << 20;
 
-/// Diffusion-limited gravitation (DLG): a random walker starts on any cell of the study area, and
-/// at each vacant cell settles with probability q / max q, q being that of
-/// [`Gravitation`](crate::Gravitation).
+/// Diffusion-limited gravitation (DLG), in which newcomers wander at random and settle where the
+/// town attracts them.
 ///
-/// The maximum is over the vacant cells. That is our reading: it is the scale for q that
-/// gives the paper's dendrites and cluster sizes. The walker crosses built, excluded and
-/// nodata cells, and stays put when a step would leave the grid. At the model's own pace a step is
-/// one walker. Each new cell takes time about linear in the cells of the map, which take 32 bytes
-/// each.
+/// A *walker* starts on any cell of the study area, and moves one cell at a time in random
+/// directions. On each vacant cell it settles with probability q / max q, where q is the attraction
+/// of [`Gravitation`](crate::Gravitation). Walkers tend to settle before they get deep into the
+/// town, so it grows branches and keeps open land near its centre.
+///
+/// The maximum is taken over the vacant cells. That is our reading of the paper: it is the scale
+/// for q that gives the paper's branches and cluster sizes. The walker crosses built, excluded and
+/// nodata cells, and stays put when a move would leave the grid. At the model's own pace, a step is
+/// one walker.
+///
+/// Each new cell takes time about linear in the number of cells of the map, and a run takes 32
+/// bytes for each of those.
 ///
 /// Source: Rybski, Li, Born and Kropp (2021).
 ///
@@ -51,7 +57,8 @@ pub struct DiffusionLimitedGravitation {
 urban_core::checked_deserialize!(DiffusionLimitedGravitation { distance_decay: f64 });
 
 impl DiffusionLimitedGravitation {
-    /// Attraction that falls with the exponent `distance_decay` (γ). A large one gives dendrites.
+    /// A model whose attraction falls with the exponent `distance_decay` (γ). A large one gives a
+    /// town of thin branches.
     ///
     /// # Errors
     /// If it is not from 0 to 12.
@@ -64,7 +71,7 @@ impl DiffusionLimitedGravitation {
         check_decay(self.distance_decay).map(|_| self)
     }
 
-    /// γ.
+    /// The exponent γ with which attraction falls with distance.
     pub fn distance_decay(&self) -> f64 {
         self.distance_decay
     }

@@ -9,19 +9,26 @@ use urban_core::{
 use super::kernel::{self, check_decay, decay_parameter};
 use super::sgm_sampler::Sampler;
 
-/// The stochastic gravitation model (SGM): each vacant cell i is built with a probability
-/// proportional to q_i = Σ_j w_j d_ij^(−γ) / Σ_j d_ij^(−γ) (eq. 1), where j runs over the other
-/// cells of the study area and w_j is 1 if j is built.
+/// The stochastic gravitation model (SGM), in which every built cell attracts new building, less
+/// strongly with distance.
 ///
-/// One iteration makes a Poisson number of exact draws from q, ten on average, on a frozen map.
-/// A cell that the paper builds with probability p is so built with 1 − e^(−p), which differs only
-/// for the few cells whose p nears 1, in the first iterations from a single cell. At the model's
-/// own pace a step is one iteration; an exact demand takes as many as it needs.
+/// A vacant cell's *attraction* q is the share of the study area that is built, when each other
+/// cell is weighted by its distance to the power −γ. The exponent γ is the *distance decay*: a
+/// small one scatters the town, and a large one keeps it compact. Each vacant cell is built with a
+/// probability proportional to its attraction. As a formula, q_i = Σ_j w_j d_ij^(−γ) / Σ_j
+/// d_ij^(−γ) (eq. 1), where w_j is 1 if cell j is built and 0 if not.
+///
+/// The model works in *iterations*. One iteration draws a Poisson number of cells, ten on average,
+/// exactly in proportion to q, and only then updates q. A cell that the paper builds with
+/// probability p is therefore built with probability 1 − e^(−p). The two differ only for the few
+/// cells whose p nears 1, in the first iterations from a single cell. At the model's own pace a
+/// step is one iteration, and an exact demand takes as many as it needs.
 ///
 /// Distances run between cell centres, so on oblong cells a large γ favours the short direction.
 ///
-/// Set-up is linear in the cells, at 20 bytes each (with nodata, one FFT and 70 bytes); after
-/// that, the cost of a new cell does not depend on the size of the map.
+/// Setting up takes time linear in the number of cells, and 20 bytes for each. A map with nodata
+/// needs one Fourier transform and 70 bytes a cell. After that, the cost of a new cell does not
+/// depend on the size of the map.
 ///
 /// Source: Rybski, Li, Born and Kropp (2021).
 ///
@@ -53,7 +60,8 @@ impl Gravitation {
         Self { distance_decay, ..Self::default() }.checked()
     }
 
-    /// Sets the sum to which q is scaled: the mean number of draws in an iteration.
+    /// Sets the mean number of cells that an iteration draws, which is the sum to which the
+    /// attraction is scaled. The default is 10.
     ///
     /// # Errors
     /// If it is not from 0.01 to a million.
@@ -66,7 +74,7 @@ impl Gravitation {
         check::within("cells_per_iteration", self.cells_per_iteration, 0.01..=1e6).map(|_| self)
     }
 
-    /// γ.
+    /// The exponent γ with which attraction falls with distance.
     pub fn distance_decay(&self) -> f64 {
         self.distance_decay
     }
@@ -76,7 +84,7 @@ impl Gravitation {
         self.cells_per_iteration
     }
 
-    /// q of each vacant cell, before any scaling; 0 on the rest.
+    /// The attraction q of each vacant cell, before any scaling. It is 0 on the other cells.
     ///
     /// # Errors
     /// If nothing is built.

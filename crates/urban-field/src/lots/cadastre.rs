@@ -13,7 +13,7 @@ const MARGIN: f64 = 2.0;
 /// A lot's own cell is at most this many cells from its centroid.
 const MOST_DISPLACEMENT: isize = 32;
 
-/// One land lot, in metres.
+/// One land lot: a parcel that is built all at once. Its coordinates are metres.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
@@ -41,11 +41,11 @@ impl Lot {
     }
 }
 
-/// A town's land lots, laid on a grid so that raster models can see them.
+/// All the land lots of a town, laid on a grid so that a model of cells can steer their growth.
 ///
-/// Each lot has the free cell nearest to its middle, however small it is, and then the cells whose
-/// centres it covers. Lots must not overlap: merge flats that share an outline first.
-/// See [`LotGrowth`](crate::LotGrowth) for an example.
+/// Every lot, however small, first gets a cell of its own: the free cell nearest to its middle. It
+/// then gets the other cells whose centres it covers. Lots must not overlap, so merge flats that
+/// share an outline first. See [`LotGrowth`](crate::LotGrowth) for an example.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",
@@ -58,7 +58,8 @@ pub struct LandLots {
 }
 
 impl LandLots {
-    /// On cells as large as the median lot.
+    /// Lays `lots` on square cells that are as large as the median lot. `crs` is their coordinate
+    /// system, or `None` for local metres.
     ///
     /// # Errors
     /// As for [`on_cells_of`](Self::on_cells_of).
@@ -69,7 +70,7 @@ impl LandLots {
         Self::on_cells_of(lots, crs, side)
     }
 
-    /// On square cells of `metres`.
+    /// Lays `lots` on square cells whose side is `metres`.
     ///
     /// # Errors
     /// If there is no lot, one has no finite outline, the system is not in metres, the grid would
@@ -112,9 +113,11 @@ impl LandLots {
         self.lots.iter().filter(|lot| lot.is_built_by(year)).count()
     }
 
-    /// The logarithm of one plus each lot's area in square metres, as a driver; nodata between them.
+    /// A layer for [`Factor::driver`](crate::Factor::driver) that holds the logarithm of one plus
+    /// each lot's area in square metres. It is nodata between the lots.
     ///
-    /// Today's outlines show where land was later divided, so this flatters a hindcast.
+    /// Today's outlines show where land was later divided. A test on the past that uses this layer
+    /// therefore looks better than a true forecast would be.
     pub fn log_areas(&self) -> Grid<f64> {
         let mut layer = Grid::from_fn(self.grid.frame(), |_| f64::NAN);
         for (lot, cells) in self.lots.iter().zip(self.grid.lots()) {

@@ -8,17 +8,23 @@ use super::{GrownLot, LandLots, Lot, LotHistory};
 use crate::Noise;
 use crate::field::NoiseSource;
 
-/// Percolation on land lots (section 5). In each step the vacant lots of smallest η/p are built
-/// whole, p being the geometric mean of a raster model's threshold over the lot.
+/// A [percolation model](crate#percolation) that builds whole land lots in place of cells.
 ///
-/// The model does not set the pace: it is told how many lots are built by each year. A lot that
-/// would be built but is too large is divided at once, and its pieces compete in its place.
+/// It is steered by a model of cells, such as [`Density`](crate::Density). A lot's threshold p is
+/// the geometric mean of that model's threshold over the lot's cells. Each step builds the vacant
+/// lots of smallest η/p, where η is the noise.
 ///
-/// Only the model's threshold is used, with its first period's coefficients; the noise is
-/// [this type's](Self::with_noise). To change coefficients, grow each period from the last's lots.
+/// The model does not decide how fast the town grows: you tell it how many lots are built by each
+/// year. If you [ask for division](Self::with_division), a lot that would be built but is too large
+/// is divided at once, and its pieces compete in its place.
 ///
-/// Source: the [Montargis study](crate#sources). A step costs one threshold of the raster model,
-/// and one more for each round of division.
+/// Only the steering model's threshold is used, with the coefficients of its first period. The
+/// noise is [this type's own](Self::with_noise). To change coefficients over time, convert the
+/// [`LotHistory`] of one period with `LandLots::try_from`, and grow the next period from that.
+///
+/// A step works out the steering model's threshold once, and once more for each round of division.
+///
+/// Source: section 5 of the [Montargis study](crate#sources).
 ///
 /// ```
 /// use urban_field::{Density, LandLots, Lot, LotGrowth, Seed, geo::Rect};
@@ -80,8 +86,8 @@ impl<M: Calibrate> LotGrowth<M> {
         self.most_area
     }
 
-    /// Grows the town as it was in `start`, so that as many lots are built by each of `years` as
-    /// really were.
+    /// Grows the town from its state in the year `start`, at its real pace: by each of `years`, as
+    /// many lots are built as really were. Which lots they are is the model's choice.
     ///
     /// # Errors
     /// As for [`grow`](Self::grow).
@@ -100,8 +106,8 @@ impl<M: Calibrate> LotGrowth<M> {
         )
     }
 
-    /// Grows the town as it was in `start`, in one step for each year of `built_by`, to that year's
-    /// number of built lots.
+    /// Grows the town from its state in the year `start`. `built_by` gives, for each later year,
+    /// the total number of lots that are built by then. Each of its years is one step.
     ///
     /// # Errors
     /// If a year is not after `start`, a number falls or exceeds the lots, or the model fails.

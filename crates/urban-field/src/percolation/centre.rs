@@ -1,7 +1,7 @@
 use ndarray::Array2;
 use urban_core::{BuiltMap, Cell, Error, Position, Result, distance_transform};
 
-/// The centre of a city, z₀: a cell, or the cell that holds a point.
+/// A place that growth gathers around (z₀ in the study). It always stands for one cell of the map.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",

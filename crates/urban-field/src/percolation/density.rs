@@ -10,15 +10,22 @@ use crate::Noise;
 
 const NAME: &str = "the density model";
 
-/// The threshold is the local density of what is built so far: p = 1_M ∗ φ (eq. 5), where
-/// φ(z) ∝ exp(−|z| / `range`) sums to 1 over the offsets that fit the map, and everything
-/// beyond the map is open.
+/// A [percolation model](crate#percolation) in which land is more likely to be built the more is
+/// already built around it.
 ///
-/// At its own pace, a step builds every cell with η < p, and growth stops for good once there is
-/// none, as may happen at once around a single cell. For an exact demand, a step takes the vacant
-/// cells of smallest η/p. Densities under 10⁻⁹ of the largest are extended from the nearest cell
-/// above that, at φ's rate of decay. A step takes time linear in the cells for a short range, and
-/// a run about 30 bytes a cell.
+/// A cell's threshold p is its *local density*: the share of the land around it that is built, with
+/// near cells counting more than far ones. The weights, called the *kernel* φ, fall as
+/// exp(−distance / `range`). They sum to 1 over the offsets that fit the map, and everything beyond
+/// the map counts as open. In the study's notation, p = 1_M ∗ φ (eq. 5). The density is worked out
+/// anew in each step.
+///
+/// At its own pace, a step builds every cell whose noise η is below p. Growth stops for good once
+/// there is no such cell, which may happen at once around a single built cell. For an exact demand,
+/// a step builds the vacant cells of smallest η/p.
+///
+/// Densities under 10⁻⁹ of the largest are lost in rounding. They are extended from the nearest
+/// cell above that level, falling at the kernel's rate. For a short range, a step takes time linear
+/// in the number of cells, and a run takes about 30 bytes a cell.
 ///
 /// Source: the [Montargis study](crate#sources).
 ///
@@ -48,7 +55,8 @@ urban_core::checked_deserialize!(Density {
 percolates!(Density);
 
 impl Density {
-    /// A kernel that falls by a factor e over `range` (1/c in the paper).
+    /// A model in which a built cell's weight falls by a factor e (about 2.7) over each distance
+    /// `range`, which is the paper's 1/c.
     ///
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹.

@@ -72,8 +72,8 @@ macro_rules! percolates {
                 self.noise
             }
 
-            /// The threshold p of each cell: what a single step from `map`, at the model's own
-            /// pace, compares with η.
+            /// The threshold p of each cell, which says how favourable the cell is. A single step
+            /// from `map`, at the model's own pace, builds the cells whose noise is below it.
             ///
             /// # Errors
             /// If the model cannot run on `map`.

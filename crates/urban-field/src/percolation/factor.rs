@@ -11,10 +11,13 @@ use super::smoothing::{Smoothing, check_range};
 
 const METRES_A_KILOMETRE: f64 = 1000.0;
 
-/// One factor of a [`MultiFactor`](crate::MultiFactor) threshold, with its coefficient.
+/// One influence on a [`MultiFactor`](crate::MultiFactor) model, with the coefficient that sets its
+/// strength.
 ///
-/// A density or nearness is raised to its coefficient. Every other factor is a cost x that enters as
-/// exp(−coefficient · x), so a positive coefficient keeps growth away from large x.
+/// There are two kinds. A density or a nearness is raised to the power of its coefficient, so a
+/// positive coefficient draws growth towards built land. Every other factor is a cost x, such as a
+/// distance or a slope. It multiplies the threshold by exp(−coefficient · x), so a positive
+/// coefficient keeps growth away from where x is large.
 ///
 /// ```
 /// use urban_field::{Centre, Factor};
@@ -57,7 +60,8 @@ impl Factor {
         })
     }
 
-    /// The local density Δ at `range` (eq. 6), raised to `exponent`, which the paper fixes at 1.
+    /// The local density Δ at `range`, as in [`Density`](crate::Density), raised to `exponent` (eq.
+    /// 6). The paper fixes the exponent at 1.
     ///
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹, or `exponent` is not within ±10¹².
@@ -65,8 +69,9 @@ impl Factor {
         Self::density_above(range, 0.0, exponent)
     }
 
-    /// (Δ + `background`) raised to `exponent`. The background gives far land a small chance that
-    /// does not fall further, as leapfrog growth needs.
+    /// The local density plus a constant `background`, raised to `exponent`. The background gives
+    /// far land a small chance that does not fall further with distance, so that new settlements
+    /// can appear away from the town.
     ///
     /// # Errors
     /// As for [`density`](Self::density), or if `background` is neither 0 nor from 10⁻⁹ to 1.
@@ -92,7 +97,7 @@ impl Factor {
         Self::new("nearness to built land", Source::Nearness, exponent)
     }
 
-    /// The distance to the nearest centre, with λ₁ `per_kilometre`.
+    /// The distance to the nearest of `centres`, with a coefficient `per_kilometre` (λ₁).
     ///
     /// # Errors
     /// If the coefficient is not within ±10¹².
@@ -128,7 +133,9 @@ impl Factor {
         Self::new(name, Source::DistanceTo(Arc::new(features)), per_kilometre)
     }
 
-    /// The summed travel time A (eq. 7), with λ₂ `per_unit` of the layer.
+    /// A layer of the summed travel time from each cell to the rest of the town (A in eq. 7), with
+    /// a coefficient `per_unit` of the layer (λ₂). The `urban-streets` crate makes such a layer
+    /// from a street network.
     ///
     /// # Errors
     /// If the coefficient is not within ±10¹².

@@ -9,11 +9,17 @@ use super::engine::{Moment, Threshold, percolates};
 use super::smoothing::check_range;
 use crate::Noise;
 
-/// Makse's model: the threshold falls with the distance r to the nearest centre, as Clark's law
-/// has it. p = exp(−λr) (eq. 3), where λ = 1 / `range`.
+/// A [percolation model](crate#percolation) in which land is more likely to be built the nearer it
+/// is to a centre.
 ///
-/// At its own pace, step t builds every cell with η < exp(−λr/t). For an exact demand, each step
-/// takes the vacant cells of smallest η/p. A step takes time linear in the cells.
+/// The threshold of a cell at a distance r from the nearest [`Centre`] is p = exp(−λr) (eq. 3),
+/// where λ is 1 / `range`. That is Clark's law, by which a city's density falls exponentially from
+/// its centre. The threshold does not depend on what is built, so the model can start from an empty
+/// map.
+///
+/// At its own pace, step t builds every cell whose noise η is below exp(−λr/t), so the town widens
+/// with each step. For an exact demand, each step builds the vacant cells of smallest η/p. A step
+/// takes time linear in the number of cells.
 ///
 /// Source: Makse and others (1998), as the [Montargis study](crate#sources) gives it.
 ///
@@ -38,7 +44,8 @@ urban_core::checked_deserialize!(Gradient { range: Length, centres: Vec<Centre>,
 percolates!(Gradient);
 
 impl Gradient {
-    /// One centre, at the [centroid](Centre::Centroid); p falls by a factor e over `range` (1/λ).
+    /// A model with one centre, at the [centroid](Centre::Centroid). The threshold falls by a
+    /// factor e (about 2.7) over each distance `range`, which is the paper's 1/λ.
     ///
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹.

@@ -16,14 +16,25 @@ const TOLERANCE: f64 = 1e-13;
 /// A likelihood is tried at many values, and needs far less.
 const FITTING_TOLERANCE: f64 = 1e-4;
 
-/// The threshold anticipates the growth that it causes: ρ = (I − tT)⁻¹p₀ (section 3.2), where p₀
-/// is the [density](crate::Density) at the start and Tρ = (1_vacant · ρ) ∗ φ.
+/// A [percolation model](crate#percolation) in which land is built where it is expected to become
+/// dense.
 ///
-/// At t = 0 the threshold is p₀; it rises with t, but stays below the paper's limit of 1 because it
-/// leaks at edges, nodata and excluded land. It is always that of the starting map.
-/// At the model's own pace, t rises to `time` in equal steps, and each builds every cell with
-/// η < ρ. For an exact demand, t is `time` throughout and each step takes the vacant cells of
-/// smallest η/ρ. Conjugate gradients solve for ρ in about 15/√(1 − t) convolutions at most.
+/// The [`Density`](crate::Density) model looks only at what is built. This one also counts the
+/// growth that is likely to follow, and the growth that follows from that. The parameter `time`,
+/// written t, says how far it looks ahead. At t = 0 the threshold is the plain local density p₀,
+/// and as t nears 1 it reaches ever further from the town.
+///
+/// Exactly, the threshold is ρ = (I − tT)⁻¹p₀ (section 3.2), where Tρ = (1_vacant · ρ) ∗ φ is the
+/// local density of ρ on the vacant land. It is always worked out from the starting map. It rises
+/// with t, but stays below the paper's limit of 1, because some is lost at the map's edges and to
+/// nodata and excluded land.
+///
+/// At the model's own pace, t rises to `time` in equal steps, and each step builds every cell whose
+/// noise η is below ρ. For an exact demand, t is `time` throughout, and each step builds the vacant
+/// cells of smallest η/ρ. The model can also [run backward](Self::rewind), to guess at a town's
+/// past.
+///
+/// ρ is found by conjugate gradients, which smooth the map about 15/√(1 − t) times at most.
 ///
 /// Source: the [Montargis study](crate#sources).
 ///
@@ -59,7 +70,8 @@ urban_core::checked_deserialize!(Harmonious {
 percolates!(Harmonious);
 
 impl Harmonious {
-    /// A kernel that falls by a factor e over `range`, and the paper's `time` t.
+    /// A model with the `range` of [`Density::new`](crate::Density::new), which looks ahead by
+    /// `time` (t).
     ///
     /// # Errors
     /// If `range` is not from 10⁻³ to 10⁹, or `time` is not at least 0 and below 1.
@@ -84,7 +96,7 @@ impl Harmonious {
         self.range
     }
 
-    /// The paper's t.
+    /// How far the model looks ahead: the paper's t.
     pub fn time(&self) -> f64 {
         self.time
     }

@@ -14,13 +14,22 @@ use crate::Noise;
 
 const NAME: &str = "a factor of density or nearness";
 
-/// The threshold is a product of [`Factor`]s. With the paper's four it is eq. 8:
-/// p = Δ · exp(−λ₁|z − z₀| − λ₂A − λ₃d(z, R)) / C.
+/// A [percolation model](crate#percolation) that weighs several influences, such as density, a
+/// centre, a river and slope.
 ///
-/// For an exact demand, each step takes the vacant cells of smallest η/p, which is choosing C. At
-/// the model's own pace a step builds every cell with η < p, and C is, unless you set it, the
-/// largest value that the exponential takes in the study area. A step costs one convolution for
-/// each density.
+/// Each influence is a [`Factor`] with its own coefficient, and a cell's threshold p is the product
+/// of the factors. Use this model to fit a real town with layers of your own;
+/// [`multi_scale`](Self::multi_scale) is a good start.
+///
+/// With the study's four factors the threshold is p = Δ · exp(−λ₁|z − z₀| − λ₂A − λ₃d(z, R)) / C
+/// (eq. 8). Here Δ is the local density, |z − z₀| the distance to the centre, A the summed travel
+/// time to the rest of the town, and d(z, R) the distance to the river. The λ are their
+/// coefficients, and the *normaliser* C scales the whole.
+///
+/// For an exact demand, each step builds the vacant cells of smallest η/p, where η is the noise, so
+/// C does not matter. At the model's own pace, a step builds every cell whose η is below p. Unless
+/// you set C, it is then the largest value that the exponential takes in the study area. A step
+/// smooths the map once for each factor of density.
 ///
 /// Source: the [Montargis study](crate#sources).
 ///
@@ -90,7 +99,8 @@ impl MultiFactor {
         self
     }
 
-    /// Sets C, which matters only at the model's own pace.
+    /// Sets the normaliser C, by which every threshold is divided. It matters only at the model's
+    /// own pace, where a larger one builds less.
     ///
     /// # Errors
     /// If it is not positive.
@@ -127,7 +137,7 @@ impl MultiFactor {
         Ok(Product { model: self, effects })
     }
 
-    /// C, if it was set.
+    /// The normaliser C, if it was set.
     pub fn normaliser(&self) -> Option<f64> {
         self.normaliser
     }

@@ -25,7 +25,11 @@ pub enum Role {
     Fixed,
 }
 
-/// One class of a [`Scenario`](crate::Scenario). Any class may attract or repel the growing ones.
+/// One land use of a [`Scenario`](crate::Scenario), also called a class: housing, forest or water,
+/// say.
+///
+/// It has a name, a code that marks its cells on a map, and a [`Role`]. A class that grows also has
+/// a demand in cells, and rules for where it goes. Any class may attract or repel the growing ones.
 ///
 /// ```
 /// use urban_mrf::LandUse;
@@ -120,8 +124,8 @@ impl LandUse {
         Self { edge: Some(makes_an_edge), ..self }.checked()
     }
 
-    /// Sets this class's ε; see [`MeanField::with_isolation`](crate::MeanField::with_isolation).
-    /// The default is 10⁻⁹.
+    /// Sets this class's isolation ε, which says how readily it is built away from the town; see
+    /// [`MeanField::with_isolation`](crate::MeanField::with_isolation). The default is 10⁻⁹.
     ///
     /// # Errors
     /// If it is not above 0 and below 1, or the class does not grow.
@@ -130,8 +134,9 @@ impl LandUse {
         Self { isolation: Some(isolation), ..self }.checked()
     }
 
-    /// Sets how the class called `source` repels this one: ξ at each level from the first, and 0
-    /// beyond. A negative one attracts.
+    /// Sets how strongly the class called `source` repels this one. `by_level` holds the inhibition
+    /// ξ for each [level](crate#the-model), starting from the window of 3 × 3 cells, and it is 0 at
+    /// the levels beyond. A negative value attracts.
     ///
     /// # Errors
     /// If the levels are not 1 to 12, a ξ is not within ±10⁶, or the class does not grow.
@@ -209,7 +214,7 @@ impl LandUse {
         self.demand.unwrap_or(0)
     }
 
-    /// ε.
+    /// The isolation ε, which says how readily it is built away from the town.
     pub fn isolation(&self) -> f64 {
         self.isolation.unwrap_or(DEFAULT_ISOLATION)
     }
@@ -219,7 +224,8 @@ impl LandUse {
         self.edge.unwrap_or(self.role == Role::Growing)
     }
 
-    /// ξ at each level for the class called `source`; empty if that has no effect.
+    /// The inhibition ξ that the class called `source` has on this one, at each level. It is empty
+    /// if that class has no effect.
     pub fn inhibition(&self, source: &str) -> &[f64] {
         self.inhibition.get(source).map_or(&[], Vec::as_slice)
     }

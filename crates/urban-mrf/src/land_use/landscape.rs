@@ -5,8 +5,10 @@ use urban_core::Grid;
 
 use crate::{Error, Result};
 
-/// Where a [`Scenario`](crate::Scenario) is played: each cell's class code, the land that may not
-/// be built, and named layers such as slope.
+/// The map on which a [`Scenario`](crate::Scenario) grows.
+///
+/// It holds the code of each cell's land use, the land that may not be built, and any named layers,
+/// such as slope, that the scenario refers to.
 ///
 /// ```
 /// use urban_mrf::{Grid, Landscape, Shape};

@@ -13,13 +13,17 @@ use crate::energy::{Count, Field, NO_CLASS, Rule, decay, suitability};
 use crate::sampler::Sampler;
 use crate::{Error, Result};
 
-/// A [`Scenario`] set up on a [`Landscape`]: the [field](crate#the-model) with several classes.
+/// The [mean-field model](crate#the-model) with several land uses: a [`Scenario`] that is set up on
+/// a [`Landscape`], ready to grow.
 ///
-/// An exact demand is shared out among the classes in proportion to theirs, and they take turns in
-/// random order. At the model's own pace a step is one cell, of a class drawn in those proportions.
+/// When you ask for an exact number of cells, they are shared out among the growing classes in
+/// proportion to the classes' own demands, and the classes take turns in random order. At the
+/// model's own pace, when you give only a number of steps, each step is one cell, whose class is
+/// drawn in those proportions.
 ///
-/// It is a [`GrowthModel`] for its own [`map`](Self::map), so runs can be stepped, observed and
-/// made ensembles of, as built land without its classes.
+/// [`grow_classes`](Self::grow_classes) keeps the class of each new cell. The model is also a
+/// [`GrowthModel`] for its own [`map`](Self::map), so a run can be stepped, observed or repeated in
+/// an ensemble. Those runs tell only what is built, and not its class.
 ///
 /// ```
 /// use urban_mrf::{Demand, LandUseModel, Landscape, Scenario, Seed, Shape};

@@ -9,6 +9,9 @@ use crate::{Error, Result};
 
 /// The land uses of a city, how they act on each other, and how much each is to grow.
 ///
+/// A scenario holds no map. [`LandUseModel`](crate::LandUseModel) sets it up on a
+/// [`Landscape`](crate::Landscape).
+///
 /// ```
 /// use urban_mrf::{LandUse, Scenario};
 ///
@@ -42,7 +45,8 @@ impl urban_core::Stored for Scenario {
 }
 
 impl Scenario {
-    /// `classes` that choose their sites with `selectivity` (β).
+    /// A scenario of these `classes`. The `selectivity` (β) says how strongly they all prefer their
+    /// best sites; at 0 they build anywhere.
     ///
     /// # Errors
     /// If `selectivity` is not from 0 to a million, the classes are over 255, two share a name or a
@@ -68,7 +72,7 @@ impl Scenario {
         Ok(self)
     }
 
-    /// β.
+    /// The selectivity β, which says how strongly the classes prefer their best sites.
     pub fn selectivity(&self) -> f64 {
         self.selectivity
     }

@@ -2,7 +2,7 @@ use geo::Coord;
 
 use crate::Network;
 
-/// One step of growth.
+/// The place that one settler chose, and what was built from it. Each step of growth adds one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]

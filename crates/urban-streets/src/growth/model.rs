@@ -8,23 +8,32 @@ use super::{Rules, StreetHistory, StreetRun, Window};
 use crate::geometry::Area;
 use crate::{Network, Result};
 
-/// Growth by division and extension: settlers arrive one by one, choose a place by the town's
-/// [`Potential`](crate::Potential), and link it to the streets that they can see.
+/// A model that grows a street network: settlers arrive one by one, choose a place, and link it to
+/// the streets around them.
 ///
-/// A step:
+/// A settler inside the town divides a block, and one outside extends the town, so the paper calls
+/// this growth by division and extension. The [`Rules`] say how carefully settlers choose and how
+/// many links they build, and the [`Window`] says where they look. Each step adds one settlement:
 ///
-/// 1. Draws n = −ln(1 − Pₑ)·W / (3vπλ₀²) points in the [`Window`] of area W, v being the number
-///    of junctions and dead ends (eq. 22, with λ₀ for the e that the paper does not give; rounded
-///    at random, and from 1 to 100,000, so in a dense town all small Pₑ are alike).
-///    The point of least potential wins. If none lies outside the rejection radius,
-///    drawing goes on until one does.
-/// 2. Finds the visible local minima of distance to the streets (eqs. 17 and 18), and moves those
-///    within 0.3λ₀ of a visible vertex to it.
-/// 3. Keeps their relative neighbourhood (eq. 19), and builds the shortest link and the next
-///    Binomial(m − 1, ω) of the m by length.
+/// 1. The settler looks at some random points in the window, and takes the one of least
+///    [`Potential`](crate::Potential), which is near the town but not too near a street. The higher
+///    the *organization* Pₑ, the more points are looked at. If none is further from the streets
+///    than the *rejection radius* λ₀, drawing goes on until one is.
+/// 2. The settler finds the points at which the streets in view come nearest (eqs. 17 and 18).
+///    Those within 0.3λ₀ of a visible vertex move to that vertex.
+/// 3. A point is dropped if another is nearer than the settler is to it, and also nearer than it is
+///    to the settler. The m points that remain are the *relative neighbourhood* (eq. 19).
+/// 4. The shortest of the m links is built. So are the next Binomial(m − 1, ω) by length, where ω
+///    is the *construction*.
 ///
-/// Crossings in the starting network become junctions. A step takes about O(n log N) time; n is a few
-/// unless the window is vast beside λ₀. Streets packed far closer than λ₀ cost more.
+/// The number of points in the first stage is n = −ln(1 − Pₑ)·W / (3vπλ₀²), where W is the window's
+/// area and v the number of junctions and dead ends. That is eq. 22, with λ₀ in place of the e that
+/// the paper does not give. It is rounded at random and held from 1 to 100,000, so in a dense town
+/// all small values of Pₑ act alike.
+///
+/// Crossings in the starting network become junctions. In a town of N segments a step takes about
+/// O(n log N) time, and n is small unless the window is vast beside λ₀. Streets that are packed far
+/// closer than λ₀ cost more.
 ///
 /// Source: Courtat, Gloaguen and Douady (2011).
 ///
@@ -76,8 +85,9 @@ impl StreetGrowth {
         Self { window, ..self }
     }
 
-    /// Builds the town's convex hull as a ring road at the end of `step`, but for sides that would
-    /// cross a barrier. It may be called for several steps.
+    /// Builds a ring road at the end of `step`, along the town's convex hull: the shortest loop
+    /// that encloses it. Sides that would cross a barrier are left out. It may be called for
+    /// several steps.
     ///
     /// # Errors
     /// If `step` is 0.

@@ -32,15 +32,20 @@ static SERIES: LazyLock<[f64; HARMONICS + 1]> = LazyLock::new(|| {
     })
 });
 
-/// How much a settler dislikes each place (eq. 16): P = (√λ₀/d − 1/√d) · ∫ dμ / √(|u| + |v|), where
-/// d is the distance to the nearest street, and u and v are measured along and across each street.
+/// How much a settler of [`StreetGrowth`](crate::StreetGrowth) dislikes each place around a
+/// network.
 ///
-/// It is positive within the rejection radius λ₀ of a street, and lowest at 2 to 4 λ₀. The paper's β
-/// only scales it and cannot move a minimum, so it is 1 here.
+/// Settlers want to be near many streets, but not right beside one. The potential is therefore
+/// positive within the [rejection radius](crate::Rules::with_rejection_radius) λ₀ of a street,
+/// lowest at 2 to 4 times that distance, and fades further out.
 ///
-/// Near segments are integrated in closed form. Above 256 segments, far groups are summed from
-/// their length, centroid and directions, in O(log N) time. The error is under 1% around a town,
-/// and 3% in line with a lone straight street.
+/// Exactly, P = (√λ₀/d − 1/√d) · ∫ dμ / √(|u| + |v|) (eq. 16), where d is the distance to the
+/// nearest street. The integral runs along all the streets, and u and v are the place's offsets
+/// along and across each. The paper's β only scales P and cannot move a minimum, so it is 1 here.
+///
+/// Near segments are integrated in closed form. In a network of N segments, if N is above 256, far
+/// groups are summed from their length, centroid and directions, in O(log N) time. The error is
+/// under 1% around a town, and 3% in line with a lone straight street.
 ///
 /// ```
 /// use urban_streets::{Network, Potential};

@@ -2,7 +2,12 @@ use urban_core::support::check;
 
 use crate::Result;
 
-/// How settlers behave during one period of a town's history.
+/// How the settlers of [`StreetGrowth`](crate::StreetGrowth) behave during one period of a town's
+/// history.
+///
+/// The *organization* says how carefully they choose a place, and the *construction* how many links
+/// they build. The *rejection radius* is the distance that they keep from the streets, and *sprawl*
+/// makes some of them keep much further away.
 ///
 /// ```
 /// use urban_streets::Rules;
@@ -44,8 +49,8 @@ impl Rules {
         Self { organization, construction, ..Self::default() }.checked()
     }
 
-    /// Sets λ₀, the least distance in metres from a new settlement to a street, and so the town's
-    /// mesh. The default is 10.
+    /// Sets the rejection radius λ₀, the least distance in metres from a new settlement to a
+    /// street. It sets how far apart the town's streets are. The default is 10.
     ///
     /// # Errors
     /// If it is not from 0.1 to 100,000.
@@ -98,32 +103,32 @@ impl Rules {
         Self { organization, construction, sprawl_share, ..self }.checked()
     }
 
-    /// Pₑ.
+    /// The organization Pₑ: the chance that a settler finds one of the best places.
     pub fn organization(&self) -> f64 {
         self.organization
     }
 
-    /// ω.
+    /// The construction ω: the chance that each link but the shortest is built.
     pub fn construction(&self) -> f64 {
         self.construction
     }
 
-    /// λ₀, in metres.
+    /// The rejection radius λ₀: the least distance from a new settlement to a street, in metres.
     pub fn rejection_radius(&self) -> f64 {
         self.rejection_radius
     }
 
-    /// l_max, in metres.
+    /// The longest link in metres (l_max), if there is a limit.
     pub fn max_length(&self) -> Option<f64> {
         self.max_length
     }
 
-    /// f_ext.
+    /// The share of settlers who sprawl (f_ext).
     pub fn sprawl_share(&self) -> f64 {
         self.sprawl_share
     }
 
-    /// K.
+    /// How many rejection radii a sprawling settler keeps from the streets (K).
     pub fn sprawl_factor(&self) -> f64 {
         self.sprawl_factor
     }

@@ -8,10 +8,12 @@ use urban_core::support::check;
 use crate::Result;
 use crate::geometry::{MOST_METRES, checked, cross, distance_to_line, length};
 
-/// The area W in which settlers look for a place.
+/// The area in which the settlers of [`StreetGrowth`](crate::StreetGrowth) look for a place (W in
+/// the paper).
 ///
-/// By default it follows the town's convex hull, at a margin of two rejection radii. The paper
-/// gives no shape; an upright rectangle would print its own directions on the streets.
+/// By default it grows with the town: it is the town's convex hull, the shortest loop that encloses
+/// it, widened by two [rejection radii](crate::Rules::with_rejection_radius). The paper gives no
+/// shape, and an upright rectangle would print its own directions on the streets.
 ///
 /// ```
 /// use urban_streets::{Rules, StreetGrowth, Window};

@@ -1,6 +1,9 @@
 use crate::Network;
 
-/// How many vertices have each degree, and the ratios that follow (section III A).
+/// A count of a network's dead ends and of its junctions of each size, with the ratios that follow
+/// from it (section III A).
+///
+/// The *degree* of a vertex is the number of segments that meet there.
 ///
 /// ```
 /// use urban_streets::{Degrees, Network, geo::wkt};
@@ -47,21 +50,24 @@ impl Degrees {
         self.histogram.iter().sum::<usize>() - self.count(2)
     }
 
-    /// r_N (eq. 7): the share of nodes that are dead ends or three-way. Near 0 on a planned grid,
-    /// near 1 in a town that grew by itself. `None` without nodes.
+    /// The organic ratio r_N (eq. 7), which is the share of nodes that are dead ends or three-way
+    /// junctions. It is near 0 on a planned grid, and near 1 in a town that grew by itself. It is
+    /// `None` if there are no nodes.
     pub fn organic_ratio(&self) -> Option<f64> {
         (self.node_count() > 0)
             .then(|| (self.count(1) + self.count(3)) as f64 / self.node_count() as f64)
     }
 
-    /// M₃ (eq. 8): the independent cycles over 2n − 5, the most that n nodes allow in the plane.
-    /// `None` with fewer than three nodes.
+    /// The meshedness M₃ (eq. 8), which tells how rich in loops the network is. It is the number of
+    /// independent loops divided by 2n − 5, the most that n nodes allow in the plane, when every
+    /// block is a triangle. It is `None` with fewer than three nodes.
     #[doc(alias = "M3")]
     pub fn triangular_meshedness(&self) -> Option<f64> {
         (self.node_count() > 2).then(|| self.cycles as f64 / (2 * self.node_count() - 5) as f64)
     }
 
-    /// M₄ = 2M₃: 0 for a tree, near 1 for a large square grid.
+    /// The meshedness M₄, which is twice [M₃](Self::triangular_meshedness). It is 0 for a network
+    /// with no loops, and near 1 for a large square grid.
     #[doc(alias = "M4")]
     pub fn meshedness(&self) -> Option<f64> {
         self.triangular_meshedness().map(|meshedness| 2.0 * meshedness)

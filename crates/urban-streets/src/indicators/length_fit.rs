@@ -51,8 +51,11 @@ pub struct LengthBin {
     pub fitted: f64,
 }
 
-/// Street lengths as a mixture of two log-normal laws (eq. 15), by expectation-maximisation from
-/// five starts.
+/// The lengths of a town's streets, described as a mixture of a short kind and a long kind.
+///
+/// Each kind is *log-normal*: the logarithm of its lengths follows a bell curve (eq. 15). The two
+/// curves and their shares are fitted by expectation-maximisation, an iterative search for the
+/// likeliest values, and the best of five starts is kept.
 ///
 /// ```
 /// use urban_streets::LengthFit;

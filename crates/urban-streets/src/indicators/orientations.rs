@@ -71,8 +71,8 @@ impl Orientations {
         Ok(self.shares(check::count("the number of bins", bins, 1..=3600)?, &[0.0, PI], TAU))
     }
 
-    /// Ψ (eq. 13), per radian, in `bins` sectors of the half circle, the first centred on north.
-    /// It is 1/π everywhere if no direction is favoured.
+    /// The share of length per radian (Ψ in eq. 13), in `bins` sectors of the half circle, the
+    /// first centred on north. It is 1/π everywhere if no direction is favoured.
     ///
     /// # Errors
     /// If `bins` is not from 1 to 3,600.
@@ -81,16 +81,20 @@ impl Orientations {
         Ok(shares.into_iter().map(|share| share * bins as f64 / PI).collect())
     }
 
-    /// Shannon's entropy of the 36-bin [rose](Self::rose), in nats: ln 4 for a square grid, ln 36
-    /// if no direction is favoured. `None` for an empty network.
+    /// How evenly the streets are spread over the directions: Shannon's entropy of the 36-bin
+    /// [rose](Self::rose), in nats. It is ln 4 for a square grid, ln 36 if no direction is
+    /// favoured, and `None` for an empty network.
     pub fn entropy(&self) -> Option<f64> {
         let shares =
             self.shares(ENTROPY_BINS, &[0.0, PI], TAU).into_iter().filter(|&share| share > 0.0);
         shares.map(|share| -share * share.ln()).reduce(|sum, term| sum + term)
     }
 
-    /// 1 − λ₂/λ₁ (eq. 14) for the covariance of the points (cos 2θ, sin 2θ), which needs no bins:
-    /// 1 for a square grid, 0 if no direction is favoured. `None` if there is only one direction.
+    /// How strongly the streets keep to a few directions: 1 for a square grid, and 0 if no
+    /// direction is favoured. It is `None` if there is only one direction.
+    ///
+    /// It is 1 − λ₂/λ₁ (eq. 14), where λ₁ and λ₂ are the eigenvalues of the covariance of the
+    /// points (cos 2θ, sin 2θ), and θ is each segment's bearing. It needs no bins.
     pub fn anisotropy(&self) -> Option<f64> {
         let mean = |wave: fn(f64) -> f64, multiple: f64| -> f64 {
             self.headings

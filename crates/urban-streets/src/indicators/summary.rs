@@ -4,9 +4,11 @@ use super::extremes::Extremes;
 use super::street_graph::StreetGraph;
 use crate::{Degrees, Joining, LengthFit, Network, Orientations, Result, Streets};
 
-/// The indicators of the paper's Table I, and a few more. What does not exist is `None`.
+/// The main measures of a street network's form, in one value.
 ///
-/// For a town of n streets it takes time of order n^1.5, and memory linear in the segments.
+/// They are those of the paper's Table I, and a few more. A measure that does not exist for the
+/// network is `None`. For a town of n streets, measuring takes time of order n^1.5, and memory
+/// linear in the segments.
 ///
 /// See the [crate's front page](crate) for an example.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,8 +3,11 @@ use crate::{Degrees, Joining, Network, Streets};
 /// How much each value differs between real towns, roughly; distances are in these units.
 const SCALES: [f64; 4] = [0.1, 0.1, 0.1, 0.2];
 
-/// What of a network's form does not depend on its size or scale: the target for calibrating
-/// [`StreetGrowth`](crate::StreetGrowth) with an optimiser. It takes linear time.
+/// Four numbers that describe a network's form, and do not depend on its size or scale.
+///
+/// They let a small simulated town be compared with a large real one. To fit
+/// [`StreetGrowth`](crate::StreetGrowth), give an optimiser the [`distance`](Self::distance) from
+/// the real texture to minimise. Measuring takes linear time.
 ///
 /// ```
 /// use urban_streets::{Network, Rules, Seed, StreetGrowth, Texture};

@@ -4,7 +4,7 @@ use super::all_pairs;
 use super::street_graph::{LENGTH_UNITS, StreetGraph, most_central};
 use crate::{Result, StreetId, Streets};
 
-/// How central one street is, in turns.
+/// How central one street is. Every distance here is a number of turns from street to street.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -13,7 +13,7 @@ pub struct StreetCentrality {
     pub mean_distance: f64,
     /// The same, weighting each street by its length (eq. 11).
     pub weighted_mean_distance: f64,
-    /// One over that; `None` for a street that is alone.
+    /// One over the weighted mean distance, or `None` for a street that is alone.
     pub efficiency: Option<f64>,
     /// The distance to the furthest street.
     pub eccentricity: usize,
@@ -21,10 +21,14 @@ pub struct StreetCentrality {
     pub distance_to_centre: usize,
 }
 
-/// Distances between streets, counted in turns (eq. 9), over the network's
-/// [largest component](crate::Network::largest_component).
+/// How many turns it takes to get from each street to the others, and which street is the most
+/// central.
 ///
-/// For n streets it takes time of order n²/256 and memory linear in n. For the radius and the
+/// The *topological distance* between two [streets](Streets) is the least number of times that a
+/// traveller must change street to get from one to the other (eq. 9). Metres play no part in it.
+/// Only the network's [largest component](crate::Network::largest_component) is measured.
+///
+/// For n streets it takes time of order n²/256, and memory linear in n. For the radius and the
 /// diameter alone, [`NetworkIndicators`](crate::NetworkIndicators) is quicker.
 ///
 /// ```

@@ -66,6 +66,18 @@ impl Segment {
 /// assert_eq!((network.vertex_count(), network.segment_count(), network.length()), (4, 3, 130.0));
 /// # Ok::<(), urban_streets::Error>(())
 /// ```
+///
+/// # Conversions
+///
+/// | Other type | Into a network | Out of one |
+/// |---|---|---|
+/// | `geo`'s `MultiLineString` | `Network::try_from(&lines)` | `MultiLineString::from(&network)` |
+/// | A slice of `geo`'s `Line` | `Network::try_from(&lines[..])` | `network.segments().map(Line::from)` |
+/// | `petgraph`'s `UnGraph<Coord, Origin>` | `Network::try_from(graph)` | [`graph`](Self::graph), `UnGraph::from(network)` |
+/// | Any other `petgraph` `Graph` | [`from_graph`](Self::from_graph) | [`to_length_graph`](Self::to_length_graph) |
+///
+/// None of those types holds a coordinate system, so name it again with
+/// [`with_crs`](Self::with_crs).
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(
     feature = "serde",
