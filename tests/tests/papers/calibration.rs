@@ -141,27 +141,51 @@ fn validation_favours_the_true_family_and_drops_idle_drivers() {
     );
 }
 
+/// The texture of a town grown from one street.
+fn texture(model: &StreetGrowth, seed: Seed) -> Result<Texture> {
+    Ok(Texture::of(model.grow(&Network::single_street(20.0)?, 200, seed)?.last()))
+}
+
+/// The mean texture of many small towns, which stands for that of one large real town.
+fn mean_texture(model: &StreetGrowth, seed: Seed) -> Texture {
+    let towns: Vec<Texture> =
+        (0..16).map(|town| texture(model, seed.child(town)).unwrap()).collect();
+    let mut target = towns[0];
+    [target.organic_ratio, target.meshedness, target.dead_end_share, target.length_spread] =
+        std::array::from_fn(|index| {
+            Some(super::mean(towns.iter().map(|town| town.values()[index].unwrap())))
+        });
+    target
+}
+
+/// Organization is held at its true value. A low one spreads the streets' lengths as sprawl does,
+/// so the texture cannot tell the two apart.
+///
+/// Over ten seeds for each truth, the root mean square error is 0.01 for construction and 0.04 for
+/// sprawl, and no error reaches the tolerance. The two searches share their seed and their truths
+/// differ only in sprawl, by over three tolerances, so a fit that is blind to it cannot be lucky in
+/// both. The construction is far from the default and from the middle of its range.
 #[test]
 fn the_street_models_construction_and_sprawl_are_recovered() {
-    let grow = |model: &StreetGrowth, settlements, seed| {
-        Ok(Texture::of(model.grow(&Network::single_street(20.0)?, settlements, seed)?.last()))
-    };
-    let truth = StreetGrowth::new(Rules::new(0.8, 0.4).unwrap().with_sprawl(0.15, 10.0).unwrap());
-    let target: Result<Texture> = grow(&truth, 300, Seed::new(1));
-    let target = target.unwrap();
+    const ORGANIZATION: f64 = 0.8;
+    const CONSTRUCTION: f64 = 0.25;
+    const TOLERANCE: f64 = 0.1;
     let experiment =
         Experiment::of_model("streets", StreetGrowth::default(), Texture::NAMES, |model, seed| {
-            Ok(grow(model, 300, seed)?.values().into())
+            Ok(texture(model, seed)?.values().into())
         })
+        .and_then(|experiment| experiment.with_range("organization", ORGANIZATION..=ORGANIZATION))
         .unwrap();
-    let best = Optimiser::new(200)
-        .unwrap()
-        .with_scoring_runs(10)
-        .unwrap()
-        .minimise(&experiment, |values| target.distance(values), Seed::new(2))
-        .unwrap();
-    println!("streets: {best:?}");
-    assert!((best.values[1] - 0.4).abs() < 0.1 && (best.values[2] - 0.15).abs() < 0.15);
+    let optimiser = Optimiser::new(200).unwrap().with_scoring_runs(2).unwrap();
+    for sprawl in [0.02, 0.35] {
+        let rules = Rules::new(ORGANIZATION, CONSTRUCTION).unwrap().with_sprawl(sprawl, 10.0);
+        let target = mean_texture(&StreetGrowth::new(rules.unwrap()), Seed::new(1));
+        let best = optimiser.minimise(&experiment, |values| target.distance(values), Seed::new(2));
+        let found = StreetGrowth::default().with_values(&best.unwrap().values).unwrap().rules_at(1);
+        println!("streets: sprawl {sprawl} gave {found:?}");
+        assert!((found.construction() - CONSTRUCTION).abs() < TOLERANCE, "{found:?}");
+        assert!((found.sprawl_share() - sprawl).abs() < TOLERANCE, "{found:?}");
+    }
 }
 
 /// Of `trials` towns grown at each α, how many intervals hold it.
