@@ -21,8 +21,9 @@ use crate::{Network, Result};
 ///    than the *rejection radius* λ₀, drawing goes on until one is.
 /// 2. The settler finds the points at which the streets in view come nearest (eqs. 17 and 18).
 ///    Those within 0.3λ₀ of a visible vertex move to that vertex.
-/// 3. A point is dropped if another is nearer than the settler is to it, and also nearer than it is
-///    to the settler. The m points that remain are the *relative neighbourhood* (eq. 19).
+/// 3. A point is dropped if another lies between it and the settler, that is, nearer to each of
+///    them than they are to each other. The m points that remain are the *relative neighbourhood*
+///    (eq. 19).
 /// 4. The shortest of the m links is built. So are the next Binomial(m − 1, ω) by length, where ω
 ///    is the *construction*.
 ///
