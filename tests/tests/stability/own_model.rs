@@ -1,5 +1,6 @@
 //! A user's own model, written from documented items alone: grown, swept, fitted and pooled.
 
+use urban_growth::morph::{Estimate, Spread};
 use urban_growth::ndarray::Array2;
 use urban_growth::prelude::*;
 use urban_growth::{
@@ -14,15 +15,17 @@ const SEED: Seed = Seed::new(3);
 struct Coastal {
     pull: f64,
     reach: f64,
+    is_reach_known: bool,
     effect: f64,
     slope: Grid<f64>,
 }
 
 impl Tunable for Coastal {
     fn parameters(&self) -> Vec<Parameter> {
+        let reaches = if self.is_reach_known { self.reach..=self.reach } else { 2.0..=50.0 };
         vec![
             Parameter::linear("pull", self.pull, 0.0..=8.0),
-            Parameter::logarithmic("reach", self.reach, 2.0..=50.0).in_unit("cells"),
+            Parameter::logarithmic("reach", self.reach, reaches).in_unit("cells"),
             driver::parameter("slope", self.effect, &self.slope),
         ]
     }
@@ -33,7 +36,7 @@ impl Tunable for Coastal {
             pull: check::finite("pull", pull)?,
             reach: check::positive("reach", reach)?,
             effect: driver::check_coefficient(effect)?,
-            slope: self.slope.clone(),
+            ..self.clone()
         })
     }
 }
@@ -60,7 +63,7 @@ fn start() -> BuiltMap {
 
 fn coastal(pull: f64, reach: f64, effect: f64) -> Coastal {
     let slope = Grid::from_fn(start().frame(), |cell| (cell.row % 7) as f64);
-    Coastal { pull, reach, effect, slope }
+    Coastal { pull, reach, is_reach_known: false, effect, slope }
 }
 
 fn record(maps: impl Iterator<Item = BuiltMap>) -> Record {
@@ -82,18 +85,38 @@ fn it_is_swept() -> Result<()> {
     Ok(())
 }
 
+/// The values fitted from `guess` to a town that grew with a pull of 4, a reach of 15 and an effect
+/// of −0.3.
+fn fit(guess: &Coastal, seed: Seed) -> Result<Vec<Estimate>> {
+    let history = coastal(4.0, 15.0, -0.3).grow(&start(), Demand::schedule([1000, 1000]), seed)?;
+    let candidates = [Candidate::new("coastal", guess.clone())];
+    let fitted = Fitter::new().fit(&record(history.maps()), &candidates, seed)?;
+    Ok(fitted.members()[0].estimates.clone())
+}
+
+/// Standard errors take the searched parameters as known, so here the reach is.
 #[test]
-fn a_fit_recovers_the_values_that_it_grew_with() -> Result<()> {
-    let history = coastal(4.0, 15.0, -0.3).grow(&start(), Demand::schedule([1000, 1000]), SEED)?;
-    let candidates = [Candidate::new("coastal", coastal(0.0, 3.0, 0.0))];
-    let fitted = Fitter::new().fit(&record(history.maps()), &candidates, SEED)?;
-    let [pull, reach, slope] = &fitted.members()[0].estimates[..] else { panic!("{fitted:?}") };
-    for (estimate, truth) in [(pull, 4.0), (slope, -0.3)] {
+fn a_fit_recovers_its_coefficients_with_honest_standard_errors() -> Result<()> {
+    let guess = Coastal { is_reach_known: true, ..coastal(0.0, 15.0, 0.0) };
+    let fits = (0..16).map(|town| fit(&guess, SEED.child(town))).collect::<Result<Vec<_>>>()?;
+    for (parameter, truth) in [(0, 4.0), (2, -0.3)] {
+        let estimates = fits.iter().map(|fit| &fit[parameter]);
+        let scores = Spread::of(
+            estimates.map(|found| (found.value - truth) / found.standard_error.unwrap()),
+        )
+        .unwrap();
+        // Three standard errors of the mean, and of the deviation, of 16 standard normal scores.
         assert!(
-            (estimate.value - truth).abs() < 3.0 * estimate.standard_error.unwrap(),
-            "{estimate:?}"
+            scores.mean.abs() < 0.75 && (scores.deviation.unwrap() - 1.0).abs() < 0.55,
+            "{scores:?}"
         );
     }
+    Ok(())
+}
+
+#[test]
+fn a_fit_finds_its_reach_by_search() -> Result<()> {
+    let reach = &fit(&coastal(0.0, 3.0, 0.0), SEED)?[1];
     // A searched parameter has no standard error. The search resolves about 3% of its value.
     assert!((reach.value / 15.0 - 1.0).abs() < 0.1, "{reach:?}");
     Ok(())

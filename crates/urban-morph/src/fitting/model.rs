@@ -19,8 +19,8 @@ pub struct Estimate {
     #[cfg_attr(feature = "serde", serde(default))]
     pub unit: String,
     /// Its standard error, if the parameter multiplies a [term](urban_core::Terms) of the log
-    /// weight. It assumes that sites are built independently of each other, so on a real town it is
-    /// too small.
+    /// weight. It assumes that sites are built independently of each other, and that the parameters
+    /// found by search are exact, so on a real town it is too small.
     pub standard_error: Option<f64>,
     /// Whether the layer that it multiplies tells the fit nothing, because the layer is constant or
     /// repeats earlier ones. Its value is then 0.
