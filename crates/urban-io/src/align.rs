@@ -2,7 +2,7 @@ use urban_core::ndarray::Array2;
 use urban_core::support::{check, parallel};
 use urban_core::{Cell, CellSize, Frame, Grid, Position, Shape, Transform, Unit};
 
-use crate::crs::ground::GroundCell;
+use crate::crs::ground::{GroundCell, middle};
 use crate::{Error, Projection, Result, measure_cells, utm_zone};
 
 /// Points on each edge of a grid that are projected to find its bounds.
@@ -12,6 +12,11 @@ const UTM_REACH: f64 = 900_000.0;
 
 /// How a value is taken from between the centres of cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Resampling {
     /// The value of the cell that holds the point. Right for classes, years and masks.
@@ -21,10 +26,11 @@ pub enum Resampling {
     Bilinear,
 }
 
-/// `layer` on the grid `target`, projected if their coordinate systems differ.
+/// Puts `layer` on the grid `target`, and projects it if their coordinate systems differ.
 ///
 /// Each cell takes the value at its centre, and is nodata where `layer` is nodata or absent. Every
-/// centre is projected exactly, so time is in proportion to the target's cells.
+/// centre is projected exactly, so time is in proportion to the target's cells. Where the two systems
+/// have different datums, [`Projection::datum_caveat`] tells whether the result may be displaced.
 ///
 /// # Errors
 /// If only one of the grids has a coordinate system, one cannot be projected, or they do not
@@ -47,7 +53,7 @@ pub fn align(
 ) -> Result<Grid<f64>> {
     let target = &target.into();
     let to_layer = match (target.crs(), layer.frame().crs()) {
-        (Some(from), Some(to)) => Projection::new(from, to)?,
+        (Some(from), Some(to)) => Projection::new(from, to)?.near(middle(target)),
         (None, None) => Projection::IDENTITY,
         (None, _) => return Err(Error::NoCrs { which: "the target grid" }),
         (_, None) => return Err(Error::NoCrs { which: "the layer" }),
@@ -121,8 +127,8 @@ pub fn utm_frame(frame: &Frame, side: Option<f64>, cell_limit: u64) -> Result<Fr
     let too_wide = || Error::NoUtmZone { reason: "the grid is too wide for one zone" };
     let crs = frame.crs().ok_or(Error::NoCrs { which: "the layer" })?;
     let (cols, rows) = (frame.shape().cols() as f64, frame.shape().rows() as f64);
-    let zone = utm_zone(crs, frame.transform().position(cols / 2.0, rows / 2.0))?;
-    let to_zone = Projection::new(crs, &zone)?;
+    let zone = utm_zone(crs, middle(frame))?;
+    let to_zone = Projection::new(crs, &zone)?.near(middle(frame));
 
     let shares = (0..=EDGE_POINTS).map(|point| point as f64 / EDGE_POINTS as f64);
     let edges = shares.flat_map(|share| [(share, 0.0), (share, 1.0), (0.0, share), (1.0, share)]);
@@ -139,7 +145,7 @@ pub fn utm_frame(frame: &Frame, side: Option<f64>, cell_limit: u64) -> Result<Fr
         None => {
             let centre = GroundCell::at(
                 frame.transform(),
-                &Projection::to_degrees(crs)?,
+                &Projection::to_degrees(crs)?.near(middle(frame)),
                 cols / 2.0,
                 rows / 2.0,
             );

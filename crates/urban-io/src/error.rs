@@ -8,7 +8,22 @@ use crate::Classes;
 /// The result of anything that can fail with an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// An error of another library, which led to one of ours.
+type Source = Box<dyn std::error::Error + Send + Sync>;
+
 /// Why a file could not be read or written, or a layer could not be projected.
+///
+/// Each message is whole by itself. Where another error led to this one,
+/// [`source`](std::error::Error::source) returns it. To match on what went wrong, whichever file it
+/// concerns, use [`root`](Self::root).
+///
+/// ```
+/// use urban_io::{Error, read_raster};
+///
+/// let error = read_raster("absent.tif").unwrap_err();
+/// assert!(error.to_string().starts_with("absent.tif: "));
+/// assert!(matches!(error.root(), Error::Io(_)));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
@@ -16,7 +31,11 @@ pub enum Error {
     /// Something went wrong with one file. Every error of reading or writing has this form.
     #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
-    File { path: PathBuf, cause: Box<Error> },
+    File {
+        path: PathBuf,
+        #[source]
+        cause: Box<Error>,
+    },
 
     /// The operating system refused.
     #[error(transparent)]
@@ -29,7 +48,7 @@ pub enum Error {
     /// The file is damaged, or uses a part of its format that is not read.
     #[error("not a readable {format}: {reason}")]
     #[non_exhaustive]
-    Malformed { format: &'static str, reason: String },
+    Malformed { format: &'static str, reason: String, source: Option<Source> },
 
     /// The file's format is not one that is known, or that this build has.
     #[error("the format is not one of these: {expected}")]
@@ -39,7 +58,7 @@ pub enum Error {
     /// The format cannot hold what was to be written.
     #[error("cannot be written as {format}: {reason}")]
     #[non_exhaustive]
-    Unwritable { format: &'static str, reason: String },
+    Unwritable { format: &'static str, reason: String, source: Option<Source> },
 
     /// The output is one of the inputs.
     #[error("this is an input, and an input is never overwritten")]
@@ -77,7 +96,7 @@ pub enum Error {
     /// A coordinate system is unknown, or cannot be projected.
     #[error("the coordinate system {crs} cannot be used: {reason}")]
     #[non_exhaustive]
-    BadCrs { crs: String, reason: String },
+    BadCrs { crs: String, reason: String, source: Option<Source> },
 
     /// A grid must be projected, but has no coordinate system.
     #[error("{which} has no coordinate system, so its place on the Earth is unknown")]
@@ -207,13 +226,43 @@ impl Error {
     }
 
     pub(crate) fn malformed(format: &'static str, reason: impl ToString) -> Self {
-        Self::Malformed { format, reason: reason.to_string() }
+        Self::Malformed { format, reason: reason.to_string(), source: None }
+    }
+
+    pub(crate) fn bad_crs(crs: impl ToString, reason: impl ToString) -> Self {
+        let crs = crs.to_string().chars().take(120).collect();
+        Self::BadCrs { crs, reason: reason.to_string(), source: None }
+    }
+
+    /// A file is malformed for the reason that its parser gives.
+    pub(crate) fn unparsed(format: &'static str, cause: impl Cause) -> Self {
+        Self::malformed(format, &cause).caused_by(cause)
+    }
+
+    /// An output is unwritable for the reason that its encoder gives.
+    pub(crate) fn unencoded(format: &'static str, cause: impl Cause) -> Self {
+        Self::unwritable(format, &cause).caused_by(cause)
+    }
+
+    pub(crate) fn caused_by(mut self, cause: impl Cause) -> Self {
+        if let Self::Malformed { source, .. }
+        | Self::Unwritable { source, .. }
+        | Self::BadCrs { source, .. } = &mut self
+        {
+            *source = Some(Box::new(cause));
+        }
+        self
     }
 
     pub(crate) fn unwritable(format: &'static str, reason: impl ToString) -> Self {
-        Self::Unwritable { format, reason: reason.to_string() }
+        Self::Unwritable { format, reason: reason.to_string(), source: None }
     }
 }
+
+/// An error that can be kept as the source of one of ours.
+pub(crate) trait Cause: std::error::Error + Send + Sync + 'static {}
+
+impl<E: std::error::Error + Send + Sync + 'static> Cause for E {}
 
 /// Does `work`, and names `path` in an error that names no file yet.
 pub(crate) fn in_file<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -32,6 +32,11 @@ pub enum Content {
 
 /// A file format. It displays as its usual name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Format {
     /// GeoTIFF.

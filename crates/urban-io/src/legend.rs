@@ -11,7 +11,8 @@ const COLOURS: [u32; 10] = [
     0xaa4499,
 ];
 
-/// The names and colours of the codes on a map of classes.
+/// The key to a map of classes, such as a map of land uses. Each cell of such a map holds a code from
+/// 0 to 255, and the legend gives each code a name and a colour.
 ///
 /// ```
 /// # #[cfg(feature = "geotiff")] {
@@ -28,11 +29,17 @@ const COLOURS: [u32; 10] = [
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
 pub struct Legend {
     pub(crate) entries: BTreeMap<u8, Entry>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 pub(crate) struct Entry {
     pub(crate) name: String,
     pub(crate) colour: Colour,

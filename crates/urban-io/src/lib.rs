@@ -1,4 +1,12 @@
-//! Files, projections and pictures for the urban-growth libraries. Nothing here needs GDAL.
+//! This crate reads and writes the files of the urban-growth libraries, converts between coordinate
+//! systems, and draws pictures. It needs neither GDAL nor any other system library.
+//!
+//! Maps come in two kinds. A *raster* is a grid of cells with one number in each, and is read as a
+//! layer of numbers or as a town of built and open land. A *vector* file holds features, which are
+//! points, lines or polygons with named values. Every file that is written also records what made
+//! it, which is called its *provenance*.
+//!
+//! This program grows a small town, writes it as a GeoTIFF, and reads it back.
 //!
 //! ```
 //! # #[cfg(feature = "geotiff")] {
@@ -26,7 +34,7 @@
 //! | Write a raster, vectors, a picture or a report | [`Writer`], [`Provenance`] |
 //! | Read and write maps of land uses | [`Reader::classes`], [`Writer::classes`], [`Legend`] |
 //! | Put a layer on another grid | [`align`], [`utm_frame`] |
-//! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`utm_zone`], [`true_north`] |
+//! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`DatumCaveat`], [`utm_zone`], [`true_north`] |
 //! | Give a grid of your own its true cell size | [`measure_cells`] |
 #![cfg_attr(feature = "png", doc = "| Draw a raster in memory | [`Picture`] |")]
 #![cfg_attr(
@@ -46,8 +54,9 @@
 //! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`,
 //!   `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv` and `toml` each add one format, and
 //!   `all-formats` (default) adds them all.
-//! - `rayon` (default): decode and align on every core.
-//! - `proptest`: the `strategies` module, for property tests of your own code.
+//! - `rayon` (default) decodes and aligns rasters on every core.
+//! - `serde` lets features, legends, summaries of files and other plain values be serialised and read back.
+//! - `proptest` adds the `strategies` module, for property tests of your own code.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 // Shared plumbing lies idle when the formats that call it are left out.
@@ -79,7 +88,7 @@ mod vector;
 mod writer;
 
 pub use align::{Resampling, align, utm_frame};
-pub use crs::{Projection, measure_cells, parse_crs, true_north, utm_zone};
+pub use crs::{DatumCaveat, Projection, measure_cells, parse_crs, true_north, utm_zone};
 #[cfg(feature = "png")]
 pub use drawing::{Axis, Chart, Drawing, Rose, VectorMap};
 pub use error::{Error, Result};

@@ -102,7 +102,7 @@ impl Provenance {
     }
 
     pub(crate) fn parse(json: &str) -> Result<Self> {
-        let malformed = |error| Error::malformed("provenance record", error);
+        let malformed = |error| Error::unparsed("provenance record", error);
         let record: Value = serde_json::from_str(json).map_err(malformed)?;
         if record["version"] != VERSION {
             let reason = format!("its version is {}, not {VERSION}", record["version"]);

@@ -14,7 +14,8 @@ pub fn read_raster(path: impl AsRef<Path>) -> Result<Grid<f64>> {
     Reader::new().raster(path)
 }
 
-/// The town in a 0/1 or 0/255 raster, or in one that was grown by these libraries.
+/// Reads a town from a raster that holds 0 for open land and 1 or 255 for built land, or from one
+/// that [`Writer::history`](crate::Writer::history) wrote. The latter keeps its excluded land.
 ///
 /// # Errors
 /// As for [`Reader::built_map`]. A map of other classes needs [`Reader::with_built`].

@@ -46,8 +46,9 @@ fn parse<T: Stored>(text: &str) -> Result<T> {
         let place = offset.map_or(String::new(), |offset| format!("line {}: ", line(offset)));
         Error::malformed(T::FORMAT, place + reason)
     };
-    let mut root = DeTable::parse(text)
-        .map_err(|error| at(error.span().map(|span| span.start), error.message()))?;
+    let mut root = DeTable::parse(text).map_err(|error| {
+        at(error.span().map(|span| span.start), error.message()).caused_by(error)
+    })?;
     let [format, version, _] =
         ["format", "version", "provenance"].map(|key| root.get_mut().remove(key));
 
@@ -76,7 +77,7 @@ fn parse<T: Stored>(text: &str) -> Result<T> {
         let unknown = error.message().strip_prefix("unknown ");
         let name = unknown.and_then(|message| text::between(message, "`", "`"));
         let key = || first_key(&DeValue::Table(root.get_ref().clone()), name?);
-        at(start.or_else(key), error.message())
+        at(start.or_else(key), error.message()).caused_by(error)
     })
 }
 
@@ -106,5 +107,5 @@ pub(crate) fn encode<T: Stored>(value: &T, record: &Provenance) -> Result<String
     let opening =
         Opening { format: T::FORMAT, version: T::VERSION, provenance: record.to_string() };
     let text = || Ok(toml::to_string(&opening)? + "\n" + &toml::to_string(value)?);
-    text().map_err(|error: toml::ser::Error| Error::unwritable(Format::Toml.name(), error))
+    text().map_err(|error: toml::ser::Error| Error::unencoded(Format::Toml.name(), error))
 }

@@ -8,6 +8,7 @@ use crate::Page;
 use crate::disk::{self, Part};
 use crate::error::in_file;
 use crate::format::Format;
+use crate::raster::{Exclusion, Metadata};
 use crate::{Content, Error, Features, Legend, Provenance, Result, raster, vector};
 #[cfg(feature = "png")]
 use crate::{Drawing, Picture, VectorMap};
@@ -62,11 +63,39 @@ impl Writer {
         self.format(path.as_ref(), content).map(drop)
     }
 
-    /// Writes a town's growth: as a raster of [`History::to_grid`], a `.png` coloured by age, or an
-    /// animated `.gif`.
+    /// Writes a town's growth as a raster, as a `.png` coloured by age, or as an animated `.gif`.
+    /// To write a town that has not grown, give it `History::new(town)`.
+    ///
+    /// The raster's cells are those of [`History::to_grid`]: 0 for open land, 1 for land that was
+    /// built at the start, and k + 1 for land built in step k.
+    ///
+    /// Excluded land, which may never be built on, is 0 like all open land. Which cells are excluded
+    /// is kept in the file's metadata, and [`read_built`](crate::read_built) restores them. An ASCII
+    /// grid has its metadata in the `.asc.aux.xml` file beside it, so keep the two together.
+    ///
+    /// That record is ignored once another program has changed, moved or resampled the cells, and
+    /// pictures cannot be read back at all. To keep excluded land in those cases, write it as a
+    /// [`layer`](Self::layer) of its own, read it with [`Reader::mask`](crate::Reader::mask), and give
+    /// it to [`BuiltMap::excluding`](urban_core::BuiltMap::excluding).
     ///
     /// # Errors
     /// As for [`layer`](Self::layer).
+    ///
+    /// ```
+    /// # #[cfg(feature = "geotiff")] {
+    /// use urban_core::{BuiltMap, Grid, History, Shape};
+    /// use urban_io::{Provenance, Writer, read_built};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("town.tif");
+    ///
+    /// let town = BuiltMap::central_cell(Shape::square(8)?);
+    /// let park = Grid::from_fn(town.frame(), |cell| cell.row == 0);
+    /// let town = town.excluding(&park)?;
+    /// Writer::new(Provenance::new("plan")).history(&path, &History::new(town.clone()))?;
+    /// assert_eq!(read_built(&path)?, town);
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn history(&self, path: impl AsRef<Path>, history: &History) -> Result<()> {
         let path = path.as_ref();
         self.write(path, Content::History, |format, record| match format {
@@ -74,11 +103,19 @@ impl Writer {
             Format::Png => Ok(vec![Part::new(path, Picture::of_history(history, record)?)]),
             #[cfg(feature = "gif")]
             Format::Gif => Ok(vec![Part::new(path, Picture::animation(history, record)?)]),
-            _ => raster_parts(path, format, &history.to_grid(), record),
+            _ => {
+                let codes = history.to_grid();
+                let exclusion = Exclusion::of(history.last(), &codes)?;
+                raster_parts(path, format, &codes, &Metadata { provenance: record, exclusion })
+            }
         })
     }
 
-    /// Writes a layer: as a raster that holds every value exactly, or as a `.png`.
+    /// Writes a layer, which is a grid of one number for each cell. A `.tif` or an `.asc` holds
+    /// every value exactly, and a `.png` is a picture of them.
+    ///
+    /// A layer knows nothing of excluded land. To keep that, write the town with
+    /// [`history`](Self::history).
     ///
     /// # Errors
     /// As for [`check`](Self::check); if the format cannot hold the grid or its coordinate system;
@@ -92,7 +129,7 @@ impl Writer {
         self.write(path, Content::Layer, |format, record| match format {
             #[cfg(feature = "png")]
             Format::Png => Ok(vec![Part::new(path, Picture::of_layer(layer, record)?)]),
-            _ => raster_parts(path, format, layer, record),
+            _ => raster_parts(path, format, layer, &record.into()),
         })
     }
 
@@ -268,9 +305,9 @@ fn class_parts(
         Format::Png => Ok(vec![Part::new(path, Picture::of_classes(codes, legend, record)?)]),
         #[cfg(feature = "geotiff")]
         Format::GeoTiff => {
-            Ok(geotiff_parts(path, raster::geotiff::encode_classes(codes, legend, record)?))
+            Ok(geotiff_parts(path, raster::geotiff::encode_classes(codes, legend, &record.into())?))
         }
-        _ => raster_parts(path, format, codes, record),
+        _ => raster_parts(path, format, codes, &record.into()),
     }
 }
 
@@ -283,13 +320,13 @@ fn raster_parts<T: Copy + Into<f64>>(
     path: &Path,
     format: Format,
     grid: &Grid<T>,
-    record: &Provenance,
+    metadata: &Metadata<'_>,
 ) -> Result<Vec<Part>> {
     match format {
         #[cfg(feature = "geotiff")]
-        Format::GeoTiff => Ok(geotiff_parts(path, raster::geotiff::encode(grid, record)?)),
+        Format::GeoTiff => Ok(geotiff_parts(path, raster::geotiff::encode(grid, metadata)?)),
         #[cfg(feature = "ascii-grid")]
-        Format::AsciiGrid => raster::ascii::encode(path, grid, record),
+        Format::AsciiGrid => raster::ascii::encode(path, grid, metadata),
         _ => Err(Format::none_of(&[Format::GeoTiff, Format::AsciiGrid])),
     }
 }

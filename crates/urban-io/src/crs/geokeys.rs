@@ -1,17 +1,18 @@
 //! GeoTIFF's keys. A user-defined system is put into WKT, so that all take one road to PROJ.
 
+use geotiff_core::GeoKeyDirectory;
 use geotiff_core::geokeys::{
-    GEODETIC_CRS_TYPE, GEODETIC_DATUM, GT_CITATION, GT_MODEL_TYPE, GT_RASTER_TYPE, PROJ_CITATION,
-    PROJ_COORD_TRANS, PROJ_LINEAR_UNITS, PROJECTED_CRS_TYPE, PROJECTION,
+    GEODETIC_CRS_TYPE, GEODETIC_DATUM, GT_CITATION, GT_MODEL_TYPE, PROJ_CITATION, PROJ_COORD_TRANS,
+    PROJ_LINEAR_UNITS, PROJECTED_CRS_TYPE, PROJECTION,
 };
-use geotiff_core::{GeoKeyDirectory, GeoKeyValue};
 use serde::{Deserialize, Serialize};
 use urban_core::{Crs, Unit};
 
-use super::{epsg, unusable, wkt};
-use crate::Result;
-use crate::text::between;
+use super::terms::seven_parameters;
+use super::{register, wkt};
 
+const GEOGRAPHIC_CITATION: u16 = 2049;
+const PRIME_MERIDIAN: u16 = 2051;
 const ELLIPSOID: u16 = 2056;
 const SEMI_MAJOR_AXIS: u16 = 2057;
 const SEMI_MINOR_AXIS: u16 = 2058;
@@ -20,13 +21,11 @@ const PRIME_MERIDIAN_LONGITUDE: u16 = 2061;
 const TO_WGS84: u16 = 2062;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 
-const PROJECTED: u16 = 1;
-const GEOGRAPHIC: u16 = 2;
-const PIXEL_IS_AREA: u16 = 1;
-const USER_DEFINED: u16 = 32767;
+pub(super) const GEOGRAPHIC: u16 = 2;
+pub(super) const USER_DEFINED: u16 = 32767;
 
 /// Starts a citation that holds the whole system as WKT.
-const WKT_CITATION: &str = "ESRI PE String = ";
+pub(super) const WKT_CITATION: &str = "ESRI PE String = ";
 /// Starts a [`Crs::original`] that holds keys rather than WKT.
 const KEYS_ORIGINAL: &str = "GeoKeys 1 ";
 
@@ -51,6 +50,11 @@ pub(crate) struct KeyTags {
 }
 
 impl KeyTags {
+    /// The tags as a [`Crs::original`].
+    pub(super) fn as_original(&self) -> String {
+        format!("{KEYS_ORIGINAL}{}", serde_json::json!(self))
+    }
+
     /// The keys, unless the tags are damaged.
     pub(crate) fn parse(&self) -> Option<GeoKeyDirectory> {
         match self.shorts.is_empty() {
@@ -60,83 +64,31 @@ impl KeyTags {
     }
 }
 
-/// The system that the tags describe, if they describe one.
-pub(crate) fn to_crs(tags: &KeyTags) -> Option<Crs> {
-    let keys = &tags.parse()?;
-    let code = match is_geographic(keys) {
-        true => code(keys, GEODETIC_CRS_TYPE),
-        false => code(keys, PROJECTED_CRS_TYPE),
-    };
-    let stated_unit =
-        if is_geographic(keys) { Some(Unit::Degrees) } else { metres(keys).map(Unit::Metres) };
-    let unit = stated_unit.unwrap_or(Unit::Metres(1.0));
-    let crs = match code {
-        Some(code) => {
-            epsg::lookup(code).map_or(Crs::from_epsg(code, unit), |crs| in_unit(crs, stated_unit))
-        }
-        None => to_wkt(keys).and_then(|text| wkt::parse(&text).ok()).or_else(|| {
-            let name = keys.get_ascii(GT_CITATION).unwrap_or("user-defined");
-            keys.get(GT_MODEL_TYPE).or(keys.get(PROJ_LINEAR_UNITS))?;
-            Some(Crs::from_definition(name, unit))
-        })?,
-    };
-    Some(crs.with_original(&format!("{KEYS_ORIGINAL}{}", serde_json::json!(tags))))
+/// The EPSG code of the whole system, unless it is user-defined.
+pub(super) fn system_code(keys: &GeoKeyDirectory) -> Option<u32> {
+    code(keys, if is_geographic(keys) { GEODETIC_CRS_TYPE } else { PROJECTED_CRS_TYPE })
 }
 
-/// Tags for `crs`: the very ones it was read from, if it was.
-pub(crate) fn of(crs: &Crs) -> Result<KeyTags> {
-    let Some(mut tags) = original(crs) else {
-        let parts = fresh(crs)?.serialize().map_err(|error| unusable(&crs.to_string(), error));
-        return parts.map(|(shorts, doubles, texts)| KeyTags { shorts, doubles, texts });
-    };
-    // Transforms are always written for the corner of a cell.
-    for entry in tags.shorts.as_chunks_mut().0.iter_mut().skip(1) {
-        if let [GT_RASTER_TYPE, 0, _, value] = entry {
-            *value = PIXEL_IS_AREA;
-        }
-    }
-    // Keys point into the text by byte, so its length must not change.
-    let plain = |byte: u8| if byte.is_ascii() { char::from(byte) } else { '_' };
-    Ok(KeyTags { texts: tags.texts.bytes().map(plain).collect(), ..tags })
-}
-
-fn fresh(crs: &Crs) -> Result<GeoKeyDirectory> {
-    let mut keys = GeoKeyDirectory::new();
-    let (model, key, value) = match crs.epsg().and_then(|code| u16::try_from(code).ok()) {
-        Some(code) if crs.unit() == Unit::Degrees => {
-            (GEOGRAPHIC, GEODETIC_CRS_TYPE, GeoKeyValue::Short(code))
-        }
-        Some(code) => (PROJECTED, PROJECTED_CRS_TYPE, GeoKeyValue::Short(code)),
-        None => {
-            let text = wkt::of(crs)?.replace(|c: char| !c.is_ascii() || c == '|', "_");
-            (USER_DEFINED, PROJ_CITATION, GeoKeyValue::Ascii(format!("{WKT_CITATION}{text}")))
-        }
-    };
-    keys.set(GT_MODEL_TYPE, GeoKeyValue::Short(model));
-    keys.set(GT_RASTER_TYPE, GeoKeyValue::Short(PIXEL_IS_AREA));
-    keys.set(key, value);
-    Ok(keys)
+pub(super) fn unit(keys: &GeoKeyDirectory) -> Option<Unit> {
+    if is_geographic(keys) { Some(Unit::Degrees) } else { metres(keys).map(Unit::Metres) }
 }
 
 pub(super) fn original(crs: &Crs) -> Option<KeyTags> {
     serde_json::from_str(crs.original()?.strip_prefix(KEYS_ORIGINAL)?).ok()
 }
 
-/// A file may state a registered system in another unit than the register's.
-fn in_unit(crs: Crs, unit: Option<Unit>) -> Crs {
-    match (crs.unit(), unit, crs.epsg().and_then(epsg::definition)) {
-        (Unit::Metres(own), Some(Unit::Metres(metres)), Some(def))
-            if (own - metres).abs() > 1e-9 =>
-        {
-            let is_unit = |term: &&str| term.starts_with("+units") || term.starts_with("+to_meter");
-            let rest: Vec<&str> = def.proj4.split(' ').filter(|term| !is_unit(term)).collect();
-            Crs::from_definition(
-                &format!("{} +to_meter={metres}", rest.join(" ")),
-                Unit::Metres(metres),
-            )
-        }
-        _ => crs,
+/// The words of the file that `crs` was read from, as WKT.
+pub(super) fn original_wkt(crs: &Crs) -> Option<String> {
+    match original(crs) {
+        Some(tags) => to_wkt(&tags.parse()?),
+        None => crs.original().map(str::to_owned),
     }
+}
+
+/// The shift to WGS 84 that is stated in the file that `crs` was read from.
+pub(super) fn stated_shift(crs: &Crs) -> Option<[f64; 7]> {
+    let in_keys = || seven_parameters(original(crs)?.parse()?.get_double(TO_WGS84)?);
+    in_keys().or_else(|| wkt::shift(&original_wkt(crs)?))
 }
 
 /// A user-defined system as WKT.
@@ -157,31 +109,38 @@ pub(super) fn to_wkt(keys: &GeoKeyDirectory) -> Option<String> {
 }
 
 fn geographic_wkt(keys: &GeoKeyDirectory) -> Option<String> {
-    // A datum's geographic system has the datum's code less 2000.
-    let of_datum = || code(keys, GEODETIC_DATUM)?.checked_sub(2000);
-    if let Some(def) = code(keys, GEODETIC_CRS_TYPE).or_else(of_datum).and_then(epsg::definition) {
-        return Some(def.wkt.to_owned());
+    let shift = keys
+        .get_double(TO_WGS84)
+        .map_or(String::new(), |terms| format!(",TOWGS84{terms:?}").replace(' ', ""));
+    let registered = code(keys, GEODETIC_CRS_TYPE).and_then(register::text);
+    if let Some(text) =
+        registered.or_else(|| register::text(register::geographic(code(keys, GEODETIC_DATUM)?)?))
+    {
+        // The file's shift, or none, takes the place of the register's customary one.
+        let text = wkt::element(&text, &["TOWGS84"])
+            .map_or(text.clone(), |it| text.replace(&format!(",{it}"), ""));
+        let spheroid = wkt::element(&text, &["SPHEROID"])?;
+        return Some(text.replace(spheroid, &format!("{spheroid}{shift}")));
     }
     let spheroid = spheroid(keys)?;
-    let shift =
-        keys.get_double(TO_WGS84).map_or(String::new(), |terms| format!(",TOWGS84{terms:?}"));
-    let meridian = number(keys, PRIME_MERIDIAN_LONGITUDE).unwrap_or(0.0);
+    // GDAL keeps the name of a datum without a code in the citation.
+    let citation = keys.get_ascii(GEOGRAPHIC_CITATION).and_then(|text| text.split_once("Datum = "));
+    let name = citation.and_then(|(_, rest)| rest.split(['|', '"']).next()).unwrap_or("unnamed");
+    let registered = || wkt::number(register::part("PRIMEM", code(keys, PRIME_MERIDIAN)?)?);
+    let meridian = number(keys, PRIME_MERIDIAN_LONGITUDE).or_else(registered).unwrap_or(0.0);
     Some(format!(
-        r#"GEOGCS["unnamed",DATUM["unnamed",SPHEROID[{spheroid}]{}],PRIMEM["unnamed",{meridian}],UNIT["degree",0.0174532925199433]]"#,
-        shift.replace(' ', "")
+        r#"GEOGCS["unnamed",DATUM["{name}",{spheroid}{shift}],PRIMEM["unnamed",{meridian}],UNIT["degree",0.0174532925199433]]"#
     ))
 }
 
 fn spheroid(keys: &GeoKeyDirectory) -> Option<String> {
     let Some(major) = number(keys, SEMI_MAJOR_AXIS) else {
-        let authority = format!(",AUTHORITY[\"EPSG\",\"{}\"", code(keys, ELLIPSOID)?);
-        let in_def = |text| between(text, "SPHEROID[", "]")?.strip_suffix(&authority);
-        return epsg::definitions().find_map(|def| in_def(def.wkt)).map(str::to_owned);
+        return register::part("SPHEROID", code(keys, ELLIPSOID)?).map(str::to_owned);
     };
     let minor = number(keys, SEMI_MINOR_AXIS).filter(|&minor| minor != major);
     let inverse_flattening =
         number(keys, INVERSE_FLATTENING).or(minor.map(|minor| major / (major - minor)));
-    Some(format!("\"unnamed\",{major},{}", inverse_flattening.unwrap_or(0.0)))
+    Some(format!("SPHEROID[\"unnamed\",{major},{}]", inverse_flattening.unwrap_or(0.0)))
 }
 
 fn projection_wkt(keys: &GeoKeyDirectory, metres: f64) -> Option<String> {
@@ -207,9 +166,13 @@ fn projection_wkt(keys: &GeoKeyDirectory, metres: f64) -> Option<String> {
 
 fn method(keys: &GeoKeyDirectory) -> Option<(&'static str, &'static [Parameter])> {
     const NATURAL: &[Parameter] = &[LATITUDE, LONGITUDE, SCALE];
+    const OBLIQUE: &[Parameter] =
+        &[CENTRE[0], CENTRE[1], ("azimuth", &[3094]), ("rectified_grid_angle", &[3096]), SCALE];
     let has_parallel = keys.get(PARALLELS[0].1[0]).is_some();
     Some(match keys.get_short(PROJ_COORD_TRANS)? {
         1 => ("Transverse_Mercator", NATURAL),
+        3 => ("Hotine_Oblique_Mercator", OBLIQUE),
+        9815 => ("Hotine_Oblique_Mercator_Azimuth_Center", OBLIQUE),
         7 if has_parallel => ("Mercator_2SP", &[PARALLELS[0], LONGITUDE]),
         7 => ("Mercator_1SP", NATURAL),
         8 => ("Lambert_Conformal_Conic_2SP", &[PARALLELS[0], PARALLELS[1], LATITUDE, LONGITUDE]),
@@ -225,6 +188,8 @@ fn method(keys: &GeoKeyDirectory) -> Option<(&'static str, &'static [Parameter])
         22 => ("Polyconic", &[LATITUDE, LONGITUDE]),
         23 => ("Robinson", &[CENTRE[1]]),
         24 => ("Sinusoidal", &[CENTRE[1]]),
+        26 => ("New_Zealand_Map_Grid", &[LATITUDE, LONGITUDE]),
+        27 => ("Transverse_Mercator_South_Orientated", NATURAL),
         28 => ("Cylindrical_Equal_Area", &[PARALLELS[0], LONGITUDE]),
         _ => return None,
     })

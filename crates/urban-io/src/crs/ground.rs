@@ -3,7 +3,7 @@
 use geo::Rect;
 use urban_core::{CellSize, Crs, Frame, Position, Transform};
 
-use super::Projection;
+use super::projection::Projection;
 
 /// The share by which a distance may be wrong and still count as true.
 const TOLERANCE: f64 = 0.01;
@@ -38,6 +38,7 @@ pub fn measure_cells(frame: Frame) -> Frame {
         return if looks_like_degrees(&frame) { frame.without_cell_size(reason) } else { frame };
     };
     let Ok(to_degrees) = Projection::to_degrees(crs) else { return frame };
+    let to_degrees = to_degrees.near(middle(&frame));
     let Some(cells) = sample_cells(&frame, &to_degrees) else {
         return frame.without_cell_size("it reaches beyond the range of its coordinate system");
     };
@@ -66,9 +67,15 @@ pub fn measure_cells(frame: Frame) -> Frame {
     }
 }
 
+pub(crate) fn middle(frame: &Frame) -> Position {
+    let [rows, cols] = frame.shape().dim();
+    frame.transform().position(cols as f64 / 2.0, rows as f64 / 2.0)
+}
+
 /// Whether a unit of `crs` is a metre on the ground, in every direction and all over `bounds`.
 pub(crate) fn is_true_to_scale(crs: &Crs, bounds: Rect) -> bool {
     let Ok(to_degrees) = Projection::to_degrees(crs) else { return false };
+    let to_degrees = to_degrees.near(Position::new(bounds.center().x, bounds.center().y));
     let is_true = |x: f64, y: f64| {
         let transform = Transform::north_up(Position::new(x, y), 1.0, 1.0).ok();
         transform.and_then(|it| GroundCell::at(it, &to_degrees, 0.0, 0.0)).is_some_and(|cell| {

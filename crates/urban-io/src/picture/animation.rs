@@ -39,7 +39,7 @@ impl Picture {
         provenance: &Provenance,
     ) -> Result<Self> {
         let bytes = encode(size, palette, steps, after, provenance)
-            .map_err(|error| Error::unwritable(Format::Gif.name(), error))?;
+            .map_err(|error| Error::unencoded(Format::Gif.name(), error))?;
         Ok(Self { media_type: "image/gif", bytes })
     }
 }

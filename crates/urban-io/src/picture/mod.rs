@@ -92,7 +92,7 @@ impl Picture {
             writer.write_image_data(pixels)?;
             writer.finish()
         };
-        encode().map_err(|error| Error::unwritable(Format::Png.name(), error))?;
+        encode().map_err(|error| Error::unencoded(Format::Png.name(), error))?;
         Ok(Self { media_type: "image/png", bytes })
     }
 }

@@ -10,7 +10,10 @@ use crate::{Error, Result};
 /// A map with more distinct values than this is not taken for a map of classes.
 const MOST_CLASSES: usize = 32;
 
-/// A set of whole-number classes, such as those that count as built.
+/// A set of classes, such as those that count as built. A class is a whole number that a map of
+/// land cover gives to one kind of land.
+///
+/// The set is written, parsed and serialised as a list of numbers and ranges, such as `21-24,31`.
 ///
 /// ```
 /// use urban_io::Classes;
@@ -75,8 +78,27 @@ impl fmt::Display for Classes {
     }
 }
 
+#[cfg(feature = "serde")]
+impl serde::Serialize for Classes {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let held = self.0.iter().filter(|range| !range.is_empty());
+        serializer.collect_str(&Self(held.cloned().collect()))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Classes {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match String::deserialize(deserializer)?.as_str() {
+            "" => Ok(Self(Vec::new())),
+            text => text.parse().map_err(serde::de::Error::custom),
+        }
+    }
+}
+
 /// One class of a map, and how much of the map it covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize), serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ClassCount {
     /// The cells' value.

@@ -5,6 +5,11 @@ use crate::{Format, Provenance};
 
 /// What a raster file holds, from [`Reader::info`](crate::Reader::info).
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct RasterInfo {
     /// The file's format.
@@ -14,6 +19,7 @@ pub struct RasterInfo {
     /// The number of bands. The figures below are those of the one that was read.
     pub bands: usize,
     /// The value that marks nodata, if one is stated. It may be NaN.
+    #[cfg_attr(feature = "serde", serde(default, with = "any_number"))]
     pub nodata: Option<f64>,
     /// The number of cells that are not nodata.
     pub valid_cells: usize,
@@ -44,5 +50,22 @@ impl Raster {
             classes: classes::count(&self.grid),
             provenance: self.provenance.clone(),
         }
+    }
+}
+
+/// Stores a number as text, since JSON has no NaN and that is a common mark of nodata.
+#[cfg(feature = "serde")]
+mod any_number {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(number: &Option<f64>, to: S) -> Result<S::Ok, S::Error> {
+        number.map(|number| format!("{number:?}")).serialize(to)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+        Option::<String>::deserialize(from)?
+            .map(|text| text.parse().map_err(Error::custom))
+            .transpose()
     }
 }

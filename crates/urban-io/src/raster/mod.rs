@@ -3,6 +3,7 @@
 #[cfg(feature = "ascii-grid")]
 pub(crate) mod ascii;
 mod classes;
+mod exclusion;
 #[cfg(feature = "geotiff")]
 pub(crate) mod geotiff;
 mod info;
@@ -13,9 +14,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use classes::{ClassCount, Classes};
+pub(crate) use exclusion::Exclusion;
 pub use info::RasterInfo;
 use urban_core::ndarray::Array2;
-use urban_core::{Crs, Frame, Grid, Shape, Transform};
+use urban_core::{Cell, Crs, Frame, Grid, Shape, Transform};
 
 use crate::format::Format;
 use crate::{Error, Provenance, Result, measure_cells, text};
@@ -64,6 +66,19 @@ pub(crate) struct Raster {
     bands: usize,
     nodata: Option<f64>,
     provenance: Option<Provenance>,
+    exclusion: Option<Exclusion>,
+}
+
+/// What is written beside a raster's cells.
+pub(crate) struct Metadata<'a> {
+    pub(crate) provenance: &'a Provenance,
+    pub(crate) exclusion: Option<Exclusion>,
+}
+
+impl<'a> From<&'a Provenance> for Metadata<'a> {
+    fn from(provenance: &'a Provenance) -> Self {
+        Self { provenance, exclusion: None }
+    }
 }
 
 /// Reads a raster in whichever format its first bytes show.
@@ -100,4 +115,24 @@ pub(crate) fn metadata_path(path: &Path) -> PathBuf {
 pub(crate) fn projection_path(path: &Path) -> PathBuf {
     let [lower, upper] = ["prj", "PRJ"].map(|extension| path.with_extension(extension));
     if !lower.exists() && upper.exists() { upper } else { lower }
+}
+
+/// Ties a record to its grid, so that one left by an earlier grid is not believed.
+fn fingerprint(values: impl Iterator<Item = f64>) -> String {
+    let mix = |hash: u64, value: f64| {
+        (hash.rotate_left(23) ^ value.to_bits()).wrapping_mul(0x0100_0000_01b3)
+    };
+    format!("{:016x}", values.fold(0xcbf2_9ce4_8422_2325, mix))
+}
+
+/// The cells of `frame` in rows from the north-west, whichever way its own rows and columns run.
+fn north_up(frame: &Frame) -> impl Iterator<Item = Cell> + use<> {
+    let ([a, _, _, _, e, _], [rows, cols]) =
+        (frame.transform().coefficients(), frame.shape().dim());
+    frame.shape().cells().map(move |Cell { row, col }| {
+        Cell::new(
+            if e > 0.0 { rows - 1 - row } else { row },
+            if a < 0.0 { cols - 1 - col } else { col },
+        )
+    })
 }

@@ -60,7 +60,12 @@ impl Raster {
         {
             return Err(Error::NodataIsZero);
         }
-        Ok(BuiltMap::from_grid(&self.grid.map(|&value| is_built(value)))?)
+        let town = BuiltMap::from_grid(&self.grid.map(|&value| is_built(value)))?;
+        let excluded = self.exclusion.as_ref().map(|record| record.mask(&self.grid)).transpose()?;
+        match excluded.flatten() {
+            Some(excluded) => Ok(town.excluding(&excluded)?),
+            None => Ok(town),
+        }
     }
 
     fn is_binary(&self) -> bool {

@@ -13,6 +13,11 @@ const MISSING_MARKS: [&str; 6] = ["", MISSING, "NaN", "N/A", "#N/A", "null"];
 
 /// The numbers of a CSV file, and what was left out.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct TableFile {
     /// The columns of numbers.
@@ -125,7 +130,7 @@ fn rows(text: &str) -> Result<Vec<Row>> {
     builder.delimiter(delimiter(body)).has_headers(false).flexible(true).trim(Trim::All);
     let mut rows = Vec::new();
     for cells in builder.from_reader(body.as_bytes()).into_records() {
-        let cells = cells.map_err(malformed)?;
+        let cells = cells.map_err(|error| Error::unparsed(Format::Csv.name(), error))?;
         let line = preamble.len() + cells.position().map_or(0, |at| at.line() as usize);
         if cells.iter().any(|cell| !cell.is_empty()) {
             rows.push(Row { line, cells });

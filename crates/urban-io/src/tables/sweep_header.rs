@@ -13,6 +13,10 @@ use crate::{Error, Result};
 const FORMAT: &str = "urban-sweep";
 const VERSION: u32 = 1;
 
+fn unparsed(error: serde_json::Error) -> Error {
+    malformed(&error).caused_by(error)
+}
+
 pub(super) fn malformed(reason: impl ToString) -> Error {
     Error::malformed("sweep file", reason)
 }
@@ -39,12 +43,12 @@ impl Header {
     pub(super) fn parse(line: &str) -> Result<Self> {
         let json = line.trim_start_matches('\u{feff}').strip_prefix(&format!("# {FORMAT} "));
         let json = json.ok_or_else(|| malformed(format!("it does not start with # {FORMAT}")))?;
-        let record: Value = serde_json::from_str(json).map_err(malformed)?;
+        let record: Value = serde_json::from_str(json).map_err(unparsed)?;
         match record["version"].as_u64() {
             Some(found) if found > VERSION.into() => {
                 Err(Error::LaterVersion { format: FORMAT, found, known: VERSION })
             }
-            _ => serde_json::from_value(record).map_err(malformed),
+            _ => serde_json::from_value(record).map_err(unparsed),
         }
     }
 

@@ -6,10 +6,16 @@ use super::Value;
 use super::table::{Column, Table};
 use crate::{Error, Provenance, Result};
 
-/// Geometries with attributes, in one coordinate system.
+/// A list of features in one coordinate system. A feature is one thing on a map, such as a street:
+/// it has a geometry, and a value for each of some named fields, such as its width.
 ///
-/// `G` is a `geo` type: `LineString` for streets, `MultiPolygon` for buildings, `Geometry` for a
-/// mixture. Features are numbered from 0, and a field is found in any letter case.
+/// `G` is the `geo` type of the geometries: `LineString` for streets, `MultiPolygon` for buildings,
+/// and `Geometry` for a mixture. Features are numbered from 0, and the name of a field may be given
+/// in any letter case.
+///
+/// Features convert with `From` to and from `geo`'s `MultiPoint`, `MultiLineString`, `MultiPolygon`
+/// and `GeometryCollection`. Those hold geometries alone, so the fields and the coordinate system
+/// are left behind on the way out, and the coordinates are taken as local metres on the way in.
 ///
 /// ```
 /// use urban_io::{Features, geo::wkt};
@@ -18,6 +24,7 @@ use crate::{Error, Provenance, Result};
 /// let streets = Features::new(lines, None).with_field("year", [Some(1890), None])?;
 /// assert_eq!(streets.numbers("year")?, [Some(1890.0), None]);
 /// assert_eq!(streets.bounds().map(|bounds| bounds.height()), Some(30.0));
+/// assert_eq!(urban_io::geo::MultiLineString::from(streets).0.len(), 2);
 /// # Ok::<(), urban_io::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +39,7 @@ pub struct Features<G = Geometry> {
 
 /// How much of each kind was dropped or repaired while a file was read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Cleaning {
     /// Features with no geometry or an empty one, dropped.
@@ -102,6 +110,11 @@ impl<G> Features<G> {
         &self.geometries
     }
 
+    /// Gives up the geometries without copying them, and drops the rest.
+    pub fn into_geometries(self) -> Vec<G> {
+        self.geometries
+    }
+
     /// The coordinate system, or `None` for local metres.
     pub fn crs(&self) -> Option<&Crs> {
         self.crs.as_ref()
@@ -126,7 +139,8 @@ impl<G> Features<G> {
         Ok((0..self.len()).map(|row| column.get(row)?.number()).collect())
     }
 
-    /// What was decided while reading, for people: a projection, a layer, a presumed unit.
+    /// Sentences that tell a person what was decided while the file was read, such as the system that
+    /// it was projected to, or that the shift of its datum is not exact.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }

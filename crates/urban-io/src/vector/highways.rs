@@ -20,6 +20,11 @@ const MINOR: [&str; 8] =
 /// let main_roads = VectorReader::new().with_highways(Highways::only(["trunk", "primary"]));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Highways {
     /// `motorway`, `trunk`, `primary`, `secondary`, `tertiary` and their `_link` roads,

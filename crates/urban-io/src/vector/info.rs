@@ -9,6 +9,11 @@ use crate::{Provenance, Result};
 
 /// What a vector file holds, from [`VectorReader::info`](crate::VectorReader::info).
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct VectorInfo {
     /// The file's format.
@@ -21,6 +26,11 @@ pub struct VectorInfo {
 
 /// One layer of a [`VectorInfo`].
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[non_exhaustive]
 pub struct LayerInfo {
     /// Its name, in a format that has layers.

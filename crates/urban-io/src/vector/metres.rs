@@ -84,7 +84,9 @@ impl Features {
         }
         match (self.crs.clone(), to) {
             (Some(crs), Target::TrueMetres) => self.make_true(&crs, bounds),
-            (Some(crs), Target::Given(Some(target))) => self.project(&crs, target),
+            (Some(crs), Target::Given(Some(target))) => {
+                self.project(&crs, target, self.middle(bounds))
+            }
             (Some(_), Target::Given(None)) => Err(Error::NoCrs { which: "the map that it is for" }),
             (None, Target::Given(Some(_))) => Err(Error::NoCrs { which: "the file" }),
             (None, _) => {
@@ -107,25 +109,32 @@ impl Features {
         if is_metric && is_true_to_scale(crs, bounds) {
             return Ok(());
         }
-        // Across the date line, the middle of the bounds is on the far side of the Earth.
-        let first = self.geometries.iter().flat_map(CoordsIter::coords_iter).next();
-        let wraps = crs.unit() == Unit::Degrees && bounds.width() > 180.0;
-        let middle = first.filter(|_| wraps).unwrap_or(bounds.center());
-        let zone = utm_zone(crs, Position::new(middle.x, middle.y))?;
-        let reached = self.project(crs, &zone).ok().and_then(|()| self.bounds());
+        let middle = self.middle(bounds);
+        let zone = utm_zone(crs, middle)?;
+        let reached = self.project(crs, &zone, middle).ok().and_then(|()| self.bounds());
         match reached.is_some_and(|bounds| is_true_to_scale(&zone, bounds)) {
             true => Ok(()),
             false => Err(Error::NoUtmZone { reason: "the features span too much of the Earth" }),
         }
     }
 
-    fn project(&mut self, from: &Crs, to: &Crs) -> Result<()> {
+    fn middle(&self, bounds: Rect) -> Position {
+        // Across the date line, the middle of the bounds is on the far side of the Earth.
+        let first = self.geometries.iter().flat_map(CoordsIter::coords_iter).next();
+        let in_degrees = self.crs.as_ref().is_some_and(|crs| crs.unit() == Unit::Degrees);
+        let middle =
+            first.filter(|_| in_degrees && bounds.width() > 180.0).unwrap_or(bounds.center());
+        Position::new(middle.x, middle.y)
+    }
+
+    fn project(&mut self, from: &Crs, to: &Crs, middle: Position) -> Result<()> {
         if from != to {
-            let projection = &Projection::new(from, to)?;
+            let projection = &Projection::new(from, to)?.near(middle);
             for geometry in &mut self.geometries {
                 *geometry = geometry.try_map_coords(|point| project(projection, point, to))?;
             }
             self.notes.push(format!("projected from {from} to {to}"));
+            self.notes.extend(projection.datum_caveat(middle).map(|caveat| caveat.to_string()));
             self.crs = Some(to.clone());
         }
         Ok(())
@@ -144,7 +153,7 @@ impl Features {
 pub(super) fn project(projection: &Projection, Coord { x, y }: Coord, to: &Crs) -> Result<Coord> {
     let reason = || format!("the point ({x}, {y}) has no place in it");
     let place = projection.apply(Position::new(x, y));
-    let place = place.ok_or_else(|| Error::BadCrs { crs: to.to_string(), reason: reason() })?;
+    let place = place.ok_or_else(|| Error::bad_crs(to, reason()))?;
     Ok(Coord { x: place.x, y: place.y })
 }
 

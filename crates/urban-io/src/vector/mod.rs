@@ -1,6 +1,7 @@
 //! Vector formats. Each reader fills a [`Draft`], which is then sifted and put into metres.
 
 mod bytes;
+mod collections;
 mod distance;
 mod draft;
 mod features;
@@ -18,6 +19,8 @@ mod osm;
 mod rasteriser;
 mod reader;
 mod rings;
+#[cfg(feature = "serde")]
+mod serialised;
 #[cfg(feature = "shapefile")]
 mod shapefile;
 mod table;

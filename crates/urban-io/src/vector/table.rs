@@ -72,6 +72,12 @@ impl Column {
         direct.or_else(search).map(|cell| &cell.value)
     }
 
+    /// The row of each of the [`values`](Self::values).
+    #[cfg(feature = "serde")]
+    pub(super) fn rows(&self) -> impl Iterator<Item = usize> {
+        self.cells.iter().map(|cell| cell.row)
+    }
+
     pub(super) fn values(&self) -> impl Iterator<Item = &Value> {
         self.cells.iter().map(|cell| &cell.value)
     }

@@ -12,6 +12,7 @@ use serde::Serialize;
 /// assert_eq!(Value::from(None::<f64>), Value::Null);
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize))]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Value {
@@ -22,7 +23,7 @@ pub enum Value {
     /// A whole number.
     Integer(i64),
     /// A finite number.
-    Real(f64),
+    Real(#[cfg_attr(feature = "serde", serde(deserialize_with = "finite"))] f64),
     /// Text, shared between the features that have the same.
     Text(Arc<str>),
 }
@@ -66,6 +67,13 @@ impl Value {
     pub(super) fn non_empty(text: &str) -> Self {
         Some(text).filter(|text| !text.is_empty()).into()
     }
+}
+
+#[cfg(feature = "serde")]
+fn finite<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    let number = <f64 as serde::Deserialize>::deserialize(deserializer)?;
+    let refusal = || serde::de::Error::custom(format!("a value must be finite, not {number}"));
+    Some(number).filter(|number| number.is_finite()).ok_or_else(refusal)
 }
 
 impl fmt::Display for Value {

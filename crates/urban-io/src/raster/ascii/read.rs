@@ -3,10 +3,12 @@ use std::path::Path;
 
 use urban_core::{Crs, Position, Shape, Transform};
 
-use super::{DEFAULT_NODATA, NAME, fingerprint};
+use super::{DEFAULT_NODATA, NAME};
 use crate::error::in_file;
 use crate::format::Format;
-use crate::raster::{Place, Raster, Request, metadata_path, projection_path};
+use crate::raster::{
+    Exclusion, Place, Raster, Request, fingerprint, metadata_path, projection_path,
+};
 use crate::{Error, Provenance, Result, parse_crs, text};
 
 const KEYS: [&str; 10] = [
@@ -54,11 +56,14 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
         let (expected, found) = (shape.cell_count(), values.len());
         return Err(malformed(format!("{shape} cells need {expected} values, but it has {found}")));
     }
-    let provenance = provenance(path, &values)?;
+    let (provenance, exclusion) = in_file(&metadata_path(path), || {
+        let xml = metadata(path, &values)?;
+        Ok((Provenance::find_in(&xml)?, Exclusion::find_in(&xml)?))
+    })?;
     let nodata = request.nodata.or(header.get("nodata_value").ok()).or(Some(DEFAULT_NODATA));
     let crs = if request.crs.is_some() { None } else { crs(path)? };
     let grid = request.grid(Place { shape, transform, crs }, values, nodata)?;
-    Ok(Raster { grid, format: Format::AsciiGrid, bands: 1, nodata, provenance })
+    Ok(Raster { grid, format: Format::AsciiGrid, bands: 1, nodata, provenance, exclusion })
 }
 
 fn crs(path: &Path) -> Result<Option<Crs>> {
@@ -66,16 +71,14 @@ fn crs(path: &Path) -> Result<Option<Crs>> {
     path.exists().then(|| in_file(&path, || parse_crs(&text::read(&path)?))).transpose()
 }
 
-fn provenance(path: &Path, values: &[f64]) -> Result<Option<Provenance>> {
+/// The XML beside the grid, or nothing if it was written for other values.
+fn metadata(path: &Path, values: &[f64]) -> Result<String> {
     let path = metadata_path(path);
     if !path.exists() {
-        return Ok(None);
+        return Ok(String::new());
     }
     let xml = text::read(&path)?;
-    match xml.contains(&fingerprint(values.iter().copied())) {
-        true => in_file(&path, || Provenance::find_in(&xml)),
-        false => Ok(None),
-    }
+    Ok(if xml.contains(&fingerprint(values.iter().copied())) { xml } else { String::new() })
 }
 
 struct Header(BTreeMap<&'static str, f64>);

@@ -1,20 +1,21 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use urban_core::{Cell, Grid};
+use urban_core::Grid;
 
-use super::{DEFAULT_NODATA, NAME, fingerprint};
-use crate::crs::wkt;
+use super::{DEFAULT_NODATA, NAME};
+use crate::crs::write::to_wkt;
 use crate::disk::Part;
 use crate::provenance::KEY;
-use crate::raster::{metadata_path, projection_path};
-use crate::{Error, Provenance, Result, parse_crs, text};
+use crate::raster::exclusion::{DOMAIN, EXCLUSION_KEY};
+use crate::raster::{Metadata, fingerprint, metadata_path, north_up, projection_path};
+use crate::{Error, Result, parse_crs, text};
 
 /// The grid and its companion files. The format is always north up, so other grids are turned.
 pub(crate) fn encode<T: Copy + Into<f64>>(
     path: &Path,
     grid: &Grid<T>,
-    provenance: &Provenance,
+    Metadata { provenance, exclusion }: &Metadata<'_>,
 ) -> Result<Vec<Part>> {
     let transform = grid.frame().transform();
     if transform.is_rotated() {
@@ -24,10 +25,8 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
     let lowest = grid.iter().flatten().map(|&value| value.into()).fold(0.0, f64::min);
     let nodata = if lowest > DEFAULT_NODATA { DEFAULT_NODATA } else { (2.0 * lowest).floor() };
     let values = || {
-        grid.shape().cells().map(|Cell { row, col }| {
-            let row = if e > 0.0 { rows - 1 - row } else { row };
-            let col = if a < 0.0 { cols - 1 - col } else { col };
-            let value = grid.get(Cell::new(row, col)).map(|&value| value.into());
+        north_up(grid.frame()).map(|cell| {
+            let value = grid.get(cell).map(|&value| value.into());
             value.filter(|value: &f64| value.is_finite()).unwrap_or(nodata)
         })
     };
@@ -42,11 +41,16 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
     );
     for (index, value) in values().enumerate() {
         let end = if (index + 1).is_multiple_of(cols) { '\n' } else { ' ' };
-        write!(text, "{value}{end}").map_err(|error| Error::unwritable(NAME, error))?;
+        write!(text, "{value}{end}").map_err(|error| Error::unencoded(NAME, error))?;
     }
+    let exclusion = exclusion.as_ref().map_or(String::new(), |record| {
+        format!(
+            "<Metadata domain=\"{DOMAIN}\"><MDI key=\"{EXCLUSION_KEY}\">{record}</MDI></Metadata>"
+        )
+    });
     let metadata = format!(
         "<PAMDataset><Metadata>\n<MDI key=\"{KEY}\">{provenance}</MDI>\n\
-         <MDI key=\"URBAN_FINGERPRINT\">{}</MDI>\n</Metadata></PAMDataset>\n",
+         <MDI key=\"URBAN_FINGERPRINT\">{}</MDI>\n</Metadata>{exclusion}</PAMDataset>\n",
         fingerprint(values())
     );
     let mut parts = Vec::from_iter(projection_part(path, grid)?);
@@ -68,7 +72,7 @@ fn projection_part<T>(grid_path: &Path, grid: &Grid<T>) -> Result<Option<Part>> 
         }
     }
     Ok(Some(match crs {
-        Some(crs) => Part::new(path, wkt::of(crs)?),
+        Some(crs) => Part::new(path, to_wkt(crs)?),
         None => Part::removed(path),
     }))
 }

@@ -10,9 +10,10 @@ use tiff_reader::{Ifd, OpenOptions, RasterLayout, TiffFile};
 use urban_core::{Position, Shape, Transform};
 
 use super::{NAME, TAG_GDAL_METADATA};
-use crate::crs::geokeys::{self, KeyTags};
+use crate::crs::geokeys::KeyTags;
+use crate::crs::read::from_keys;
 use crate::format::Format;
-use crate::raster::{Place, Raster, Request};
+use crate::raster::{Exclusion, Place, Raster, Request};
 use crate::{Error, Provenance, Result};
 
 const PIXEL_IS_POINT: u16 = 2;
@@ -30,6 +31,7 @@ fn malformed(reason: impl ToString) -> Error {
 
 fn damaged(error: tiff_reader::TiffError) -> Error {
     malformed(format!("it is truncated, damaged or of an unsupported kind ({error})"))
+        .caused_by(error)
 }
 
 pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> {
@@ -44,11 +46,12 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
     let tags = key_tags(image);
     let keys =
         tags.parse().ok_or_else(|| malformed("the keys of its coordinate system are damaged"))?;
-    let place = Place { shape, transform: transform(image, &keys)?, crs: geokeys::to_crs(&tags) };
+    let place = Place { shape, transform: transform(image, &keys)?, crs: from_keys(&tags) };
     let nodata = request.nodata.map_or_else(|| nodata(image), |value| Ok(Some(value)))?;
     let is_single = (layout.sample_format, layout.bits_per_sample) == (FLOAT, 32);
     let stored_nodata = nodata.map(|value| if is_single { f64::from(value as f32) } else { value });
-    let provenance = Provenance::find_in(text(image, TAG_GDAL_METADATA).unwrap_or_default())?;
+    let metadata = text(image, TAG_GDAL_METADATA).unwrap_or_default();
+    let (provenance, exclusion) = (Provenance::find_in(metadata)?, Exclusion::find_in(metadata)?);
 
     // Only now is the image's size known, and with it what decoding may allocate.
     let pixel_bytes = layout.bytes_per_sample * layout.samples_per_pixel;
@@ -69,6 +72,7 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
         bands: layout.samples_per_pixel,
         nodata,
         provenance,
+        exclusion,
     })
 }
 

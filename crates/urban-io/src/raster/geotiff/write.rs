@@ -9,27 +9,31 @@ use tiff_writer::{ImageBuilder, TiffWriteSample, TiffWriter, WriteOptions};
 use urban_core::{Frame, Grid};
 
 use super::{NAME, TAG_GDAL_METADATA};
-use crate::crs::geokeys::{self, KeyTags};
+use crate::crs::geokeys::KeyTags;
+use crate::crs::write::to_keys;
+use crate::error::Cause;
 use crate::provenance::KEY;
+use crate::raster::Metadata;
 use crate::raster::classes::whole;
-use crate::{Error, Legend, Provenance, Result};
+use crate::raster::exclusion::{DOMAIN, EXCLUSION_KEY};
+use crate::{Error, Legend, Result};
 
 const CELLS_IN_STRIP: usize = 1 << 18;
 
-fn unwritable(reason: impl ToString) -> Error {
-    Error::unwritable(NAME, reason)
+fn unwritable(cause: impl Cause) -> Error {
+    Error::unencoded(NAME, cause)
 }
 
 /// A GeoTIFF in the smallest sample type that holds every value exactly, with one left for nodata.
 pub(crate) fn encode<T: Copy + Into<f64>>(
     grid: &Grid<T>,
-    provenance: &Provenance,
+    metadata: &Metadata<'_>,
 ) -> Result<Vec<u8>> {
     let all = |holds: &dyn Fn(f64) -> bool| grid.iter().flatten().all(|&value| holds(value.into()));
     let within = |low: i64, end: i64| {
         all(&|value| whole(value).is_some_and(|value| (low..end).contains(&value)))
     };
-    let tags = tags(grid.frame(), provenance)?;
+    let tags = tags(grid.frame(), metadata)?;
 
     if within(0, u8::MAX.into()) {
         encode_as(grid, tags, None, u8::MAX, |value| value as u8)
@@ -48,23 +52,29 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
 pub(crate) fn encode_classes(
     codes: &Grid<u8>,
     legend: &Legend,
-    provenance: &Provenance,
+    metadata: &Metadata<'_>,
 ) -> Result<Vec<u8>> {
     let free = (0..=u8::MAX).rfind(|code| !legend.entries.contains_key(code));
     let nodata = free
         .or(codes.mask().is_none().then_some(0))
-        .ok_or_else(|| unwritable("its 256 classes leave no code for nodata"))?;
+        .ok_or_else(|| Error::unwritable(NAME, "its 256 classes leave no code for nodata"))?;
     let [red, green, blue] = [0, 1, 2].map(|channel| {
         let level = |code| legend.entries.get(&code).map_or(0, |it| it.colour.channels()[channel]);
         (0..=u8::MAX).map(|code| 257 * u16::from(level(code))).collect()
     });
-    let palette = ColorMap::new(red, green, blue).map_err(unwritable)?;
-    encode_as(codes, tags(codes.frame(), provenance)?, Some(palette), nodata, |code| code as u8)
+    let palette =
+        ColorMap::new(red, green, blue).map_err(|reason| Error::unwritable(NAME, reason))?;
+    encode_as(codes, tags(codes.frame(), metadata)?, Some(palette), nodata, |code| code as u8)
 }
 
-fn tags(frame: &Frame, provenance: &Provenance) -> Result<Vec<Tag>> {
+fn tags(frame: &Frame, metadata: &Metadata<'_>) -> Result<Vec<Tag>> {
     let mut tags = place_tags(frame)?;
-    let metadata = format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item></GDALMetadata>");
+    let Metadata { provenance, exclusion } = metadata;
+    let exclusion = exclusion.as_ref().map_or(String::new(), |record| {
+        format!("<Item domain=\"{DOMAIN}\" name=\"{EXCLUSION_KEY}\">{record}</Item>")
+    });
+    let metadata =
+        format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item>{exclusion}</GDALMetadata>");
     tags.push(Tag::new(TAG_GDAL_METADATA, TagValue::Ascii(metadata)));
     Ok(tags)
 }
@@ -121,7 +131,7 @@ fn place_tags(frame: &Frame) -> Result<Vec<Tag>> {
         vec![numbers(TAG_MODEL_TRANSFORMATION, matrix.as_flattened())]
     };
     if let Some(crs) = frame.crs() {
-        let KeyTags { shorts, doubles, texts } = geokeys::of(crs)?;
+        let KeyTags { shorts, doubles, texts } = to_keys(crs)?;
         tags.push(Tag::new(TAG_GEO_KEY_DIRECTORY, TagValue::Short(shorts)));
         tags.extend((!doubles.is_empty()).then(|| numbers(TAG_GEO_DOUBLE_PARAMS, &doubles)));
         tags.extend(

@@ -39,7 +39,7 @@ fn explain(error: serde_json::Error) -> Error {
         reason if reason.starts_with("invalid escape") => "; it may need saving as UTF-8",
         _ => "",
     };
-    Error::malformed(NAME, format!("{error}{advice}"))
+    Error::malformed(NAME, format!("{error}{advice}")).caused_by(error)
 }
 
 /// A collection, a feature or a bare geometry.

@@ -18,7 +18,13 @@ pub(crate) fn encode<G: Clone + Into<Geometry>>(
         text += &format!("\"crs\":{crs},\n");
     }
     text += "\"features\":[";
-    let projection = &features.crs().map_or(Ok(Projection::IDENTITY), Projection::to_degrees)?;
+    let projection = features.crs().map_or(Ok(Projection::IDENTITY), Projection::to_degrees)?;
+    let mut shapes =
+        features.geometries().iter().map(|shape| Into::<Geometry>::into(shape.clone()));
+    let projection = &match shapes.find_map(|shape| shape.coords_iter().next()) {
+        Some(first) => projection.near(urban_core::Position::new(first.x, first.y)),
+        None => projection,
+    };
     let degrees = &wgs84();
     for (row, shape) in features.geometries().iter().enumerate() {
         let shape: Geometry = shape.clone().into();

@@ -39,7 +39,7 @@ pub(in crate::vector) fn read(path: &Path, name: Option<&str>, theme: Theme) -> 
 }
 
 fn damaged(error: rusqlite::Error) -> Error {
-    Error::malformed(NAME, error)
+    Error::unparsed(NAME, error)
 }
 
 /// Opens the file as immutable unless a log lies beside it, so that reading leaves no files.

@@ -7,7 +7,7 @@ use rusqlite::{Connection, params, params_from_iter};
 use urban_core::Crs;
 
 use super::{NAME, RECORD_URI, quoted, wkb};
-use crate::crs::wkt;
+use crate::crs::write::to_wkt;
 use crate::vector::metres::{LOCAL_METRES, wgs84};
 use crate::vector::table::Column;
 use crate::{Error, Features, Provenance, Result, Value};
@@ -42,7 +42,7 @@ pub(crate) fn encode<G: Clone + Into<Geometry>>(
         batch.commit()?;
         database.serialize("main").map(|bytes| bytes.to_vec())
     };
-    write().map_err(|error| Error::unwritable(NAME, error))
+    write().map_err(|error| Error::unencoded(NAME, error))
 }
 
 struct System {
@@ -56,7 +56,7 @@ impl System {
         Ok(Self {
             name: crs.map_or("Local metres".to_owned(), Crs::to_string),
             id: crs.and_then(|crs| crs.epsg()?.try_into().ok()).unwrap_or(UNREGISTERED),
-            definition: crs.map_or(Ok(LOCAL_METRES.to_owned()), wkt::of)?,
+            definition: crs.map_or(Ok(LOCAL_METRES.to_owned()), to_wkt)?,
         })
     }
 

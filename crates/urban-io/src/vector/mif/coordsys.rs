@@ -13,7 +13,7 @@ pub(super) fn parse(clause: &str) -> Result<Ground> {
     let clause = clause.trim();
     let lower = clause.to_ascii_lowercase();
     let lower = lower.split("bounds").next().unwrap_or_default();
-    let unusable = |reason: &str| Error::BadCrs { crs: clause.into(), reason: reason.into() };
+    let unusable = |reason: &str| Error::bad_crs(clause, reason);
     if lower.is_empty() || lower.trim() == "earth" {
         return Ok(Ground::PresumedDegrees);
     }
@@ -83,9 +83,36 @@ fn datum(terms: &[f64]) -> Option<String> {
         (1002, _) => "+a=6378249.2 +b=6356515 +towgs84=-168,-60,320 +pm=paris",
         // Ellipsoid 0 is GRS 80 and 28 is WGS 84.
         (999 | 9999, [0.0 | 28.0, shift @ ..]) if shift.iter().all(|&term| term == 0.0) => GRS_80,
+        (999, &[ellipsoid, x, y, z]) => {
+            return spelled_out(ellipsoid, [x, y, z, 0.0, 0.0, 0.0, 0.0], 0.0);
+        }
+        // MapInfo's rotations turn the axes, and PROJ's turn the position.
+        (9999, &[ellipsoid, x, y, z, a, b, c, scale, meridian]) => {
+            return spelled_out(ellipsoid, [x, y, z, 0.0 - a, 0.0 - b, 0.0 - c, scale], meridian);
+        }
         _ => return None,
     };
     Some(named.to_owned())
+}
+
+/// A datum that the clause gives by its ellipsoid, its shift to WGS 84 and its prime meridian.
+fn spelled_out(ellipsoid: f64, shift: [f64; 7], meridian: f64) -> Option<String> {
+    let ellipsoid = match ellipsoid as u32 {
+        0 => "+ellps=GRS80",
+        1 => "+ellps=WGS72",
+        2 => "+ellps=aust_SA",
+        3 => "+ellps=krass",
+        4 | 5 => "+ellps=intl",
+        6 => "+a=6378249.145 +rf=293.465",
+        7 => "+ellps=clrk66",
+        9 => "+ellps=airy",
+        10 => "+ellps=bessel",
+        28 => "+ellps=WGS84",
+        30 => "+a=6378249.2 +b=6356515",
+        _ => return None,
+    };
+    let shift = shift.map(|number| number.to_string()).join(",");
+    Some(format!("{ellipsoid} +towgs84={shift} +pm={meridian}"))
 }
 
 /// The codes of the UTM zones and of Lambert-93, so that they match other files in those systems.

@@ -12,7 +12,7 @@ const NAME: &str = Format::OsmPbf.name();
 const UNDERSTOOD: [&str; 3] = ["OsmSchema-V0.6", "DenseNodes", "LocationsOnWays"];
 
 pub(in crate::vector) fn scan(path: &Path, extract: &mut Extract) -> Result<Format> {
-    let damaged = |error: osmpbf::Error| Error::malformed(NAME, error);
+    let damaged = |error: osmpbf::Error| Error::unparsed(NAME, error);
     let mut file = BufReader::new(File::open(path)?);
     // One block at a time, since a reader of them all takes a cut within a block's length for the end.
     while !file.fill_buf()?.is_empty() {

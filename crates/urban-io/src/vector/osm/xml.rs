@@ -10,8 +10,22 @@ use super::{Extract, Kind};
 use crate::format::Format;
 use crate::{Error, Result, text};
 
-/// Errors are plain reasons until their place in the file is added.
-type Parsed<T> = Result<T, String>;
+type Parsed<T> = Result<T, Fault>;
+
+/// Why the text is not XML, or the XML is not OSM.
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error(transparent)]
+    Xml(quick_xml::Error),
+    #[error("{0}")]
+    Content(String),
+}
+
+impl From<String> for Fault {
+    fn from(reason: String) -> Self {
+        Self::Content(reason)
+    }
+}
 
 /// A node, way or relation whose end has not yet come.
 struct Open {
@@ -29,12 +43,12 @@ pub(in crate::vector) fn scan(path: &Path, extract: &mut Extract) -> Result<Form
     let (mut buffer, mut depth, mut open) = (Vec::new(), 0, None);
     let mut step = |reader: &mut Reader<_>| -> Parsed<bool> {
         buffer.clear();
-        match reader.read_event_into(&mut buffer).map_err(|error| error.to_string())? {
+        match reader.read_event_into(&mut buffer).map_err(Fault::Xml)? {
             Event::Start(start) => {
                 let tag = Tag::of(&start)?;
                 match (depth, &mut open) {
                     (0, _) if tag.name != "osm" => {
-                        return Err(format!("its root is <{}>", tag.name));
+                        return Err(format!("its root is <{}>", tag.name).into());
                     }
                     (1, _) => open = tag.open(extract)?,
                     (2, Some(open)) => tag.add_to(open, extract)?,
@@ -51,16 +65,17 @@ pub(in crate::vector) fn scan(path: &Path, extract: &mut Extract) -> Result<Form
             }
             // Overpass ends a reply that ran out of time or memory with this remark.
             Event::Text(text) if text.contains("runtime error") => {
-                return Err(format!("the download is incomplete: {}", text.trim()));
+                return Err(format!("the download is incomplete: {}", text.trim()).into());
             }
-            Event::Eof => return Err("it is cut short".into()),
+            Event::Eof => return Err("it is cut short".to_owned().into()),
             _ => {}
         }
         Ok(true)
     };
-    while step(&mut reader).map_err(|reason| {
+    while step(&mut reader).map_err(|fault| {
         let place = reader.buffer_position();
-        Error::malformed(Format::OsmXml.name(), format!("{reason}, near byte {place}"))
+        let error = Error::malformed(Format::OsmXml.name(), format!("{fault}, near byte {place}"));
+        if let Fault::Xml(cause) = fault { error.caused_by(cause) } else { error }
     })? {}
     Ok(Format::OsmXml)
 }
@@ -76,8 +91,7 @@ impl<'a> Tag<'a> {
             let attribute = attribute?;
             Ok((attribute.key.0, attribute.normalized_value(XmlVersion::Implicit1_0)?))
         });
-        let attributes =
-            attributes.collect::<quick_xml::Result<_>>().map_err(|it| it.to_string())?;
+        let attributes = attributes.collect::<quick_xml::Result<_>>().map_err(Fault::Xml)?;
         Ok(Self { name: start.local_name().into_inner().to_ascii_lowercase(), attributes })
     }
 
@@ -88,7 +102,7 @@ impl<'a> Tag<'a> {
 
     fn parse<T: FromStr>(&self, key: &str) -> Parsed<T> {
         let text = self.get(key).ok_or_else(|| format!("a <{}> has no {key}", self.name))?;
-        text.parse().map_err(|_| format!("{key}=\"{text:.40}\" is not a number"))
+        Ok(text.parse().map_err(|_| format!("{key}=\"{text:.40}\" is not a number"))?)
     }
 
     fn open(&self, extract: &mut Extract) -> Parsed<Option<Open>> {
