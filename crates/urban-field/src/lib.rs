@@ -97,7 +97,7 @@ pub use field::{
 pub use geo;
 pub use gravitation::{DiffusionLimitedAggregation, DiffusionLimitedGravitation, Gravitation};
 #[cfg(feature = "lots")]
-pub use lots::{GrownLot, LandLots, Lot, LotGrowth, LotHistory};
+pub use lots::{DistinctLots, GrownLot, LandLots, Lot, LotGrowth, LotHistory};
 pub use percolation::{Centre, Density, Factor, Gradient, Harmonious, MultiFactor};
 pub use urban_core;
 #[doc(no_inline)]

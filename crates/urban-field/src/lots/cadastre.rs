@@ -44,8 +44,9 @@ impl Lot {
 /// All the land lots of a town, laid on a grid so that a model of cells can steer their growth.
 ///
 /// Every lot, however small, first gets a cell of its own: the free cell nearest to its middle. It
-/// then gets the other cells whose centres it covers. Lots must not overlap, so merge flats that
-/// share an outline first. See [`LotGrowth`](crate::LotGrowth) for an example.
+/// then gets the other cells whose centres it covers. Where lots overlap, the earlier one gets the
+/// cells. Flats that share an outline would each count as a lot, so merge them first with
+/// [`DistinctLots`](crate::DistinctLots). See [`LotGrowth`](crate::LotGrowth) for an example.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     feature = "serde",

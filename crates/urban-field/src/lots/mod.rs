@@ -2,6 +2,7 @@
 
 mod cadastre;
 mod convert;
+mod distinct;
 mod division;
 #[cfg(feature = "serde")]
 mod form;
@@ -9,5 +10,6 @@ mod growth;
 mod history;
 
 pub use cadastre::{LandLots, Lot};
+pub use distinct::DistinctLots;
 pub use growth::LotGrowth;
 pub use history::{GrownLot, LotHistory};

@@ -54,11 +54,12 @@ impl<'a> Folder<'a> {
     }
 
     fn lots(&mut self, parcels: &Parcels, forecast: &Forecast, year: Option<i32>) -> Result<()> {
-        let cells = || parcels.lots().grid().lots().iter().map(|cells| cells[0]);
+        let (town, lots) = (parcels.lots(), || parcels.lot_of_each_feature().iter());
+        let cells = || lots().map(|&lot| town.grid().lots()[lot][0]);
         let was_built = |cell| forecast.start.get(cell) == Land::Built;
         let is_new = |cell| !was_built(cell) && forecast.consensus.get(cell) == Land::Built;
-        let years = cells().zip(parcels.lots().lots()).map(|(cell, lot)| {
-            if was_built(cell) { lot.year } else { year.filter(|_| is_new(cell)) }
+        let years = cells().zip(lots()).map(|(cell, &lot)| {
+            if was_built(cell) { town.lots()[lot].year } else { year.filter(|_| is_new(cell)) }
         });
         let features = parcels
             .features()

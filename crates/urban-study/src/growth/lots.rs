@@ -22,7 +22,8 @@ impl Parcels {
     /// Grows the town as it was in the first of `years`, in one step to each later year.
     ///
     /// `added` gives the lots to build in each step. If it is empty, each step builds as many as
-    /// really were. [`Product::Main`] is the lots with their years, or a map of them.
+    /// really were. [`Product::Main`] is the lots with their years, or a map of them. Their field
+    /// `source` is the position of the first [feature](Self::features) with the lot's outline.
     ///
     /// # Errors
     /// If the years are under two or out of order, `added` has another number of steps, an output
@@ -51,11 +52,21 @@ impl Parcels {
             .making(&[(Product::Main, Content::Features)])?;
         let (totals, start) = (self.totals(years, added)?, years[0]);
         let history = model.grow(self.lots(), start, &totals, seed)?;
-        desk.features(&history.to_features()?, |lots| {
+        let firsts = self.first_feature_of_each_lot();
+        let sources = history.lots().iter().map(|grown| firsts[grown.source]);
+        desk.features(&history.to_features()?.with_field("source", sources)?, |lots| {
             Ok(VectorMap::of(lots).coloured_by("year", "Year built")?.draw())
         })?;
         let pieces = history.lots().iter().filter(|it| it.is_piece).count();
         Ok(LotReport { history, start_lots: self.lots().built_count_at(start), pieces })
+    }
+
+    fn first_feature_of_each_lot(&self) -> Vec<usize> {
+        let mut firsts = vec![0; self.lots().lots().len()];
+        for (feature, &lot) in self.lot_of_each_feature().iter().enumerate().rev() {
+            firsts[lot] = feature;
+        }
+        firsts
     }
 
     /// The number of built lots at the end of each step.

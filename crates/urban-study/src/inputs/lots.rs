@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use urban_field::{LandLots, Lot};
+use urban_field::{DistinctLots, LandLots, Lot};
 use urban_io::geo::MultiPolygon;
 use urban_io::{Features, VectorReader};
 
@@ -9,7 +9,9 @@ use crate::error::too_little_in;
 
 /// How to read polygons as land lots, each with the year in which it was built.
 ///
-/// A lot whose year is missing, or is not above 0, counts as vacant.
+/// A lot whose year is missing, or is not above 0, counts as vacant. Polygons with the same
+/// outline, such as the flats of one block, become [one lot](DistinctLots) with the earliest of
+/// their years. Notes count these, and any lots that overlap in another way.
 ///
 /// ```
 /// use urban_io::{Features, geo::{MultiPolygon, Rect}};
@@ -33,6 +35,7 @@ pub struct LotReader {
 pub struct Parcels {
     lots: LandLots,
     features: Features<MultiPolygon>,
+    lot_of_each_feature: Vec<usize>,
     pub(crate) files: Vec<PathBuf>,
     notes: Vec<String>,
 }
@@ -75,25 +78,52 @@ impl LotReader {
     fn parcels(&self, features: Features<MultiPolygon>, path: Option<&Path>) -> Result<Parcels> {
         let year = |number: Option<f64>| number.map(|year| year as i32).filter(|&year| year > 0);
         let years: Vec<_> = features.numbers(&self.year_field)?.into_iter().map(year).collect();
-        let (undated, count) = (years.iter().filter(|year| year.is_none()).count(), years.len());
-        if undated == count {
+        if years.iter().all(Option::is_none) {
             let reason = format!("no lot has a year above 0 in the field `{}`", self.year_field);
             return Err(too_little_in(path, &reason));
         }
         let mut notes = features.notes().to_vec();
+        let entries = features.geometries().iter().zip(years);
+        let entries = entries.map(|(outline, year)| Lot::new(outline.clone(), year));
+        let distinct = DistinctLots::of(entries.collect())?;
+        notes.extend(notes_on_overlaps(&distinct));
+        let lot_of_each_feature = distinct.lot_of_each_entry().to_vec();
+        let lots = distinct.into_lots();
+        let (undated, count) = (lots.iter().filter(|lot| lot.year.is_none()).count(), lots.len());
         if undated > 0 {
             notes.push(format!(
                 "{undated} of {count} lots have no year above 0, and count as vacant."
             ));
         }
-        let lots = features.geometries().iter().zip(years);
-        let lots = lots.map(|(outline, year)| Lot::new(outline.clone(), year)).collect();
         let lots = match self.cell_size {
             Some(side) => LandLots::on_cells_of(lots, features.crs().cloned(), side)?,
             None => LandLots::new(lots, features.crs().cloned())?,
         };
-        Ok(Parcels { lots, features, files: Vec::from_iter(path.map(Path::to_owned)), notes })
+        let files = Vec::from_iter(path.map(Path::to_owned));
+        Ok(Parcels { lots, features, lot_of_each_feature, files, notes })
     }
+}
+
+fn notes_on_overlaps(distinct: &DistinctLots) -> Vec<String> {
+    let mut entries = vec![0; distinct.lot_of_each_entry().len()];
+    distinct.lot_of_each_entry().iter().for_each(|&lot| entries[lot] += 1);
+    entries.retain(|&count| count > 1);
+    let (stacked, stacks) = (entries.iter().sum::<usize>(), entries.len());
+    let mut notes = Vec::new();
+    if stacks > 0 {
+        notes.push(format!(
+            "{stacked} polygons are stacked on others of the same outline, as the flats of a block \
+             are. Each stack counts as one lot, built in its earliest year, which leaves {stacks} \
+             in their place."
+        ));
+    }
+    if let count @ 1.. = distinct.overlapping_count() {
+        notes.push(format!(
+            "{count} lots overlap others without having the same outline. Each still counts as a \
+             lot of its own."
+        ));
+    }
+    notes
 }
 
 impl Parcels {
@@ -102,9 +132,15 @@ impl Parcels {
         &self.lots
     }
 
-    /// The features with all their attributes, in the order of the lots.
+    /// The features with all their attributes. They are in the order of the lots, but outnumber
+    /// them if some have the same outline.
     pub fn features(&self) -> &Features<MultiPolygon> {
         &self.features
+    }
+
+    /// For each feature, the position of its lot. Features with the same outline share one.
+    pub fn lot_of_each_feature(&self) -> &[usize] {
+        &self.lot_of_each_feature
     }
 
     /// What was decided, guessed or left out while they were read, in sentences for people.
