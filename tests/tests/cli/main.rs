@@ -6,6 +6,7 @@ mod districts;
 mod forecasting;
 mod grow;
 mod library;
+mod lots;
 mod measure;
 mod mrf;
 mod streets;

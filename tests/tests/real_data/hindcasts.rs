@@ -68,6 +68,21 @@ fn hamdens_lots_beat_the_nearest_lot() {
 
 #[test]
 #[ignore = "needs URBAN_DATA"]
+fn hamdens_last_lots_do_not_lose_to_a_lottery() {
+    for years in ["1970,1980,1990", "1980,1990,2000", "1975,1990,2005", "1970,1990,2010"] {
+        let line = format!("--lots lots.geojson --year-field year_built --years {years}");
+        let report = hindcast("hamden-lots", &line);
+        let [merit, random] =
+            ["figure_of_merit", "random_figure_of_merit"].map(|it| score(&report, it));
+        println!("{years}: {merit:.3}, against {random:.3}");
+        // One draw of a lottery has a standard deviation of about 0.01.
+        assert!(merit > random - 0.02, "{years}: {report}");
+        assert!(report["notes"].to_string().contains("momentum is not used"), "{years}: {report}");
+    }
+}
+
+#[test]
+#[ignore = "needs URBAN_DATA"]
 fn valledupars_area_rises_about_as_its_perimeter_does() {
     let years = [1985, 1986].into_iter().chain(1988..=1991).chain(1997..=2018);
     let read = |year| read_built(data(&format!("growth/valledupar/urban_{year}.tif"))).unwrap();

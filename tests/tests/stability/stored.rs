@@ -1,6 +1,7 @@
 //! Files that release 1 stored must open, and give the results that they gave then.
 //!
 //! Release 1's binary wrote everything in `release-1/`. Each file records its own command.
+//! The exception is `lots.geojson`, which is a made-up town that it read.
 
 use std::fs;
 
@@ -42,6 +43,18 @@ fn a_stored_fit_keeps_its_probabilities() {
         .unwrap();
     sandbox.run(&format!("{line} --fitted wrong.toml"));
     assert!(largest_gap(&sandbox, "out/probability.tif", "probability.tif") > 100.0 * ROUNDING);
+}
+
+#[test]
+fn a_stored_fit_of_lots_keeps_its_momentum() {
+    let sandbox = with_stored();
+    let line = "forecast --lots lots.geojson --year-field year --years 1,2 --add 40 --out out";
+    sandbox.run(&format!("{line} --fitted lots-model.toml"));
+    assert!(largest_gap(&sandbox, "out/probability.tif", "lots-probability.tif") < 1e-6);
+
+    // A fit of today finds against momentum in this town.
+    sandbox.run(line);
+    assert!(largest_gap(&sandbox, "out/probability.tif", "lots-probability.tif") > 0.01);
 }
 
 #[test]

@@ -106,3 +106,63 @@ proptest! {
         }
     }
 }
+
+fn plot(x: f64, y: f64, side: f64, year: Option<i32>) -> Lot {
+    Lot::new(Rect::new((x, y), (x + side, y + side)).to_polygon(), year)
+}
+
+#[test]
+fn an_outline_is_the_same_however_it_is_drawn() {
+    let drawn = |corners: &[(f64, f64)], year| {
+        Lot::new(geo::Polygon::new(corners.to_vec().into(), Vec::new()), year)
+    };
+    let distinct = DistinctLots::of(vec![
+        plot(0.0, 0.0, 30.0, None),
+        plot(29.0, 0.0, 30.0, None),
+        drawn(&[(30.0, 30.0), (30.0, 0.0), (0.0, 0.0), (0.0, 30.0)], Some(1980)),
+        drawn(&[(0.0, 30.0), (0.0, 0.0), (15.0, 0.0), (30.0, 0.0), (30.0, 30.0)], Some(1960)),
+        plot(0.2, -0.1, 30.1, Some(1970)),
+    ])
+    .unwrap();
+    assert_eq!(distinct.lot_of_each_entry(), [0, 1, 0, 0, 0]);
+    assert_eq!(distinct.overlapping_count(), 0);
+    let right = [plot(0.0, 0.0, 30.0, Some(1960)), plot(29.0, 0.0, 30.0, None)];
+    assert_eq!(distinct.into_lots(), right);
+}
+
+#[test]
+fn an_intricate_outline_overlaps_the_lots_within_it_and_not_those_beside_it() {
+    let corner = |i| (f64::from(i) * std::f64::consts::TAU / 3000.0).sin_cos();
+    let ring = (0..3000).map(corner).map(|(x, y)| (100.0 * x, 100.0 * y));
+    let park = Lot::new(geo::Polygon::new(ring.collect(), Vec::new()), None);
+    let lots = vec![park, plot(0.0, 0.0, 10.0, None), plot(85.0, 85.0, 10.0, None)];
+    assert_eq!(DistinctLots::of(lots).unwrap().overlapping_count(), 2);
+    assert!(DistinctLots::of(vec![plot(f64::NAN, 0.0, 1.0, None)]).is_err());
+}
+
+proptest! {
+    #![proptest_config(urban_core::support::testing::seeded(64))]
+
+    #[test]
+    fn distinct_lots_are_those_that_comparing_every_pair_finds(
+        squares in prop::collection::vec((0..6, 0..3, 1..4, prop::option::of(1900..1910)), 1..25),
+    ) {
+        // Whole steps make two squares either equal or far from it.
+        let entry = |&(x, y, side, year): &(i32, i32, i32, _)| plot(x.into(), y.into(), side.into(), year);
+        let entries: Vec<Lot> = squares.iter().map(entry).collect();
+        let (mut lots, mut places) = (Vec::<Lot>::new(), Vec::new());
+        for entry in &entries {
+            let place = lots.iter().position(|lot| lot.outline == entry.outline).unwrap_or(lots.len());
+            lots.extend((place == lots.len()).then(|| entry.clone()));
+            lots[place].year = [lots[place].year, entry.year].into_iter().flatten().min();
+            places.push(place);
+        }
+        let overlap = |a: &Lot, b: &Lot| a != b && a.outline.intersection(&b.outline).unsigned_area() > 0.5;
+        let overlapping = lots.iter().filter(|a| lots.iter().any(|b| overlap(a, b))).count();
+
+        let distinct = DistinctLots::of(entries).unwrap();
+        prop_assert_eq!(distinct.lot_of_each_entry(), places);
+        prop_assert_eq!(distinct.overlapping_count(), overlapping);
+        prop_assert_eq!(distinct.into_lots(), lots);
+    }
+}

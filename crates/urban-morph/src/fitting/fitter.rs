@@ -5,6 +5,7 @@ use urban_core::support::{check, parallel};
 use urban_core::{Error, Observer, Progress, Result, Seed, Unobserved};
 
 use super::grain::Grain;
+use super::momentum::growth_follows_growth;
 use super::record::Period;
 use super::sample::Sample;
 use super::{Candidate, FittedMember, FittedModel, Hazards, Pool, Record, member};
@@ -45,6 +46,8 @@ pub enum Weighting {
 /// is cut into square blocks, which are dealt into four groups. Each group in turn is hidden, the
 /// coefficients are fitted again on the other three, and the model is scored on the hidden one. The
 /// parameters that were found by search keep their values.
+///
+/// On land lots, the fit also decides whether forecasts [have momentum](FittedModel::has_momentum).
 ///
 /// ```
 /// use urban_core::{Demand, GrowthModel, Proximity};
@@ -133,6 +136,7 @@ impl<'a> Fitter<'a> {
                 .map(|period| period.gains)
                 .sum::<usize>()
                 .div_ceil(periods.len()),
+            has_momentum: record.lots().is_none() || growth_follows_growth(record, &periods)?,
             cell_size: last.start.cell_size(),
             grain: Grain::fit(last, &hazards, seed.named("grain"))?,
             members,

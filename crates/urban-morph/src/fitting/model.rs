@@ -95,6 +95,7 @@ pub struct FittedModel {
     pub(super) years: Vec<i32>,
     /// The mean number of sites gained in a period: the size of the step that was fitted.
     pub(crate) sites_a_step: usize,
+    pub(super) has_momentum: bool,
     pub(crate) cell_size: CellSize,
     pub(crate) grain: Grain,
     #[cfg_attr(feature = "serde", serde(rename = "member"))]
@@ -104,6 +105,8 @@ pub struct FittedModel {
 urban_core::checked_deserialize!(FittedModel {
     years: Vec<i32>,
     sites_a_step: usize,
+    #[serde(default = "has_momentum_in_version_1")]
+    has_momentum: bool,
     cell_size: CellSize,
     grain: Grain,
     #[serde(rename = "member")]
@@ -111,9 +114,14 @@ urban_core::checked_deserialize!(FittedModel {
 });
 
 #[cfg(feature = "serde")]
+fn has_momentum_in_version_1() -> bool {
+    true
+}
+
+#[cfg(feature = "serde")]
 impl urban_core::Stored for FittedModel {
     const FORMAT: &'static str = "urban-fitted-model";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }
 
 impl FittedModel {
@@ -151,6 +159,15 @@ impl FittedModel {
         self.members.iter().find(|member| member.name == name)
     }
 
+    /// Whether a [`Forecaster`](crate::Forecaster) may add momentum, which favours the places that
+    /// lately grew more than the models expected.
+    ///
+    /// It always may on cells. On land lots, it may only if momentum from the earlier growth made
+    /// the gains of the last fitted period more likely than a lottery did.
+    pub fn has_momentum(&self) -> bool {
+        self.has_momentum
+    }
+
     /// What a user should know of this fit, in plain sentences.
     pub fn notes(&self) -> Vec<String> {
         let estimates = self.members.iter().flat_map(|member| &member.estimates);
@@ -167,6 +184,13 @@ impl FittedModel {
         if self.members.iter().all(|member| member.weight == 0.0) {
             notes.push(
                 "No model did better than chance on held-out blocks, so none is used.".into(),
+            );
+        }
+        if !self.has_momentum {
+            notes.push(
+                "In the last fitted period, earlier growth pointed to the new lots no better than \
+                 a lottery, so momentum is not used."
+                    .into(),
             );
         }
         notes

@@ -193,15 +193,28 @@ impl Record {
         })
     }
 
+    /// All the time up to `map`, as one period in which its built sites were gained. No map shows
+    /// the empty land, so `map` stands at both ends.
+    pub(super) fn founding<'a>(&self, map: &'a BuiltMap) -> Period<'a> {
+        let sites = self.sites_where(map, |land| matches!(land, Land::Vacant | Land::Built));
+        let is_gained = Vec::from_iter(sites.iter().map(|&it| map.as_slice()[it] == Land::Built));
+        let gains = is_gained.iter().filter(|&&gained| gained).count();
+        Period { start: map, end: map, sites, is_gained, gains }
+    }
+
     pub(crate) fn vacant_sites(&self, map: &BuiltMap) -> Vec<usize> {
-        let is_vacant = |&index: &usize| map.as_slice()[index] == Land::Vacant;
+        self.sites_where(map, |land| land == Land::Vacant)
+    }
+
+    fn sites_where(&self, map: &BuiltMap, accepts: impl Fn(Land) -> bool) -> Vec<usize> {
+        let is_wanted = |&index: &usize| accepts(map.as_slice()[index]);
         match &self.lots {
-            None => (0..map.shape().cell_count()).filter(is_vacant).collect(),
+            None => (0..map.shape().cell_count()).filter(is_wanted).collect(),
             Some(lots) => lots
                 .lots()
                 .iter()
                 .filter_map(|cells| map.shape().index_of(cells[0]))
-                .filter(is_vacant)
+                .filter(is_wanted)
                 .collect(),
         }
     }

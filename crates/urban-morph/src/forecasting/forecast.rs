@@ -6,8 +6,7 @@ use urban_core::{
     BuiltMap, Demand, Error, Grid, Land, Observer, Progress, Result, Seed, Unobserved,
 };
 
-use super::momentum::momentum;
-use crate::fitting::{Hazards, Pool, highest};
+use crate::fitting::{Hazards, Pool, highest, momentum};
 use crate::{Candidate, FittedModel, Record};
 
 const MOST_STEPS: usize = 10;
@@ -40,7 +39,8 @@ pub struct Forecast {
 /// models give it, plus a *momentum*. Momentum carries on what the models missed: it favours places
 /// that lately grew more than the models expected, and holds back those that grew less. It is the
 /// logarithm of the ratio of real to expected gains around the site in the latest periods, averaged
-/// over ranges of 2, 6 and 18 cells.
+/// over ranges of 2, 6 and 18 cells. It is left out if the fit
+/// [found against it](FittedModel::has_momentum).
 ///
 /// Sites are then drawn at random by those weights. The random numbers of nearby sites are
 /// correlated, so that new sites come in patches as they did in the record. A term of a model that
@@ -111,7 +111,8 @@ impl<'a> Forecaster<'a> {
         Ok(Self { samples: check::count("the number of samples", samples, 0..=1000)?, ..self })
     }
 
-    /// Sets whether places that lately grew more than the models expected go on doing so.
+    /// Sets whether places that lately grew more than the models expected go on doing so. It has
+    /// no effect with a fit that [has no momentum](FittedModel::has_momentum).
     #[must_use]
     pub fn with_momentum(self, has_momentum: bool) -> Self {
         Self { has_momentum, ..self }
@@ -173,7 +174,7 @@ impl<'a> Forecaster<'a> {
             fitted,
             record,
             pool: Pool::new(fitted.members(), self.scenario.unwrap_or(candidates))?,
-            momentum: if self.has_momentum {
+            momentum: if self.has_momentum && fitted.has_momentum() {
                 momentum(record, &past, demand)?
             } else {
                 vec![0.0; start.shape().cell_count()]

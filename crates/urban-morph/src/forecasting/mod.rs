@@ -4,7 +4,6 @@ mod backward;
 mod forecast;
 mod form;
 mod hindcast;
-mod momentum;
 mod scores;
 
 pub use backward::BackwardForward;
