@@ -74,9 +74,9 @@
 //! - `field`, `mrf`, `morph`, `streets`, `io`: the parts above.
 //! - `study`: the whole jobs. It implies all the other parts.
 //! - `lots`: growth on land lots. It implies `field`.
-//! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`, `osm-pbf`, `osm-xml`,
-//!   `png`, `svg`, `gif`, `html`, `csv`, `toml`: one file format each, or `all-formats`. They
-//!   imply `io`, and `toml` implies `serde`.
+//! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `flatgeobuf`, `mif`, `osm-pbf`,
+//!   `osm-xml`, `png`, `svg`, `gif`, `html`, `csv`, `toml`, `zip`, `gzip`, `bzip2`: one file format
+//!   each, or `all-formats`. They imply `io`, and `toml` implies `serde`.
 //! - `rayon`: use every core. Results do not depend on it.
 //! - `serde`: `Serialize` and `Deserialize` for parameters, maps, histories and results.
 //! - `proptest`: each part's `strategies` module, for property tests of your own code.

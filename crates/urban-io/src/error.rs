@@ -50,10 +50,29 @@ pub enum Error {
     #[non_exhaustive]
     Malformed { format: &'static str, reason: String, source: Option<Source> },
 
-    /// The file's format is not one that is known, or that this build has.
-    #[error("the format is not one of these: {expected}")]
+    /// The file's format is not one that is known, or that this build has. If it is known to be
+    /// another, `found` says which, and how to convert it.
+    #[error("{}", .found.clone().unwrap_or_else(|| format!("the format is not one of these: {expected}")))]
     #[non_exhaustive]
-    UnknownFormat { expected: String },
+    UnknownFormat { expected: String, found: Option<String> },
+
+    /// An archive holds several files that could be meant, and none was named.
+    #[error(
+        "it is not clear which of its files is meant: {}; name one by a path such as {}/{}",
+        listed(.known), archive.display(), .known.first().map_or("", String::as_str)
+    )]
+    #[non_exhaustive]
+    AmbiguousMember { archive: PathBuf, known: Vec<String> },
+
+    /// An archive holds no file of this name.
+    #[error("it holds no file \"{name}\"; its files are: {}", listed(.known))]
+    #[non_exhaustive]
+    NoSuchMember { name: String, known: Vec<String> },
+
+    /// An archive unpacks to more bytes than are allowed.
+    #[error("it unpacks to more than the limit of {limit} bytes; if it is sound, unpack it first")]
+    #[non_exhaustive]
+    UnpacksTooLarge { limit: u64 },
 
     /// The format cannot hold what was to be written.
     #[error("cannot be written as {format}: {reason}")]

@@ -67,6 +67,8 @@ pub enum Format {
     Csv,
     /// TOML.
     Toml,
+    /// FlatGeobuf.
+    FlatGeobuf,
 }
 
 impl Content {
@@ -106,7 +108,7 @@ impl Format {
             false => format!("{} (left out of this build)", format.name()),
         };
         let names: Vec<String> = formats.iter().map(describe).collect();
-        Error::UnknownFormat { expected: names.join(", ") }
+        Error::UnknownFormat { expected: names.join(", "), found: None }
     }
 
     pub(crate) const fn name(self) -> &'static str {
@@ -125,6 +127,7 @@ impl Format {
             Self::OsmXml => "OSM XML",
             Self::Csv => "CSV",
             Self::Toml => "TOML",
+            Self::FlatGeobuf => "FlatGeobuf",
         }
     }
 
@@ -144,6 +147,7 @@ impl Format {
             Self::OsmXml => &["osm"],
             Self::Csv => &["csv"],
             Self::Toml => &["toml"],
+            Self::FlatGeobuf => &["fgb"],
         }
     }
 
@@ -164,6 +168,7 @@ impl Format {
             Self::OsmXml => cfg!(feature = "osm-xml"),
             Self::Csv => cfg!(feature = "csv"),
             Self::Toml => cfg!(feature = "toml"),
+            Self::FlatGeobuf => cfg!(feature = "flatgeobuf"),
         }
     }
 }

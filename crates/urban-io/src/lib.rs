@@ -51,9 +51,9 @@
 //!
 //! # Features
 //!
-//! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `mif`,
-//!   `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv` and `toml` each add one format, and
-//!   `all-formats` (default) adds them all.
+//! - `geotiff`, `ascii-grid`, `geojson`, `geopackage`, `shapefile`, `flatgeobuf`, `mif`,
+//!   `osm-pbf`, `osm-xml`, `png`, `svg`, `gif`, `html`, `csv`, `toml`, `zip`, `gzip` and `bzip2`
+//!   each add one format, and `all-formats` (default) adds them all.
 //! - `rayon` (default) decodes and aligns rasters on every core.
 //! - `serde` lets features, legends, summaries of files and other plain values be serialised and read back.
 //! - `proptest` adds the `strategies` module, for property tests of your own code.
@@ -63,11 +63,14 @@
 #![cfg_attr(not(feature = "all-formats"), allow(unused))]
 
 mod align;
+mod archive;
+mod charset;
 mod crs;
 mod disk;
 #[cfg(feature = "png")]
 mod drawing;
 mod error;
+mod foreign;
 mod format;
 mod legend;
 #[cfg(feature = "png")]
@@ -108,7 +111,7 @@ pub use stored::read_stored;
 pub use tables::{SweepReader, SweepWriter, TableFile, merge_sweeps, read_table};
 pub use urban_core;
 pub use vector::{
-    Cleaning, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
+    Cleaning, Dating, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
     distance_layer, frame_around, read_buildings, read_streets,
 };
 pub use writer::Writer;

@@ -8,6 +8,7 @@ use std::path::Path;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Result;
+use crate::charset::Charset;
 use crate::error::in_file;
 
 /// The text of a file, as [`decode`] gives it.
@@ -43,24 +44,26 @@ fn wide(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// The encoding with this name or code page, unless it is one that needs no declaring.
-pub(crate) fn encoding(label: &str) -> Option<&'static Encoding> {
-    let label = match label.trim().trim_start_matches("ANSI").trim() {
-        "932" => "shift_jis",
-        "936" => "gbk",
-        "949" => "euc-kr",
-        "950" => "big5",
-        other => other,
-    };
-    let spellings = [label.to_owned(), format!("windows-{label}"), format!("iso{label}")];
-    let found = spellings.iter().find_map(|label| Encoding::for_label(label.as_bytes()));
-    found.filter(|&found| found.is_ascii_compatible() && found != UTF_8)
+/// One value as text: UTF-8 if it is valid as that, since editors leave stale declarations.
+pub(crate) fn decode_as(bytes: &[u8], declared: Option<Charset>) -> Cow<'_, str> {
+    let legacy = |_| declared.unwrap_or(Charset::WESTERN).decode(bytes);
+    std::str::from_utf8(bytes).map_or_else(legacy, Cow::Borrowed)
 }
 
-/// One value as text: UTF-8 if it is valid as that, since editors leave stale declarations.
-pub(crate) fn decode_as<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> Cow<'a, str> {
-    let legacy = |_| declared.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0;
-    std::str::from_utf8(bytes).map_or_else(legacy, Cow::Borrowed)
+/// How many bytes tell the format of a file.
+pub(crate) const FIRST_BYTES: u64 = 4096;
+
+/// The start of a file, which tells its format.
+pub(crate) fn first_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(FIRST_BYTES).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The [first bytes](first_bytes) of a file as text in lower case, from the first visible letter.
+pub(crate) fn opening(head: &[u8]) -> String {
+    // A cut through a character makes the text, and so its byte-order mark, look like Latin-1.
+    decode(head).trim_start_matches(|c: char| !c.is_ascii_graphic()).to_ascii_lowercase()
 }
 
 /// The start of a file, in which its encoding may be declared.
@@ -71,17 +74,18 @@ pub(crate) fn head(path: &Path) -> Result<String> {
 }
 
 /// What [`read`] gives, a piece at a time. `declared` takes the place of Windows-1252.
-pub(crate) fn open(path: &Path, declared: Option<&'static Encoding>) -> Result<impl Read + use<>> {
+pub(crate) fn open(path: &Path, declared: Option<Charset>) -> Result<impl Read + use<>> {
     let open = || File::open(path).map(|file| BufReader::with_capacity(1 << 16, file));
     in_file(path, || {
         let mut file = open()?;
-        let encoding = match wide(file.fill_buf()?) {
-            Some(encoding) => encoding,
-            None if is_utf8(open()?)? => UTF_8,
-            None => declared.unwrap_or(WINDOWS_1252),
+        let charset = match wide(file.fill_buf()?) {
+            Some(encoding) => Charset::Web(encoding),
+            None if is_utf8(open()?)? => Charset::UTF_8,
+            None => declared.filter(|&it| it != Charset::UTF_8).unwrap_or(Charset::WESTERN),
         };
-        let decoder = Some(encoding.new_decoder());
-        Ok(Stream { file, decoder, piece: Cursor::default(), after_return: false })
+        let decoder = if let Charset::Web(it) = charset { Some(it.new_decoder()) } else { None };
+        let piece = Cursor::default();
+        Ok(Stream { file, charset, decoder, has_ended: false, piece, after_return: false })
     })
 }
 
@@ -100,8 +104,10 @@ fn is_utf8(mut file: impl BufRead) -> io::Result<bool> {
 
 struct Stream {
     file: BufReader<File>,
-    /// `None` once the file has ended.
+    charset: Charset,
+    /// Joins characters that are cut between pieces. A DOS code page has none such.
     decoder: Option<Decoder>,
+    has_ended: bool,
     piece: Cursor<String>,
     /// Whether the last piece ended in the middle of what may be a CRLF.
     after_return: bool,
@@ -109,13 +115,17 @@ struct Stream {
 
 impl Read for Stream {
     fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        while let (true, Some(decoder)) = (self.piece.fill_buf()?.is_empty(), &mut self.decoder) {
+        while self.piece.fill_buf()?.is_empty() && !self.has_ended {
             let bytes = self.file.fill_buf()?;
-            let mut text = String::with_capacity(3 * bytes.len() + 16);
-            let is_last = bytes.is_empty();
-            let (_, read, _) = decoder.decode_to_string(bytes, &mut text, is_last);
+            let (mut text, mut read) = (String::with_capacity(3 * bytes.len() + 16), bytes.len());
+            self.has_ended = bytes.is_empty();
+            match &mut self.decoder {
+                Some(decoder) => {
+                    read = decoder.decode_to_string(bytes, &mut text, self.has_ended).1
+                }
+                None => text += &self.charset.decode(bytes),
+            }
             self.file.consume(read);
-            self.decoder.take_if(|_| is_last);
             let text = text.strip_prefix('\n').filter(|_| self.after_return).unwrap_or(&text);
             self.after_return = text.ends_with('\r');
             let is_end = self.file.fill_buf()?.is_empty();

@@ -1,18 +1,17 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Features, Value};
+use urban_core::support::listed;
+
+use super::Features;
+use super::road_classes::Scheme;
 use crate::{Error, Result};
 
-/// The classes that are kept together with their `_link` roads.
-const MAIN: [&str; 5] = ["motorway", "trunk", "primary", "secondary", "tertiary"];
-const LOCAL: [&str; 5] = ["unclassified", "residential", "living_street", "pedestrian", "road"];
-/// A field named `type` is taken for OSM's only if most values are these or the above.
-const MINOR: [&str; 8] =
-    ["service", "footway", "path", "track", "steps", "cycleway", "bridleway", "construction"];
-
-/// Which lines are streets, by their OSM class.
+/// Which lines are streets, by their class in OpenStreetMap's terms, such as `residential`.
 ///
-/// The class is in the field `highway`, or else in a field `type` that mostly holds such classes.
+/// The class is found in the field `highway` (OSM and OSMnx), `fclass` (Geofabrik), `subtype` and
+/// `class` (Overture), `MTFCC` (TIGER), or a field `type` that mostly holds such classes. A line
+/// with a list of classes passes if one of them does. A [note](Features::notes) says which field
+/// was used and what was left out.
 ///
 /// ```
 /// use urban_io::{Highways, VectorReader};
@@ -34,7 +33,7 @@ pub enum Highways {
     Streets,
     /// Every line; in an OSM file, every way with a `highway` tag.
     All,
-    /// These classes.
+    /// These classes. TIGER's codes, such as `S1400`, and Overture's subtypes count as classes.
     Only(Vec<String>),
 }
 
@@ -44,35 +43,51 @@ impl Highways {
         Self::Only(classes.into_iter().map(Into::into).collect())
     }
 
-    /// For each feature, whether it passes.
-    pub(super) fn sift<G>(&self, features: &Features<G>) -> Result<Vec<bool>> {
-        let is_known = |class: &String| is_street(class) || MINOR.contains(&class.as_str());
-        let of_type = features.table.find("type").filter(|column| {
-            2 * column.values().map(class_of).filter(is_known).count() > column.values().count()
-        });
-        let column = match (self, features.table.find("highway").or(of_type)) {
+    /// For each feature, whether it passes. What does not is told in a note.
+    pub(super) fn sift<G>(&self, features: &mut Features<G>) -> Result<Vec<bool>> {
+        let scheme = match (self, Scheme::of(features)) {
             (Self::All, _) | (Self::Streets, None) => return Ok(vec![true; features.len()]),
-            (_, Some(column)) => column,
-            (Self::Only(_), None) => features.column("type").or(features.column("highway"))?,
+            (_, Some(scheme)) => scheme,
+            (Self::Only(_), None) => Scheme::of_any_classes(features)?,
         };
-        let passes = |class: String| match self {
-            Self::Only(classes) => classes.iter().any(|kept| kept.eq_ignore_ascii_case(&class)),
-            _ => is_street(&class),
+        let mut unmatched: BTreeSet<&str> = match self {
+            Self::Only(classes) => classes.iter().map(String::as_str).collect(),
+            _ => BTreeSet::new(),
         };
-        let rows = (0..features.len()).map(|row| column.get(row).map(class_of).is_some_and(passes));
-        let kept: Vec<bool> = rows.collect();
+        let mut left_out = BTreeMap::<String, usize>::new();
+        let mut passes = |row| {
+            let class = scheme.class(row);
+            unmatched.retain(|name| !class.is(name));
+            let passes = match self {
+                Self::Only(names) => names.iter().any(|name| class.is(name)),
+                _ => class.is_street(),
+            };
+            if !passes {
+                *left_out.entry(class.label).or_default() += 1;
+            }
+            passes
+        };
+        let kept: Vec<bool> = (0..features.len()).map(&mut passes).collect();
         if !kept.contains(&true) {
-            let found: BTreeSet<String> = column.values().map(class_of).collect();
-            return Err(Error::NoHighways { known: found.into_iter().collect() });
+            let known = left_out.into_keys().filter(|label| !label.is_empty()).collect();
+            return Err(Error::NoHighways { known });
         }
+        let source = scheme.source();
+        if !left_out.is_empty() || !scheme.is_osm() {
+            features.notes.push(format!("classes were read from {source}; {}", tally(left_out)));
+        }
+        let unmatched = unmatched.iter().map(|name| format!("no line has the class {name}"));
+        features.notes.extend(unmatched);
         Ok(kept)
     }
 }
 
-fn class_of(value: &Value) -> String {
-    value.to_string().trim().to_ascii_lowercase()
-}
-
-fn is_street(class: &str) -> bool {
-    MAIN.contains(&class.strip_suffix("_link").unwrap_or(class)) || LOCAL.contains(&class)
+fn tally(left_out: BTreeMap<String, usize>) -> String {
+    let mut counts = Vec::from_iter(left_out);
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let entry = |(label, count): &(String, usize)| match label.as_str() {
+        "" => format!("{count} with no class"),
+        label => format!("{count} {label}"),
+    };
+    format!("lines left out: {}", listed(&counts.iter().map(entry).collect::<Vec<_>>()))
 }

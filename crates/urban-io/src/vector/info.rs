@@ -3,9 +3,10 @@ use std::path::Path;
 use geo::{Geometry, Rect};
 use urban_core::Crs;
 
-use super::{Cleaning, Draft, Theme};
+use super::{Cleaning, Draft};
+use crate::archive::{Input, Request};
 use crate::format::Format;
-use crate::{Provenance, Result};
+use crate::{Error, Provenance, Result};
 
 /// What a vector file holds, from [`VectorReader::info`](crate::VectorReader::info).
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +19,7 @@ use crate::{Provenance, Result};
 pub struct VectorInfo {
     /// The file's format.
     pub format: Format,
-    /// Its layers. Only a GeoPackage has more or fewer than one.
+    /// Its layers. Only a GeoPackage or a zip archive has more or fewer than one.
     pub layers: Vec<LayerInfo>,
     /// What made the file, if these libraries did.
     pub provenance: Option<Provenance>,
@@ -54,22 +55,47 @@ pub struct LayerInfo {
 }
 
 impl VectorInfo {
-    pub(super) fn of(path: &Path, layer: Option<&str>) -> Result<Self> {
-        let names = match (super::format_of(path)?, layer) {
-            #[cfg(feature = "geopackage")]
-            (Some(Format::GeoPackage), None) => {
-                super::geopackage::layer_names(path)?.into_iter().map(Some).collect()
-            }
-            _ => vec![layer.map(str::to_owned)],
-        };
+    pub(super) fn of(path: &Path, request: Request<'_>) -> Result<Self> {
         let mut info = Self { format: Format::GeoPackage, layers: vec![], provenance: None };
-        for name in names {
-            let draft = super::read(path, name.as_deref(), Theme::Everything)?;
-            info.layers.push(LayerInfo::of(name, &draft));
-            (info.format, info.provenance) = (draft.format, draft.features.provenance);
+        match request.open(path) {
+            Ok(input) => info.add(&input, request, None)?,
+            Err(error) => match error.root() {
+                Error::AmbiguousMember { archive, known } if request.layer.is_none() => {
+                    for member in known {
+                        let mut path = archive.clone();
+                        path.as_mut_os_string().push(format!("/{member}"));
+                        info.add(&request.open(&path)?, request, Some(member))?;
+                    }
+                }
+                _ => return Err(error),
+            },
         }
         Ok(info)
     }
+
+    /// Adds the layers of one file, which may be a `member` of an archive.
+    fn add(&mut self, input: &Input, request: Request<'_>, member: Option<&str>) -> Result<()> {
+        let layer = request.layer.filter(|_| !input.is_named_layer());
+        let names = input.read(|path| super::explained(path, layer_names(path, layer)))?;
+        for name in names {
+            let read = |path: &Path| super::read_plain(path, name.as_deref(), request.theme);
+            let draft = input.read(|path| super::explained(path, read(path)))?;
+            let name = name.or(member.or(request.layer).map(str::to_owned));
+            self.layers.push(LayerInfo::of(name, &draft));
+            (self.format, self.provenance) = (draft.format, draft.features.provenance);
+        }
+        Ok(())
+    }
+}
+
+fn layer_names(path: &Path, layer: Option<&str>) -> Result<Vec<Option<String>>> {
+    Ok(match (super::format_of(path)?, layer) {
+        #[cfg(feature = "geopackage")]
+        (Some(Format::GeoPackage), None) => {
+            super::geopackage::layer_names(path)?.into_iter().map(Some).collect()
+        }
+        _ => vec![layer.map(str::to_owned)],
+    })
 }
 
 impl LayerInfo {

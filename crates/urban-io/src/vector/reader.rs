@@ -5,6 +5,7 @@ use urban_core::Crs;
 
 use super::metres::{Ground, Target};
 use super::{Cleaning, Draft, Features, Highways, Theme, VectorInfo};
+use crate::archive::{self, Kind, Request};
 use crate::error::in_file;
 use crate::{Error, Result};
 
@@ -24,7 +25,9 @@ pub fn read_buildings(path: impl AsRef<Path>) -> Result<Features<MultiPolygon>> 
     VectorReader::new().buildings(path)
 }
 
-/// Reads OSM PBF and XML, GeoPackage, Shapefile, GeoJSON and MIF/MID, told by their content.
+/// Reads OSM PBF and XML, GeoPackage, Shapefile, FlatGeobuf, GeoJSON and MIF/MID, told by their
+/// content. A file may be packed as `.zip`, `.gz` or `.bz2`, and a path may go on inside a zip
+/// archive, as in `county.zip/roads.shp`.
 ///
 /// Results are in true metres: in the file's system if that is in metres and true to scale within
 /// 1%, and else in the local UTM zone, with a [note](Features::notes).
@@ -48,6 +51,7 @@ pub struct VectorReader {
     highways: Highways,
     stated: Option<Ground>,
     target: Target,
+    unpacking_limit: Option<u64>,
 }
 
 impl VectorReader {
@@ -56,13 +60,26 @@ impl VectorReader {
         Self::default()
     }
 
-    /// Whether `path` is a file that starts as one of the vector formats does.
+    /// Whether `path` is a file that starts as one of the vector formats does, or an archive that
+    /// holds such a file and no raster.
     pub fn recognises(path: impl AsRef<Path>) -> bool {
-        matches!(super::format_of(path.as_ref()), Ok(Some(_)))
+        let path = path.as_ref();
+        match archive::is_packed(path) {
+            true => archive::holds(path, Kind::Vector) && !archive::holds(path, Kind::Raster),
+            false => matches!(super::format_of(path), Ok(Some(_))),
+        }
     }
 
-    /// Reads this layer of a GeoPackage. Without it, the only layer with the right kind of shapes
-    /// is read, or else the one named `streets` or `buildings`.
+    /// Lets an archive unpack to this many bytes. The default is 100 times its size, and at least
+    /// 128 MiB.
+    #[must_use]
+    pub fn with_unpacking_limit(self, bytes: u64) -> Self {
+        Self { unpacking_limit: Some(bytes), ..self }
+    }
+
+    /// Reads this layer of a GeoPackage, or this file of a zip archive. Without it, the only one
+    /// with the right kind of shapes is read, or else the one whose name says that it holds
+    /// streets, roads or buildings.
     #[must_use]
     pub fn with_layer(self, name: impl Into<String>) -> Self {
         Self { layer: Some(name.into()), ..self }
@@ -93,12 +110,13 @@ impl VectorReader {
     /// As for [`features`](Self::features), or if there is no such line.
     pub fn streets(&self, path: impl AsRef<Path>) -> Result<Features<LineString>> {
         let all = self.read(path.as_ref(), Theme::Streets, |features| {
-            let lines = features.split(|_, geometry, cleaning| {
+            let mut lines = features.split(|_, geometry, cleaning| {
                 let parts = parts_of(geometry, 1, cleaning);
                 cleaning.split_multi_lines += usize::from(parts.len() > 1);
                 parts
             });
-            let kept = self.highways.sift(some(&lines, "lines")?)?;
+            some(&lines, "lines")?;
+            let kept = self.highways.sift(&mut lines)?;
             Ok(lines.split(|row, line, cleaning| {
                 cleaning.filtered_lines += usize::from(!kept[row]);
                 kept[row].then_some(line)
@@ -138,7 +156,14 @@ impl VectorReader {
     /// # Errors
     /// If the file is missing, damaged or of another format, or lacks the layer.
     pub fn info(&self, path: impl AsRef<Path>) -> Result<VectorInfo> {
-        in_file(path.as_ref(), || VectorInfo::of(path.as_ref(), self.layer.as_deref()))
+        in_file(path.as_ref(), || VectorInfo::of(path.as_ref(), self.request(Theme::Everything)))
+    }
+
+    fn request(&self, theme: Theme) -> Request<'_> {
+        let mut request = Request::new(Kind::Vector);
+        (request.layer, request.theme) = (self.layer.as_deref(), theme);
+        request.limit = self.unpacking_limit;
+        request
     }
 
     fn areas(&self, path: &Path, theme: Theme) -> Result<Features<MultiPolygon>> {
@@ -162,7 +187,8 @@ impl VectorReader {
         sift: impl FnOnce(Features) -> Result<Features>,
     ) -> Result<Features> {
         in_file(path, || {
-            let Draft { features, ground, .. } = super::read(path, self.layer.as_deref(), theme)?;
+            let request = self.request(theme);
+            let Draft { features, ground, .. } = super::read(&request.open(path)?, request)?;
             let mut features = sift(features)?;
             let is_certain = self.stated.is_some() || features.provenance.is_some();
             features.settle(&self.stated.clone().map_or(ground, Ok)?, is_certain, &self.target)?;

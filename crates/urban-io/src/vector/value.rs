@@ -63,6 +63,17 @@ impl Value {
         }
     }
 
+    /// The value of a column of dates that are stored as in `19650412`, written as `1965-04-12`.
+    pub(super) fn date(text: &str) -> Self {
+        match text.trim() {
+            blank if blank.bytes().all(|byte| byte == b'0') => Self::Null,
+            day if day.len() == 8 && day.bytes().all(|byte| byte.is_ascii_digit()) => {
+                format!("{}-{}-{}", &day[..4], &day[4..6], &day[6..]).into()
+            }
+            other => other.into(),
+        }
+    }
+
     /// The value of a column of text, in a format that cannot tell empty from missing.
     pub(super) fn non_empty(text: &str) -> Self {
         Some(text).filter(|text| !text.is_empty()).into()

@@ -1,10 +1,15 @@
 //! The public API, on files made here.
 
+mod archives;
 mod ascii;
 mod classes;
 mod damage;
 mod drawings;
 mod errors;
+mod flatgeobufs;
+mod foreign;
+mod geopackages;
+mod highways;
 mod osm;
 mod pictures;
 mod projections;
@@ -12,6 +17,7 @@ mod rasterising;
 mod round_trip;
 mod samples;
 mod serialising;
+mod shapefiles;
 mod stored;
 mod sweeps;
 mod tables;

@@ -38,6 +38,7 @@ pub(crate) const OSM: &str = "<?xml version='1.0' encoding='UTF-8'?>\n<osm versi
 pub(crate) fn shp(kind: u32, records: &[&[LineString]]) -> Vec<u8> {
     let mut file = vec![0; 100];
     file[..4].copy_from_slice(&9994_u32.to_be_bytes());
+    file[32..36].copy_from_slice(&kind.to_le_bytes());
     for parts in records {
         let points: Vec<Coord> = parts.iter().flat_map(|part| part.0.clone()).collect();
         let starts = (0..parts.len()).map(|at| parts[..at].iter().map(|it| it.0.len()).sum());
@@ -50,6 +51,16 @@ pub(crate) fn shp(kind: u32, records: &[&[LineString]]) -> Vec<u8> {
     }
     let words = file.len() as u32 / 2;
     file[24..28].copy_from_slice(&words.to_be_bytes());
+    file
+}
+
+/// The `.shx` that gives each row one of the records of `shp`, which are counted from 0.
+pub(crate) fn shx(shp: &[u8], records: &[usize]) -> Vec<u8> {
+    let words = |start: usize| u32::from_be_bytes(shp[start + 4..start + 8].try_into().unwrap());
+    let start = |record| (0..record).fold(100, |start, _| start + 8 + 2 * words(start) as usize);
+    let entries = records.iter().flat_map(|&it| [start(it) as u32 / 2, words(start(it))]);
+    let mut file = [shp[..100].to_vec(), entries.flat_map(u32::to_be_bytes).collect()].concat();
+    file[24..28].copy_from_slice(&(50 + 4 * records.len() as u32).to_be_bytes());
     file
 }
 

@@ -2,16 +2,17 @@ use std::path::{Path, PathBuf};
 
 use urban_field::{DistinctLots, LandLots, Lot};
 use urban_io::geo::MultiPolygon;
-use urban_io::{Features, VectorReader};
+use urban_io::{Dating, Features, VectorReader};
 
 use crate::Result;
 use crate::error::too_little_in;
 
 /// How to read polygons as land lots, each with the year in which it was built.
 ///
-/// A lot whose year is missing, or is not above 0, counts as vacant. Polygons with the same
-/// outline, such as the flats of one block, become [one lot](DistinctLots) with the earliest of
-/// their years. Notes count these, and any lots that overlap in another way.
+/// The field may hold years or whole dates, as [`Features::years`] reads them. A lot whose year is
+/// missing, unreadable or not above 0 counts as vacant. Polygons with the same outline, such as the
+/// flats of one block, become [one lot](DistinctLots) with the earliest of their years. Notes count
+/// these, and any lots that overlap in another way.
 ///
 /// ```
 /// use urban_io::{Features, geo::{MultiPolygon, Rect}};
@@ -76,8 +77,8 @@ impl LotReader {
     }
 
     fn parcels(&self, features: Features<MultiPolygon>, path: Option<&Path>) -> Result<Parcels> {
-        let year = |number: Option<f64>| number.map(|year| year as i32).filter(|&year| year > 0);
-        let years: Vec<_> = features.numbers(&self.year_field)?.into_iter().map(year).collect();
+        let datings = features.years(&self.year_field)?;
+        let years: Vec<_> = datings.iter().map(|dating| dating.year()).collect();
         if years.iter().all(Option::is_none) {
             let reason = format!("no lot has a year above 0 in the field `{}`", self.year_field);
             return Err(too_little_in(path, &reason));
@@ -93,6 +94,16 @@ impl LotReader {
         if undated > 0 {
             notes.push(format!(
                 "{undated} of {count} lots have no year above 0, and count as vacant."
+            ));
+        }
+        let mut unreadable = (0..datings.len()).filter(|&row| datings[row] == Dating::Unreadable);
+        let example = unreadable.next().and_then(|row| features.value(row, &self.year_field));
+        if let Some(example) = example {
+            notes.push(format!(
+                "{} of {} values cannot be read as a year, such as \"{:.40}\", and count as none.",
+                1 + unreadable.count(),
+                datings.len(),
+                example.to_string()
             ));
         }
         let lots = match self.cell_size {

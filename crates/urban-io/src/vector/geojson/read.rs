@@ -37,6 +37,7 @@ fn explain(error: serde_json::Error) -> Error {
     let advice = match error.to_string() {
         reason if reason.starts_with("expected value") => "; JSON has no comments and no Infinity",
         reason if reason.starts_with("invalid escape") => "; it may need saving as UTF-8",
+        reason if reason.starts_with("recursion limit") => "; it may nest at most 128 deep",
         _ => "",
     };
     Error::malformed(NAME, format!("{error}{advice}")).caused_by(error)

@@ -1,9 +1,11 @@
 //! GeoPackage: an SQLite database with a table for each layer.
 
+mod database;
 mod read;
 mod wkb;
 mod write;
 
+pub(crate) use database::{Holding, holding};
 pub(super) use read::{layer_names, read};
 pub(crate) use write::encode;
 

@@ -1,14 +1,15 @@
 use std::path::Path;
 
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags, OptionalExtension};
+use rusqlite::{Connection, OptionalExtension};
 
-use super::wkb::{self, Fault};
+use super::database::{Database, damaged};
+use super::wkb::{self, DEEPEST_NESTING, Fault};
 use super::{NAME, RECORD_URI, quoted};
 use crate::format::Format;
 use crate::vector::metres::{Ground, wgs84};
 use crate::vector::{Draft, Theme, Value};
-use crate::{Error, Provenance, Result, parse_crs, text};
+use crate::{Error, Provenance, Result, foreign, parse_crs, text};
 
 struct Layer {
     name: String,
@@ -18,62 +19,44 @@ struct Layer {
 }
 
 pub(in crate::vector) fn layer_names(path: &Path) -> Result<Vec<String>> {
-    Ok(layers(&open(path)?).map_err(damaged)?.into_iter().map(|layer| layer.name).collect())
+    let layers = Database::open(path)?.within_limits(layers)?;
+    // It may be a raster.
+    match layers.is_empty().then(|| foreign::named(path)).flatten() {
+        Some(error) => Err(error),
+        None => Ok(layers.into_iter().map(|layer| layer.name).collect()),
+    }
 }
 
 pub(in crate::vector) fn read(path: &Path, name: Option<&str>, theme: Theme) -> Result<Draft> {
-    let database = open(path)?;
-    let layers = layers(&database).map_err(damaged)?;
+    Database::open(path)?.within_limits(|database| read_layer(database, name, theme))
+}
+
+fn read_layer(database: &Database, name: Option<&str>, theme: Theme) -> Result<Draft> {
+    let layers = layers(database)?;
     let layer = choose(&layers, name, theme)?;
     let mut draft = Draft::new(Format::GeoPackage);
     if layers.len() > 1 && name.is_none() {
         draft.features.notes.push(format!("read the layer {}, of {}", layer.name, layers.len()));
     }
-    draft.ground = ground(&database, layer.system);
+    draft.ground = ground(database, layer.system);
     // The table of metadata is optional.
     let query = "SELECT metadata FROM gpkg_metadata WHERE md_standard_uri = ?";
     let record: Option<String> = database.query_row(query, [RECORD_URI], |row| row.get(0)).ok();
     draft.features.provenance = record.as_deref().map(Provenance::parse).transpose()?;
-    read_rows(&database, layer, &mut draft)?;
+    read_rows(database, layer, &mut draft)?;
     Ok(draft)
 }
 
-fn damaged(error: rusqlite::Error) -> Error {
-    Error::unparsed(NAME, error)
-}
-
-/// Opens the file as immutable unless a log lies beside it, so that reading leaves no files.
-fn open(path: &Path) -> Result<Connection> {
-    let path = std::path::absolute(path)?;
-    let has_log = ["-wal", "-journal"].iter().any(|suffix| {
-        let mut name = path.clone().into_os_string();
-        name.push(suffix);
-        Path::new(&name).exists()
-    });
-    let bytes = path.as_os_str().as_encoded_bytes().iter();
-    let escaped: String = bytes.map(|byte| format!("%{byte:02x}")).collect();
-    let uri = format!("file:{escaped}?immutable={}", u8::from(!has_log));
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    let database = Connection::open_with_flags(uri, flags).map_err(damaged)?;
-    // SQLite would fill up a last page that is cut short with zeros.
-    let page: u32 =
-        database.query_row("PRAGMA page_size", [], |row| row.get(0)).map_err(damaged)?;
-    match path.metadata()?.len().is_multiple_of(page.into()) {
-        true => Ok(database),
-        false => Err(Error::malformed(NAME, "the file is cut short")),
-    }
-}
-
-fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
-    let mut query = database.prepare(
-        "SELECT table_name, column_name, upper(geometry_type_name), srs_id
-         FROM gpkg_geometry_columns ORDER BY table_name",
-    )?;
-    let layers = query.query_map([], |row| {
-        let (name, geometry_column, geometry_type, system) = row.try_into()?;
-        Ok(Layer { name, geometry_column, geometry_type, system })
+fn layers(database: &Database) -> Result<Vec<Layer>> {
+    let query = "SELECT table_name, column_name, upper(geometry_type_name), srs_id
+                 FROM gpkg_geometry_columns ORDER BY table_name";
+    let mut layers = Vec::new();
+    database.for_each_row(query, |row| {
+        let (name, geometry_column, geometry_type, system) = row.try_into().map_err(damaged)?;
+        layers.push(Layer { name, geometry_column, geometry_type, system });
+        Ok(())
     })?;
-    layers.collect()
+    Ok(layers)
 }
 
 fn choose<'a>(layers: &'a [Layer], name: Option<&str>, theme: Theme) -> Result<&'a Layer> {
@@ -86,18 +69,19 @@ fn choose<'a>(layers: &'a [Layer], name: Option<&str>, theme: Theme) -> Result<&
         let missing = || Error::NoSuchLayer { name: name.to_owned(), known: names(&all) };
         return named(&all, name).ok_or_else(missing);
     }
-    let (wanted, types, usual): (_, &[&str], _) = match theme {
-        Theme::Streets => ("lines", &["LINE", "GEOMETRY", "CURVE"], Some("streets")),
-        Theme::Buildings => ("buildings", &["POLYGON", "GEOMETRY", "SURFACE"], Some("buildings")),
-        Theme::Polygons => ("polygons", &["POLYGON", "GEOMETRY", "SURFACE"], None),
-        Theme::Everything => ("features", &[""], None),
+    let (wanted, types): (_, &[&str]) = match theme {
+        Theme::Streets => ("lines", &["LINE", "GEOMETRY", "CURVE"]),
+        Theme::Buildings => ("buildings", &["POLYGON", "GEOMETRY", "SURFACE"]),
+        Theme::Polygons => ("polygons", &["POLYGON", "GEOMETRY", "SURFACE"]),
+        Theme::Everything => ("features", &[""]),
     };
     let suits = |layer: &&Layer| types.iter().any(|part| layer.geometry_type.contains(part));
     match &layers.iter().filter(suits).collect::<Vec<_>>()[..] {
         [] => Err(Error::NoFeatures { wanted, found: "no layer is of that kind" }),
         [only] => Ok(only),
-        several => usual
-            .and_then(|name| named(several, name))
+        several => theme
+            .usual(several, |layer| &layer.name)
+            .copied()
             .ok_or_else(|| Error::AmbiguousLayer { wanted, known: names(several) }),
     }
 }
@@ -117,7 +101,7 @@ fn ground(database: &Connection, system: i64) -> Result<Ground> {
     }
 }
 
-fn read_rows(database: &Connection, layer: &Layer, draft: &mut Draft) -> Result<()> {
+fn read_rows(database: &Database, layer: &Layer, draft: &mut Draft) -> Result<()> {
     let query = "SELECT name, upper(type) = 'BOOLEAN' FROM pragma_table_info(?1)
                  WHERE name <> ?2 COLLATE NOCASE";
     let mut query = database.prepare(query).map_err(damaged)?;
@@ -128,9 +112,7 @@ fn read_rows(database: &Connection, layer: &Layer, draft: &mut Draft) -> Result<
     let names = [&layer.geometry_column].into_iter().chain(fields.iter().map(|(name, _)| name));
     let names: Vec<String> = names.map(|name| format!("{table}.{}", quoted(name))).collect();
     let query = format!("SELECT {} FROM {table}", names.join(", "));
-    let mut query = database.prepare(&query).map_err(damaged)?;
-    let mut rows = query.query([]).map_err(damaged)?;
-    while let Some(row) = rows.next().map_err(damaged)? {
+    database.for_each_row(&query, |row| {
         let shape = match row.get_ref(0).map_err(damaged)? {
             ValueRef::Null => Ok(None),
             ValueRef::Blob(blob) => wkb::decode(blob, draft),
@@ -145,9 +127,15 @@ fn read_rows(database: &Connection, layer: &Layer, draft: &mut Draft) -> Result<
             Err(Fault::Damaged) => {
                 return Err(Error::malformed(NAME, format!("a geometry in {table} is damaged")));
             }
+            Err(Fault::TooDeep) => {
+                let reason = format!(
+                    "a geometry in {table} nests beyond the limit of {DEEPEST_NESTING} levels"
+                );
+                return Err(Error::malformed(NAME, reason));
+            }
         }
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
 fn value(cell: ValueRef<'_>, is_logical: bool) -> Value {

@@ -5,7 +5,7 @@ use geo::{Coord, Geometry, GeometryCollection, LineString, Point, Polygon};
 use crate::vector::Draft;
 use crate::vector::bytes::Bytes;
 
-const DEEPEST_NESTING: usize = 16;
+pub(super) const DEEPEST_NESTING: usize = 16;
 const LITTLE_ENDIAN: u8 = 1;
 
 /// Why a blob gave no geometry.
@@ -13,6 +13,7 @@ pub(super) enum Fault {
     Damaged,
     /// An arc or a solid.
     Unsupported,
+    TooDeep,
 }
 
 pub(super) fn decode(blob: &[u8], draft: &mut Draft) -> Result<Option<Geometry>, Fault> {
@@ -27,7 +28,10 @@ fn geometry(
     draft: &mut Draft,
     depth: usize,
 ) -> Result<Option<Geometry>, Fault> {
-    let order = bytes.byte().filter(|&order| order <= LITTLE_ENDIAN && depth < DEEPEST_NESTING);
+    if depth >= DEEPEST_NESTING {
+        return Err(Fault::TooDeep);
+    }
+    let order = bytes.byte().filter(|&order| order <= LITTLE_ENDIAN);
     bytes.big_endian = order.ok_or(Fault::Damaged)? != LITTLE_ENDIAN;
     let code = bytes.count().ok_or(Fault::Damaged)?;
     // ISO marks Z and M by thousands, and older writers by the two top bits.

@@ -1,9 +1,9 @@
 use std::io::BufRead;
 
-use encoding_rs::Encoding;
 use geo::Coord;
 
 use super::shapes::Words;
+use crate::charset::Charset;
 use crate::vector::Value;
 use crate::{Result, text};
 
@@ -22,9 +22,9 @@ pub(super) struct Column {
 }
 
 /// The encoding that the start of a file declares.
-pub(super) fn charset(head: &str) -> Option<&'static Encoding> {
+pub(super) fn charset(head: &str) -> Option<Charset> {
     let head = head.to_ascii_lowercase();
-    text::encoding(match text::between(head.split_once("charset")?.1, "\"", "\"")? {
+    Charset::named(match text::between(head.split_once("charset")?.1, "\"", "\"")? {
         "windowslatin2" => "1250",
         "windowscyrillic" => "1251",
         "windowsgreek" => "1253",
@@ -36,6 +36,7 @@ pub(super) fn charset(head: &str) -> Option<&'static Encoding> {
         "windowssimpchinese" => "936",
         "windowskorean" => "949",
         "windowstradchinese" => "950",
+        "macroman" => "10000",
         other => other,
     })
 }
@@ -89,6 +90,7 @@ impl Column {
         let kind = words.rest_of_line().to_ascii_lowercase();
         let parse = match kind.trim().split(['(', ' ']).next() {
             Some("integer" | "smallint" | "largeint" | "decimal" | "float") => Value::numeric,
+            Some("date") => Value::date,
             Some("logical") => Value::logical,
             _ => Value::non_empty,
         };

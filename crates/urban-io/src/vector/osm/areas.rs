@@ -6,9 +6,14 @@ use std::f64::consts::TAU;
 
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo::{Coord, Line, LineString, MapCoords, MultiPolygon};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{RTree, RTreeObject};
 
 use super::{Location, PRECISION};
 use crate::vector::rings;
+
+/// Up to this many, comparing every pair is quicker than building an index.
+const FEW_SEGMENTS: usize = 48;
 
 /// Its western end comes first.
 type Segment = [Location; 2];
@@ -30,20 +35,26 @@ fn point(location: Location) -> Coord {
     location.map(f64::from).into()
 }
 
-/// Whether two of the sorted segments meet anywhere but at an end of both.
+/// Whether two of the segments meet anywhere but at an end of both.
 fn any_cross(segments: &[Segment]) -> bool {
     let line = |[start, end]: &Segment| Line::new(point(*start), point(*end));
-    segments.iter().enumerate().any(|(position, one)| {
-        let mut near = segments[position + 1..].iter().take_while(|it| it[0][0] <= one[1][0]);
-        near.any(|other| match line_intersection(line(one), line(other)) {
-            Some(LineIntersection::SinglePoint { .. }) => {
-                !one.iter().any(|end| other.contains(end))
-            }
-            Some(LineIntersection::Collinear { intersection }) => {
-                intersection.start != intersection.end
-            }
-            None => false,
-        })
+    let cross = |one: &Segment, other: &Segment| match line_intersection(line(one), line(other)) {
+        Some(LineIntersection::SinglePoint { .. }) => !one.iter().any(|end| other.contains(end)),
+        Some(LineIntersection::Collinear { intersection }) => {
+            intersection.start != intersection.end
+        }
+        None => false,
+    };
+    let mut numbered = segments.iter().enumerate();
+    if segments.len() <= FEW_SEGMENTS {
+        return numbered.any(|(at, one)| segments[at + 1..].iter().any(|other| cross(one, other)));
+    }
+    let bounds = |[a, b]: &Segment| Rectangle::from_corners(a.map(f64::from), b.map(f64::from));
+    let all =
+        RTree::bulk_load(numbered.map(|(at, it)| GeomWithData::new(bounds(it), at)).collect());
+    all.iter().any(|one| {
+        let mut near = all.locate_in_envelope_intersecting(one.envelope());
+        near.any(|other| one.data < other.data && cross(&segments[one.data], &segments[other.data]))
     })
 }
 

@@ -7,6 +7,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::{Extract, Kind};
+use crate::charset::Charset;
 use crate::format::Format;
 use crate::{Error, Result, text};
 
@@ -37,7 +38,7 @@ struct Open {
 
 pub(in crate::vector) fn scan(path: &Path, extract: &mut Extract) -> Result<Format> {
     let head = text::head(path)?.replace('\'', "\"");
-    let declared = text::between(&head, "encoding=\"", "\"").and_then(text::encoding);
+    let declared = text::between(&head, "encoding=\"", "\"").and_then(Charset::named);
     let mut reader = Reader::from_reader(BufReader::new(text::open(path, declared)?));
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut depth, mut open) = (Vec::new(), 0, None);

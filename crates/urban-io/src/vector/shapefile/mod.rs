@@ -1,6 +1,8 @@
-//! ESRI Shapefile: shapes in `.shp`, attributes in `.dbf`, and the system in `.prj`.
+//! ESRI Shapefile: shapes in `.shp`, their order in `.shx`, attributes in `.dbf`, and the system
+//! in `.prj`.
 
 mod dbf;
+mod records;
 
 use std::path::Path;
 
@@ -14,7 +16,6 @@ use crate::format::Format;
 use crate::{Error, Result, text};
 
 const NAME: &str = Format::Shapefile.name();
-const HEADER_BYTES: usize = 100;
 const MULTIPATCH: usize = 31;
 
 pub(super) fn read(path: &Path) -> Result<Draft> {
@@ -26,9 +27,10 @@ pub(super) fn read(path: &Path) -> Result<Draft> {
         draft.ground = in_file(&path, || Ground::parse(&text::read(&path)?));
     }
     let bytes = std::fs::read(path)?;
-    let records = records(&bytes).ok_or_else(|| Error::malformed(NAME, "it is cut short"))?;
+    let records = records::of(&bytes, companion(path, "shx"), &mut draft.features.notes)?;
     let table = companion(path, "dbf").map(|path| in_file(&path, || dbf::Table::read(&path)));
     let table = table.transpose()?;
+    draft.features.notes.extend(table.iter().flat_map(dbf::Table::notes));
     match table.as_ref().map(dbf::Table::len) {
         None => draft.features.notes.push("there is no .dbf file, so no attributes".into()),
         Some(rows) if rows != records.len() => {
@@ -43,7 +45,7 @@ pub(super) fn read(path: &Path) -> Result<Draft> {
         };
         let damaged = || Error::malformed(NAME, format!("shape {} is damaged", row + 1));
         let mut record = Bytes::new(record);
-        match record.count().ok_or_else(damaged)? {
+        match if record.is_empty() { 0 } else { record.count().ok_or_else(damaged)? } {
             0 => draft.push(None, attributes)?,
             MULTIPATCH => draft.cleaning().unsupported_shapes += 1,
             kind => {
@@ -53,22 +55,6 @@ pub(super) fn read(path: &Path) -> Result<Draft> {
         }
     }
     Ok(draft)
-}
-
-/// The content of each record. Lengths are big-endian, and count words of two bytes.
-fn records(file: &[u8]) -> Option<Vec<&[u8]>> {
-    let length = |bytes: &mut Bytes<'_>, skipped| {
-        bytes.big_endian = true;
-        bytes.take(skipped)?;
-        bytes.count()?.checked_mul(2)
-    };
-    let mut bytes = Bytes::new(file.get(HEADER_BYTES..length(&mut Bytes::new(file), 24)?)?);
-    let mut records = Vec::new();
-    while !bytes.is_empty() {
-        let length = length(&mut bytes, 4)?;
-        records.push(bytes.take(length)?);
-    }
-    Some(records)
 }
 
 /// Types 11 to 28 are those from 1 to 8, with Z or M values after all the points.
