@@ -8,7 +8,12 @@ use urban_growth::{Error, io, mrf, streets};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
-const RAISE_LIMIT: &str = "raise the limit with --max-cells, if the memory is there";
+const RAISE_LIMIT: &str = "cut the town out with --bounds or --clip, or raise the limit with --max-cells if the memory is there";
+const RUN: &str = "run this, and use its output instead:";
+const STATE_CRS: &str =
+    "state its true system with `urban align FILE --crs`, as in --crs EPSG:4326";
+const SHRINK: &str = "cut the town out with --bounds or --clip, or use larger cells";
+const AS_VACANT: &str = "if its nodata is open land, add --nodata vacant";
 
 #[derive(Debug)]
 pub(crate) struct Failure {
@@ -47,7 +52,13 @@ fn hint(error: &study::Error) -> Option<String> {
         Core(Error::TooManyCells { .. })
         | Streets(streets::Error::Core(Error::TooManyCells { .. }))
         | LandUse(mrf::Error::Core(Error::TooManyCells { .. })) => RAISE_LIMIT,
-        OffGrid { map, layers, .. } => return Some(mending(layers.first()?, map)),
+        Core(Error::OutOfMemory { .. }) => SHRINK,
+        NoOpenLand { .. } => AS_VACANT,
+        OffGrid { map, layers, .. } => {
+            let mut commands = Vec::from_iter(layers.iter().map(|layer| mending(layer, map)));
+            commands.dedup();
+            return Some(format!("add --align, or {RUN}{}", commands.concat()));
+        }
         MissingLayer { name, .. } => return Some(format!("add --layer {name}=FILE")),
         RepeatedDriver { .. } => "leave one out, or name it, as in NAME=FILE",
         NoSuchDriver { .. } => "name the driver, as in --future-driver NAME=FILE",
@@ -82,10 +93,26 @@ fn mending(layer: &PlacedFile, map: &PlacedFile) -> String {
 fn file_hint(error: &io::Error) -> Option<String> {
     let text = match (error.root(), error) {
         (io::Error::Core(Error::NoGroundDistances { reason }), io::Error::File { path, .. }) => {
-            let crs = if reason.contains("no coordinate system") { " --crs EPSG:4326" } else { "" };
-            return Some(align_command(path, crs));
+            return Some(match reason {
+                _ if reason.contains("look like degrees") => {
+                    RUN.to_owned() + &align_command(path, " --crs EPSG:4326")
+                }
+                _ if reason.contains("look like metres") => STATE_CRS.to_owned(),
+                _ => format!("in a study, add --align; or {RUN}{}", align_command(path, "")),
+            });
         }
         (io::Error::Core(Error::TooManyCells { .. }), _) => RAISE_LIMIT,
+        (io::Error::Core(Error::OutOfMemory { .. }), _) => SHRINK,
+        (io::Error::NoUtmZone { reason, .. }, _) if reason.contains("grid is too wide") => {
+            "cut the town out with --bounds or --clip"
+        }
+        (io::Error::MislabelledCrs { .. }, _) => STATE_CRS,
+        (io::Error::NotYears { .. }, _) => {
+            "give each code its year, as in --year-codes 3=2014,4=2000, or name the built classes with --built"
+        }
+        (io::Error::ColourPicture, _) => {
+            "export the map's values in place of its rendered colours, or name a band with --band"
+        }
         (io::Error::AmbiguousClasses { .. }, _) => {
             "name the built classes, as in --built 2 or --built 21-24; for years of building, use --year"
         }
@@ -111,11 +138,7 @@ fn file_hint(error: &io::Error) -> Option<String> {
 
 fn align_command(path: &Path, flags: &str) -> String {
     let name = format!("{}_aligned.tif", path.file_stem().unwrap_or_default().display());
-    format!(
-        "run this, and use its output instead:\n  urban align {}{flags} --out {}",
-        quote(path.display()),
-        quote(name)
-    )
+    format!("\n  urban align {}{flags} --out {}", quote(path.display()), quote(name))
 }
 
 /// `word` as a shell needs it.

@@ -105,8 +105,11 @@ impl Report {
 
     /// What was decided and repaired while streets were read.
     pub(crate) fn survey(self, survey: &Survey) -> Self {
-        self.notes(survey.notes())
-            .counts("cleaning", survey.lines().cleaning())
+        self.notes(survey.notes()).repairs(survey)
+    }
+
+    pub(crate) fn repairs(self, survey: &Survey) -> Self {
+        self.counts("cleaning", survey.lines().cleaning())
             .counts("repairs", survey.network().repairs())
     }
 

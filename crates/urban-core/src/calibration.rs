@@ -106,7 +106,7 @@ impl Parameter {
 
 /// A model whose parameters can be listed and replaced, so that it can be swept and optimised.
 ///
-/// The [crate's front page](crate#write-your-own-model) has an example.
+/// The [guide](crate::guide#write-your-own-model) has an example.
 pub trait Tunable: Sized {
     /// The parameters, always in the same order.
     fn parameters(&self) -> Vec<Parameter>;
@@ -130,7 +130,7 @@ pub trait Tunable: Sized {
 /// accept any finite value for it. Any other parameter is found by a slower search within its
 /// range.
 ///
-/// The [crate's front page](crate#write-your-own-model) has an example.
+/// The [guide](crate::guide#write-your-own-model) has an example.
 pub trait Calibrate: GrowthModel + Tunable {
     /// The logarithm of each cell's weight for being built next on `map`, split into the parts
     /// that are linear in a parameter and the rest.

@@ -5,13 +5,60 @@
 //! the product to each cell's log weight, so a negative coefficient makes growth avoid high values.
 //! These functions treat a driver as the models that we ship do.
 //!
-//! ```
-//! use urban_core::{BuiltMap, Grid, driver, ndarray::array};
+//! This model holds a slope, and has one parameter of each kind. The fit finds the coefficient
+//! directly, since the log weight is linear in it, and searches for the reach. It copies a model
+//! many times, so the layer is behind an `Arc`.
 //!
-//! let slope = Grid::from_array(array![[2.0, f64::NAN, 6.0]])?;
+//! ```
+//! use std::sync::Arc;
+//! use urban_core::ndarray::{Array2, array};
+//! use urban_core::{
+//!     BuiltMap, Calibrate, Grid, GrowthModel, Parameter, Process, Result, Seed, Terms, Tunable,
+//!     WeightedSampler, check, driver,
+//! };
+//!
+//! /// Growth is drawn to a road along the first row, and shuns or seeks the slope.
+//! struct Hillside {
+//!     slope: Arc<Grid<f64>>,
+//!     coefficient: f64,
+//!     reach: f64,
+//! }
+//!
+//! impl Tunable for Hillside {
+//!     fn parameters(&self) -> Vec<Parameter> {
+//!         let reach = Parameter::logarithmic("reach", self.reach, 1.0..=50.0).in_unit("cells");
+//!         vec![driver::parameter("slope", self.coefficient, &self.slope), reach]
+//!     }
+//!
+//!     fn with_values(&self, values: &[f64]) -> Result<Self> {
+//!         let [coefficient, reach] = check::values(values)?;
+//!         Ok(Self {
+//!             slope: Arc::clone(&self.slope),
+//!             coefficient: driver::check_coefficient(coefficient)?,
+//!             reach: check::positive("reach", reach)?,
+//!         })
+//!     }
+//! }
+//!
+//! impl Calibrate for Hillside {
+//!     fn terms(&self, map: &BuiltMap) -> Result<Terms> {
+//!         let nearness = Array2::from_shape_fn(map.shape(), |(row, _)| -(row as f64 / self.reach).ln_1p());
+//!         Terms::new(nearness).with_term(0, driver::values("slope", &self.slope, map)?)
+//!     }
+//! }
+//!
+//! impl GrowthModel for Hillside {
+//!     fn start(&self, _: &BuiltMap, seed: Seed) -> Result<Box<dyn Process + '_>> {
+//!         Ok(WeightedSampler::process(self, seed))
+//!     }
+//! }
+//!
+//! // For a real town, `urban_io::read_raster` reads a slope that lies on the grid of its maps.
+//! let slope = Arc::new(Grid::from_array(array![[2.0, f64::NAN, 6.0]])?);
 //! let town = BuiltMap::empty(slope.shape());
-//! assert_eq!(driver::values("slope", &slope, &town)?, array![[2.0, 4.0, 6.0]]);
-//! assert_eq!(driver::parameter("slope", -0.1, &slope).range, -2.5..=2.5);
+//! let model = Hillside { slope, coefficient: -0.5, reach: 5.0 };
+//! assert_eq!(model.terms(&town)?.log_weights(&[-0.5, 5.0])?, array![[-1.0, -2.0, -3.0]]);
+//! assert_eq!(model.parameters()[0].range, -2.5..=2.5);
 //! # Ok::<(), urban_core::Error>(())
 //! ```
 

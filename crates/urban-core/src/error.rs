@@ -23,6 +23,10 @@ pub enum Error {
     #[error("a grid of {rows} × {cols} cells is above the limit of {limit} cells")]
     TooManyCells { rows: usize, cols: usize, limit: u64 },
 
+    /// The work needs more memory than the process is allowed.
+    #[error("{cells} cells are too many for the memory that is available: they need about {} MB", .bytes.div_ceil(1_000_000))]
+    OutOfMemory { cells: usize, bytes: usize },
+
     /// An array does not have the shape of the grid that it should fill.
     #[error("expected an array of {expected} cells, found {rows} × {cols}")]
     WrongShape { expected: Shape, rows: usize, cols: usize },

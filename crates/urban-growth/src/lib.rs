@@ -48,7 +48,8 @@
     feature = "study",
     doc = "| Do a whole job, from files to a report, as the `urban` command does | [`study`] | `study` |"
 )]
-//! | Hold maps; run, step and cancel models; write a model of your own | this page | |
+//! | Hold maps; run, step and cancel models | [`BuiltMap`], [`Grid`], [`GrowthModel`], [`Run`] | |
+//! | Write a model of your own; convert and serialise | [`guide`] | |
 #![cfg_attr(
     feature = "field",
     doc = "| Grow by percolation, gravitation or aggregation | [`field`] | `field` |"
@@ -66,6 +67,21 @@
     doc = "| Measure and grow street networks | [`streets`] | `streets` |"
 )]
 #![cfg_attr(feature = "io", doc = "| Read, write, align and draw maps | [`io`] | `io` |")]
+//!
+//! # Reading the examples
+//!
+//! Each part is also a crate of its own, and its examples import from that. With this crate alone,
+//! read `urban_core::X` as `urban_growth::X`, and `urban_morph::X` as `urban_growth::morph::X`. The
+//! same holds for `field`, `mrf`, `streets`, `io` and `study`.
+//!
+//! Each part has its own `Error`. Let `main` return `Result<(), Box<dyn std::error::Error>>`, and use
+//! [`Result`] inside the traits that you implement.
+//!
+//! The API uses `ndarray` 0.17, `geo` 0.34, `petgraph` 0.8, `rand` 0.10 and `proptest` 1. The first
+//! four are re-exported as `ndarray`, `io::geo`, `streets::petgraph` and `rand`.
+//!
+//! "The paper" on a model's page is the one that the model comes from. Each part's front page
+//! names its papers.
 //!
 //! # Features
 //!
@@ -104,6 +120,12 @@ pub use urban_streets as streets;
 pub use urban_study as study;
 
 /// The names that most programs need. It holds no `Error` and no `Result`.
+///
+/// A [model of your own](guide) needs a few more:
+///
+/// ```
+/// use urban_growth::{Calibrate, Parameter, Process, Result, Terms, Tunable, WeightedSampler, check, driver};
+/// ```
 ///
 /// # Together with `geo`
 ///

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use urban_core::Shard;
 use urban_core::support::listed;
 
-use crate::Classes;
+use crate::{Classes, YearCodes};
 
 /// The result of anything that can fail with an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -99,9 +99,38 @@ pub enum Error {
     MissingClasses { built: Classes, found: String },
 
     /// A list of classes cannot be understood.
-    #[error("\"{text}\" is not a list of whole numbers and ranges, such as 2 or 21-24,31")]
+    #[error("\"{text}\" is not a list of numbers and ranges, such as 2, or 21-24,31, or 12.5-100")]
     #[non_exhaustive]
     BadClasses { text: String },
+
+    /// A list of codes and their years cannot be understood, or names a code twice.
+    #[error("\"{text}\" is not a list of distinct codes and their years, such as 3=2014,4=2000")]
+    #[non_exhaustive]
+    BadYearCodes { text: String },
+
+    /// The map does not hold the codes that were given years.
+    #[error("the year codes {codes} are not those of the map, which holds {found}")]
+    #[non_exhaustive]
+    MissingCodes { codes: YearCodes, found: String },
+
+    /// A map of codes or of two-digit years was read as one of years.
+    #[error("its values are codes or shortened years, not years in full: it holds {found}")]
+    #[non_exhaustive]
+    NotYears { found: String },
+
+    /// A picture of a map was read as the map itself.
+    #[error("it is a colour picture (RGB), and no one of its bands says which cells are built")]
+    ColourPicture,
+
+    /// A raster's coordinates cannot be in the system that it names.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    MislabelledCrs { reason: &'static str },
+
+    /// A program has a database open, or was stopped while it had, and has left its log beside it.
+    #[error("{} lies beside it, so another program has it in use or has changes in that log; close the program, or delete the log", .log.display())]
+    #[non_exhaustive]
+    InUse { log: PathBuf },
 
     /// The value of vacant land is also the mark of nodata.
     #[error("its nodata value is 0, which puts all vacant land outside the study area")]

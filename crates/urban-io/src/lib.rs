@@ -33,6 +33,8 @@
 //! | Learn what a file holds | [`Reader::info`], [`VectorReader::info`] |
 //! | Write a raster, vectors, a picture or a report | [`Writer`], [`Provenance`] |
 //! | Read and write maps of land uses | [`Reader::classes`], [`Writer::classes`], [`Legend`] |
+//! | Get notes on a raster; cut, join or align it as it is read | [`Reader::open`], [`RasterFile`], [`Region`] |
+//! | Turn heights into slopes | [`slope`] |
 //! | Put a layer on another grid | [`align`], [`utm_frame`] |
 //! | Name a coordinate system, or project points | [`parse_crs`], [`Projection`], [`DatumCaveat`], [`utm_zone`], [`true_north`] |
 //! | Give a grid of your own its true cell size | [`measure_cells`] |
@@ -62,7 +64,6 @@
 // Shared plumbing lies idle when the formats that call it are left out.
 #![cfg_attr(not(feature = "all-formats"), allow(unused))]
 
-mod align;
 mod archive;
 mod charset;
 mod crs;
@@ -73,13 +74,16 @@ mod error;
 mod foreign;
 mod format;
 mod legend;
+mod noted;
 #[cfg(feature = "png")]
 mod picture;
+mod prepare;
 mod provenance;
 mod raster;
 mod reader;
 #[cfg(feature = "html")]
 mod report;
+mod stale;
 #[cfg(feature = "toml")]
 mod stored;
 #[cfg(feature = "proptest")]
@@ -90,7 +94,6 @@ mod text;
 mod vector;
 mod writer;
 
-pub use align::{Resampling, align, utm_frame};
 pub use crs::{DatumCaveat, Projection, measure_cells, parse_crs, true_north, utm_zone};
 #[cfg(feature = "png")]
 pub use drawing::{Axis, Chart, Drawing, Rose, VectorMap};
@@ -98,10 +101,12 @@ pub use error::{Error, Result};
 pub use format::{Content, Format};
 pub use geo;
 pub use legend::Legend;
+pub use noted::Noted;
 #[cfg(feature = "png")]
 pub use picture::Picture;
+pub use prepare::{Region, Resampling, align, slope, utm_frame};
 pub use provenance::Provenance;
-pub use raster::{ClassCount, Classes, RasterInfo};
+pub use raster::{ClassCount, Classes, Raster, RasterFile, RasterInfo, YearCodes};
 pub use reader::{Reader, read_built, read_raster};
 #[cfg(feature = "html")]
 pub use report::{Figure, Page};

@@ -2,9 +2,8 @@ use std::path::Path;
 
 use urban_core::{BuiltMap, Crs, Grid, History, Shape};
 
-use crate::error::in_file;
-use crate::raster::{self, Raster, Request};
-use crate::{Classes, Error, RasterInfo, Result};
+use crate::raster::Request;
+use crate::{Classes, RasterFile, RasterInfo, Result, YearCodes};
 
 /// The first band of a GeoTIFF or an ASCII grid. [`Reader`] has the options and an example.
 ///
@@ -33,7 +32,11 @@ pub fn read_built(path: impl AsRef<Path>) -> Result<BuiltMap> {
 ///
 /// A file's format is told from its content. A cell is nodata if it has the file's nodata value,
 /// is NaN or infinite, or is about −3.4 × 10³⁸. Cells get their
-/// [true size](crate::measure_cells). Reading takes up to 17 bytes a cell.
+/// [true size](crate::measure_cells). World files, `.aux.xml` files, masks, alpha
+/// bands, and a band's scale and offset are honoured as GDAL honours them.
+///
+/// The methods that take a path are short cuts that leave out the notes. To learn what was guessed
+/// or is suspect in a file, or to read only a part of it, [`open`](Self::open) it first.
 ///
 /// ```
 /// # #[cfg(feature = "ascii-grid")] {
@@ -52,14 +55,21 @@ pub fn read_built(path: impl AsRef<Path>) -> Result<BuiltMap> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reader {
     request: Request,
-    built: Option<Classes>,
 }
 
 impl Default for Reader {
     fn default() -> Self {
-        let request =
-            Request { band: 1, cell_limit: Shape::DEFAULT_CELL_LIMIT, nodata: None, crs: None };
-        Self { request, built: None }
+        let request = Request {
+            band: None,
+            cell_limit: Shape::DEFAULT_CELL_LIMIT,
+            unpacking_limit: None,
+            nodata: None,
+            gaps_are_zero: false,
+            crs: None,
+            built: None,
+            year_codes: None,
+        };
+        Self { request }
     }
 }
 
@@ -71,14 +81,22 @@ impl Reader {
 
     /// Names the classes that [`built_map`](Self::built_map) takes as built.
     #[must_use]
-    pub fn with_built(self, classes: impl Into<Classes>) -> Self {
-        Self { built: Some(classes.into()), ..self }
+    pub fn with_built(mut self, classes: impl Into<Classes>) -> Self {
+        self.request.built = Some(classes.into());
+        self
+    }
+
+    /// Gives the year that each code stands for, in a map whose [`history`](Self::history) is read.
+    #[must_use]
+    pub fn with_year_codes(mut self, codes: YearCodes) -> Self {
+        self.request.year_codes = Some(codes);
+        self
     }
 
     /// Reads this band, counted from 1.
     #[must_use]
     pub fn with_band(mut self, band: usize) -> Self {
-        self.request.band = band;
+        self.request.band = Some(band);
         self
     }
 
@@ -89,10 +107,26 @@ impl Reader {
         self
     }
 
+    /// Lets an archive unpack to this many bytes. The default is 100 times its size, and at least
+    /// 512 MiB.
+    #[must_use]
+    pub fn with_unpacking_limit(mut self, bytes: u64) -> Self {
+        self.request.unpacking_limit = Some(bytes);
+        self
+    }
+
     /// Takes `value` as the mark of nodata in place of the file's own. NaN drops the file's mark.
     #[must_use]
     pub fn with_nodata(mut self, value: f64) -> Self {
         self.request.nodata = Some(value);
+        self
+    }
+
+    /// Reads the file's nodata as 0, which is vacant land, however it is marked. This suits a
+    /// product that has values only where something is built.
+    #[must_use]
+    pub fn with_nodata_as_vacant(mut self) -> Self {
+        self.request.gaps_are_zero = true;
         self
     }
 
@@ -103,12 +137,26 @@ impl Reader {
         self
     }
 
-    /// The values as they are stored.
+    /// The most cells that it reads at once.
+    pub fn cell_limit(&self) -> u64 {
+        self.request.cell_limit
+    }
+
+    /// Opens a raster, without reading the cells of a GeoTIFF yet. The file may be compressed, or
+    /// lie in a `.zip`. See [`RasterFile`] for an example.
+    ///
+    /// # Errors
+    /// If the file is missing, damaged or of another format, or lacks the band.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<RasterFile> {
+        RasterFile::open(path.as_ref(), &self.request)
+    }
+
+    /// The values, with the band's scale and offset applied.
     ///
     /// # Errors
     /// If the file is missing, damaged, of another format or above the limit, or lacks the band.
     pub fn raster(&self, path: impl AsRef<Path>) -> Result<Grid<f64>> {
-        self.read(path.as_ref(), |raster| Ok(raster.grid))
+        self.open(&path)?.raster()?.value.into_grid().map_err(|error| error.in_file(path))
     }
 
     /// A mask, such as [`BuiltMap::excluding`] takes: true where the value is not 0.
@@ -116,7 +164,7 @@ impl Reader {
     /// # Errors
     /// As for [`raster`](Self::raster).
     pub fn mask(&self, path: impl AsRef<Path>) -> Result<Grid<bool>> {
-        Ok(self.raster(path)?.map(|&value| value != 0.0))
+        Ok(self.open(path)?.mask()?.value)
     }
 
     /// The town that a map of classes shows.
@@ -126,7 +174,7 @@ impl Reader {
     /// other classes but none of those; if its nodata value hides all vacant land; or if its cells
     /// have no true size.
     pub fn built_map(&self, path: impl AsRef<Path>) -> Result<BuiltMap> {
-        self.read(path.as_ref(), |raster| raster.built_map(self.built.as_ref()))
+        Ok(self.open(path)?.built_map()?.value)
     }
 
     /// The town at `year`, from a raster of the year of building: built where 0 < value ≤ `year`.
@@ -144,7 +192,7 @@ impl Reader {
     /// As for [`raster`](Self::raster); if `years` is empty or does not rise; if the nodata value
     /// hides all land that was never built; or if the cells have no true size.
     pub fn history(&self, path: impl AsRef<Path>, years: &[i32]) -> Result<History> {
-        self.read(path.as_ref(), |raster| raster.history(years))
+        Ok(self.open(path)?.history(years)?.value)
     }
 
     /// The steps of a raster that [`Writer::history`](crate::Writer::history) wrote, without those
@@ -153,7 +201,7 @@ impl Reader {
     /// # Errors
     /// As for [`history`](Self::history).
     pub fn grown_history(&self, path: impl AsRef<Path>) -> Result<Option<History>> {
-        self.read(path.as_ref(), |raster| raster.grown_history())
+        Ok(self.open(path)?.grown_history()?.value)
     }
 
     /// The codes of a map of classes. See [`Legend`](crate::Legend) for an example.
@@ -161,12 +209,7 @@ impl Reader {
     /// # Errors
     /// As for [`raster`](Self::raster), or if a value is not a whole number from 0 to 255.
     pub fn classes(&self, path: impl AsRef<Path>) -> Result<Grid<u8>> {
-        self.read(path.as_ref(), |Raster { grid, .. }| {
-            match grid.iter().flatten().find(|&&value| f64::from(value as u8) != value) {
-                Some(&value) => Err(Error::NotAClass { value }),
-                None => Ok(grid.map(|&value| value as u8)),
-            }
-        })
+        Ok(self.open(path)?.classes()?.value)
     }
 
     /// A summary of the file.
@@ -174,10 +217,6 @@ impl Reader {
     /// # Errors
     /// As for [`raster`](Self::raster).
     pub fn info(&self, path: impl AsRef<Path>) -> Result<RasterInfo> {
-        self.read(path.as_ref(), |raster| Ok(raster.info()))
-    }
-
-    fn read<T>(&self, path: &Path, interpret: impl FnOnce(Raster) -> Result<T>) -> Result<T> {
-        in_file(path, || interpret(raster::read(path, &self.request)?))
+        Ok(self.open(path)?.info()?.value)
     }
 }

@@ -8,14 +8,17 @@ use crate::Page;
 use crate::disk::{self, Part};
 use crate::error::in_file;
 use crate::format::Format;
-use crate::raster::{Exclusion, Metadata};
-use crate::{Content, Error, Features, Legend, Provenance, Result, raster, vector};
+use crate::raster::cells::{Cells, with_grid};
+use crate::raster::{Exclusion, Metadata, Raster};
+use crate::{Content, Error, Features, Legend, Provenance, Result, raster, stale, vector};
 #[cfg(feature = "png")]
 use crate::{Drawing, Picture, VectorMap};
 
 /// Writes outputs, each in the format that its extension names and with a [`Provenance`].
 ///
 /// A write is atomic: if it fails, the earlier file is intact and no part of the new one is left.
+/// The statistics, overviews, masks and world files that a GIS left beside an earlier raster of the
+/// same name are removed with it. A GeoPackage that another program has in use is not overwritten.
 ///
 /// ```
 /// # #[cfg(feature = "geotiff")] {
@@ -50,6 +53,7 @@ impl Writer {
         for input in inputs {
             let input = input.as_ref();
             self.inputs.extend([input.to_owned(), raster::projection_path(input)]);
+            self.inputs.extend(raster::companions(input));
         }
         self
     }
@@ -106,7 +110,7 @@ impl Writer {
             _ => {
                 let codes = history.to_grid();
                 let exclusion = Exclusion::of(history.last(), &codes)?;
-                raster_parts(path, format, &codes, &Metadata { provenance: record, exclusion })
+                raster_parts(path, format, &codes, &Metadata { exclusion, ..record.into() })
             }
         })
     }
@@ -125,11 +129,29 @@ impl Writer {
         path: impl AsRef<Path>,
         layer: &Grid<T>,
     ) -> Result<()> {
-        let path = path.as_ref();
+        self.grid(path.as_ref(), layer, false)
+    }
+
+    /// Writes the values of a [`Raster`], as [`layer`](Self::layer) does. If its file marked nodata
+    /// by 0, so does the new one.
+    ///
+    /// # Errors
+    /// As for [`layer`](Self::layer).
+    pub fn raster(&self, path: impl AsRef<Path>, raster: &Raster) -> Result<()> {
+        let Raster { cells, zero_is_nodata } = raster;
+        with_grid!(cells, grid => self.grid(path.as_ref(), grid, *zero_is_nodata))
+    }
+
+    fn grid<T: Copy + Into<f64>>(
+        &self,
+        path: &Path,
+        grid: &Grid<T>,
+        zero_is_nodata: bool,
+    ) -> Result<()> {
         self.write(path, Content::Layer, |format, record| match format {
             #[cfg(feature = "png")]
-            Format::Png => Ok(vec![Part::new(path, Picture::of_layer(layer, record)?)]),
-            _ => raster_parts(path, format, layer, &record.into()),
+            Format::Png => Ok(vec![Part::new(path, Picture::of_layer(grid, record)?)]),
+            _ => raster_parts(path, format, grid, &Metadata { zero_is_nodata, ..record.into() }),
         })
     }
 
@@ -263,7 +285,10 @@ impl Writer {
         encode: impl FnOnce(Format, &Provenance) -> Result<Vec<Part>>,
     ) -> Result<()> {
         let format = self.format(path, content)?;
-        let parts = in_file(path, || encode(format, &self.provenance.of(content)))?;
+        let mut parts = in_file(path, || encode(format, &self.provenance.of(content)))?;
+        let mut stale = stale::beside(path, format)?;
+        stale.retain(|stale| parts.iter().all(|part| part.path != *stale));
+        parts.extend(stale.into_iter().map(Part::removed));
         parts.iter().try_for_each(|part| self.check_not_input(&part.path))?;
         disk::write_atomically(&parts)
     }
@@ -272,7 +297,8 @@ impl Writer {
         self.check_not_input(path)?;
         in_file(path, || {
             disk::check_place(path)?;
-            Format::of_output(path, content)
+            let format = Format::of_output(path, content)?;
+            stale::beside(path, format).map(|_| format)
         })
     }
 
@@ -304,16 +330,12 @@ fn class_parts(
         #[cfg(feature = "png")]
         Format::Png => Ok(vec![Part::new(path, Picture::of_classes(codes, legend, record)?)]),
         #[cfg(feature = "geotiff")]
-        Format::GeoTiff => {
-            Ok(geotiff_parts(path, raster::geotiff::encode_classes(codes, legend, &record.into())?))
-        }
+        Format::GeoTiff => Ok(vec![Part::new(
+            path,
+            raster::geotiff::encode_classes(codes, legend, &record.into())?,
+        )]),
         _ => raster_parts(path, format, codes, &record.into()),
     }
-}
-
-/// GDAL would trust the statistics that it kept for an earlier file of this name.
-fn geotiff_parts(path: &Path, bytes: Vec<u8>) -> Vec<Part> {
-    vec![Part::new(path, bytes), Part::removed(raster::metadata_path(path))]
 }
 
 fn raster_parts<T: Copy + Into<f64>>(
@@ -324,7 +346,7 @@ fn raster_parts<T: Copy + Into<f64>>(
 ) -> Result<Vec<Part>> {
     match format {
         #[cfg(feature = "geotiff")]
-        Format::GeoTiff => Ok(geotiff_parts(path, raster::geotiff::encode(grid, metadata)?)),
+        Format::GeoTiff => Ok(vec![Part::new(path, raster::geotiff::encode(grid, metadata)?)]),
         #[cfg(feature = "ascii-grid")]
         Format::AsciiGrid => raster::ascii::encode(path, grid, metadata),
         _ => Err(Format::none_of(&[Format::GeoTiff, Format::AsciiGrid])),

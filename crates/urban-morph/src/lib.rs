@@ -56,8 +56,8 @@
 //!
 //! # Pool your own model with ours
 //!
-//! Any type that implements [`Calibrate`](urban_core::Calibrate) can be a candidate. The front page
-//! of [`urban_core`] explains how to write one. Here a model of growth along a road is pooled with
+//! Any type that implements [`Calibrate`](urban_core::Calibrate) can be a candidate. The
+//! [guide](urban_core::guide) explains how to write one. Here a model of growth along a road is pooled with
 //! [`Proximity`](urban_core::Proximity), on a town that grew along the road.
 //!
 //! ```

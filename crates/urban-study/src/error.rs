@@ -44,6 +44,13 @@ pub enum Error {
     #[non_exhaustive]
     OffGrid { map: Box<PlacedFile>, layers: Vec<PlacedFile> },
 
+    /// At the last date of a record, every cell is built or nodata.
+    #[error(
+        "in {year} every cell is built or nodata, so there is no vacant land to choose from; open land is probably stored as nodata"
+    )]
+    #[non_exhaustive]
+    NoOpenLand { year: i32 },
+
     /// A file holds too little for the job.
     #[error("{}: {reason}", .path.display())]
     #[non_exhaustive]

@@ -36,7 +36,8 @@
 //! | Read and grow land lots | [`LotReader`], [`Parcels::grow`] | `grow lots` |
 //! | Draw a correlated field | [`sample_field`] | `field` |
 //! | Measure or compare maps | [`MapMeasure`], [`MapComparison`] | `measure`, `compare` |
-//! | Put a raster on another grid | [`Alignment`] | `align` |
+//! | Cut, join and resample rasters | [`Alignment`] | `align` |
+//! | Map the slope of the ground | [`SlopeMap`] | `slope` |
 //! | Read a street network | [`NetworkReader`], [`Survey`] | |
 //! | Measure, grow or fit it | [`StreetMeasure`], [`Survey::grow`], [`StreetFit`] | `streets` |
 //! | Map its travel times | [`StreetAccess`] | `streets access` |
@@ -47,6 +48,9 @@
 //!
 //! The types of the other libraries appear in this API. Each library is re-exported here, and the
 //! `urban-growth` crate has them all behind one prelude.
+//!
+//! A report whose parts are all plain results implements `Serialize` and `Deserialize`. Of a study's
+//! reports, serialise the parts, such as [`HindcastReport::hindcast`].
 //!
 //! # Features
 //!
@@ -77,14 +81,17 @@ pub use districts::{
 pub use error::{Error, PlacedFile, Result};
 pub use features::ToFeatures;
 pub use forecasting::{
-    Evidence, Family, FitReport, ForecastReport, HindcastReport, Outlook, Study,
+    DatedFile, Evidence, Family, FitReport, ForecastReport, HindcastReport, Outlook, Study,
 };
 pub use growth::{
     ClassTotal, EnsembleReport, FieldSample, GrowthReport, LandUseGrowth, LotReport, sample_field,
 };
 pub use inputs::{Driver, LotReader, MapReader, NetworkReader, Parcels, StudyArea, Survey};
 pub use legends::scenario_legend;
-pub use maps::{Aligned, Alignment, ComparisonReport, MapComparison, MapMeasure, MapReport};
+pub use maps::{
+    Aligned, Alignment, ComparisonReport, MapComparison, MapMeasure, MapReport, SlopeMap,
+    SlopeReport,
+};
 pub use outputs::{Outputs, Product};
 pub use streets::{
     AccessReport, Colouring, StreetAccess, StreetFit, StreetFitReport, StreetGrowthReport,

@@ -74,7 +74,11 @@ impl<'a> Outputs<'a> {
 
     /// Also writes `product` to each of `paths`.
     #[must_use]
-    pub fn with(mut self, product: Product, paths: impl IntoIterator<Item: AsRef<Path>>) -> Self {
+    pub fn with(
+        mut self,
+        product: Product,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Self {
         let target = |path: &Path| Target { product, path: path.to_owned() };
         self.targets.extend(paths.into_iter().map(|path| target(path.as_ref())));
         self
@@ -89,7 +93,7 @@ impl<'a> Outputs<'a> {
 
     /// Refuses to overwrite these files too, such as those that you read for the job yourself.
     #[must_use]
-    pub fn protecting(mut self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Self {
+    pub fn protecting(mut self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         self.protected.extend(inputs.into_iter().map(|path| path.as_ref().to_owned()));
         self
     }

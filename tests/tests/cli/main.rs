@@ -3,6 +3,7 @@
 mod align;
 mod bad_input;
 mod districts;
+mod downloads;
 mod forecasting;
 mod grow;
 mod library;

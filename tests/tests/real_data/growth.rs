@@ -63,3 +63,18 @@ fn washington_goes_from_mollweide_to_utm() {
     let share = same.iter().filter(|&&same| same).count() as f64 / same.len() as f64;
     assert!(share > 0.97, "{share}");
 }
+
+#[test]
+#[ignore = "needs URBAN_DATA"]
+fn conakry_as_downloaded_scores_as_its_prepared_map_does() {
+    let sandbox = sandbox!();
+    sandbox.copy_data("growth/conakry/as_downloaded.tif");
+    sandbox.copy_data("growth/conakry/year_built.tif");
+    let merit = |map: &str| {
+        let line =
+            format!("hindcast --year-built {map} --years 1990,2000,2014 --align --samples 0");
+        sandbox.json(&line)["figure_of_merit"].as_f64().unwrap()
+    };
+    let downloaded = merit("as_downloaded.tif --year-codes 3=2014,4=2000,5=1990,6=1975");
+    assert!((downloaded - merit("year_built.tif")).abs() < 0.03, "{downloaded}");
+}

@@ -2,27 +2,29 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
-use urban_growth::Crs;
-use urban_growth::io::parse_crs;
 use urban_growth::prelude::*;
 use urban_growth::study::Alignment;
 
 use crate::failure::Result;
-use crate::flags::{Global, OutFlag, metres, outputs};
+use crate::flags::{CutFlags, Global, OutFlag, RasterFlags, metres, outputs};
 use crate::report::Report;
 
-/// Put a raster on another's grid, or on its local UTM zone
+/// Cut, join and resample rasters, onto another's grid or onto their local UTM zone
 #[derive(Debug, Args, Serialize)]
 #[command(
     allow_negative_numbers = true,
     after_help = "\
 Examples:
   urban align slope.tif --like urban_2000.tif --resampling bilinear --out slope_aligned.tif
-  urban align town_in_degrees.tif --cell-size 30 --out town.tif"
+  urban align town_in_degrees.tif --cell-size 30 --out town.tif
+  urban align west.tif east.tif --bounds 2.2,48.8,2.5,48.9 --out paris.tif"
 )]
 pub(crate) struct Align {
     /// The raster to move
     file: PathBuf,
+    /// Further tiles of the same map. Where they overlap, the last wins
+    #[arg(value_name = "TILE")]
+    tiles: Vec<PathBuf>,
     /// The raster whose grid to take [default: square cells in the local UTM zone]
     #[arg(long, visible_alias = "to", value_name = "FILE")]
     like: Option<PathBuf>,
@@ -32,13 +34,12 @@ pub(crate) struct Align {
     /// How values are taken
     #[arg(long, value_enum, value_name = "METHOD", default_value_t = Method::Nearest)]
     resampling: Method,
-    /// The system that FILE is in: an EPSG code, a PROJ string or WKT [default: the file's own]
-    #[arg(long, value_parser = parse_crs)]
-    #[serde(skip)]
-    crs: Option<Crs>,
-    /// Band of FILE, counted from 1
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    band: usize,
+    #[command(flatten)]
+    #[serde(flatten)]
+    cut: CutFlags,
+    #[command(flatten)]
+    #[serde(flatten)]
+    reading: RasterFlags,
     #[command(flatten)]
     #[serde(skip)]
     out: OutFlag,
@@ -51,22 +52,30 @@ enum Method {
     Nearest,
     /// For heights, slopes and distances
     Bilinear,
+    /// For amounts when the cells grow. Of a 0/1 map it gives the built share
+    Average,
+    /// For classes when the cells grow
+    Mode,
 }
 
 impl Align {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
-        let job = Alignment::new().with_cell_limit(global.max_cells).with_band(self.band);
+        let job = Alignment::new().with_reader(self.reading.reader(global));
         let job = self.like.iter().fold(job, Alignment::like);
         let job = self.cell_size.into_iter().fold(job, Alignment::with_cell_size);
-        let job = self.crs.clone().into_iter().fold(job, Alignment::with_crs);
+        let job = self.cut.bounds().fold(job, Alignment::within);
+        let job = self.cut.clip.iter().fold(job, Alignment::clipped_to);
         let job = job.with_resampling(match self.resampling {
             Method::Nearest => Resampling::Nearest,
             Method::Bilinear => Resampling::Bilinear,
+            Method::Average => Resampling::Average,
+            Method::Mode => Resampling::Mode,
         });
         let record = Provenance::new("align")
             .with("options", self)
-            .with("crs", self.crs.as_ref().map(Crs::to_string));
-        let aligned = job.run(&self.file, &outputs(record, &self.out.paths))?;
+            .with("crs", self.reading.crs.as_ref().map(ToString::to_string));
+        let aligned = job
+            .run([&self.file].into_iter().chain(&self.tiles), &outputs(record, &self.out.paths))?;
         Ok(Report::default()
             .grid(aligned.layer.frame())
             .value("resampling", self.resampling)

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 use urban_growth::io::{
-    ClassCount, Error, LayerInfo, Provenance, Reader, VectorInfo, VectorReader,
+    ClassCount, Error, LayerInfo, Noted, Provenance, Reader, VectorInfo, VectorReader,
 };
 use urban_growth::study::rounded;
 
@@ -15,7 +15,8 @@ use crate::report::Report;
 #[derive(Debug, Args)]
 #[command(after_help = "Example:\n  urban info urban_2000.tif --json")]
 pub(crate) struct Info {
-    /// A raster (GeoTIFF, ASCII grid) or a vector file (OSM, GeoPackage, Shapefile, GeoJSON, MIF)
+    /// A raster (GeoTIFF, ASCII grid) or a vector file (OSM, GeoPackage, Shapefile, FlatGeobuf,
+    /// GeoJSON, MIF), which may be in a .zip, .gz or .bz2
     file: PathBuf,
     /// Band of a raster to summarise, counted from 1 [default: 1]
     #[arg(long, value_name = "N")]
@@ -27,16 +28,18 @@ impl Info {
         match (VectorReader::recognises(&self.file), self.band) {
             (true, None) => Ok(vectors(&VectorReader::new().info(&self.file)?)),
             (true, Some(_)) => Err(Failure::new("--band does not apply to a vector file")),
-            (false, band) => self.raster(global.reader().with_band(band.unwrap_or(1))),
+            (false, band) => self.raster(band.into_iter().fold(global.reader(), Reader::with_band)),
         }
     }
 
     fn raster(&self, reader: Reader) -> Result<Report> {
-        let info = reader.info(&self.file).map_err(|error| match error.root() {
-            Error::UnknownFormat { .. } => Failure::from(error)
-                .with_hint("nor is it OSM, GeoPackage, Shapefile (.shp), GeoJSON or MIF (.mif)"),
+        let file = reader.open(&self.file).map_err(|error| match error.root() {
+            Error::UnknownFormat { found: None, .. } => Failure::from(error).with_hint(
+                "nor is it OSM, GeoPackage, Shapefile (.shp), FlatGeobuf, GeoJSON or MIF (.mif)",
+            ),
             _ => error.into(),
         })?;
+        let Noted { value: info, notes, .. } = file.info()?;
         let class = |found: &ClassCount| format!("{} ({} cells)", found.class, found.cells);
         let classes = info.classes.as_ref().filter(|classes| !classes.is_empty());
         // JSON has no NaN, and null would say that there is no nodata value.
@@ -58,7 +61,8 @@ impl Info {
             )
             .json("classes", &info.classes)
             .line("made by", info.provenance.as_ref().map(summary))
-            .json("provenance", &info.provenance))
+            .json("provenance", &info.provenance)
+            .notes(&notes))
     }
 }
 

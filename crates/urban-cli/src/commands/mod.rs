@@ -10,6 +10,7 @@ mod forecasting;
 mod grow;
 mod info;
 mod measure;
+mod slope;
 mod streets;
 
 use clap::Subcommand;
@@ -34,7 +35,8 @@ pub(crate) enum Command {
     Districts(Box<districts::Districts>),
     #[command(subcommand)]
     Streets(Box<streets::Streets>),
-    Align(align::Align),
+    Align(Box<align::Align>),
+    Slope(slope::Slope),
 }
 
 impl Command {
@@ -53,6 +55,7 @@ impl Command {
             Self::Districts(command) => command.run(global),
             Self::Streets(command) => command.run(global),
             Self::Align(command) => command.run(global),
+            Self::Slope(command) => command.run(global),
         }
     }
 }

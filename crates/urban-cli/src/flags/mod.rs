@@ -4,6 +4,7 @@ mod dates;
 mod lots;
 mod map;
 mod network;
+mod raster;
 mod values;
 
 use std::path::PathBuf;
@@ -14,6 +15,7 @@ pub(crate) use dates::DateFlags;
 pub(crate) use lots::LotFlags;
 pub(crate) use map::MapFlags;
 pub(crate) use network::{NetworkFlags, vector_reader};
+pub(crate) use raster::{CutFlags, RasterFlags};
 use serde::Serialize;
 use urban_growth::prelude::*;
 use urban_growth::study::{Outputs, Product};

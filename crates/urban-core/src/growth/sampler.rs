@@ -96,7 +96,7 @@ impl WeightedSampler {
     /// [builds](Self::build) with those log weights. The model then grows by the same weights that
     /// a fit assumes. As in a fit, a cell is never built if one of its terms is not finite.
     ///
-    /// The [crate's front page](crate#write-your-own-model) has an example.
+    /// The [guide](crate::guide#write-your-own-model) has an example.
     pub fn process<M: Calibrate>(model: &M, seed: Seed) -> Box<dyn Process + '_> {
         let values: Vec<f64> = model.parameters().iter().map(|parameter| parameter.value).collect();
         let mut sampler = Self::new(seed);

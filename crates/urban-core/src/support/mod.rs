@@ -1,6 +1,7 @@
 //! Plumbing shared by the workspace's crates. Not part of the public API: it may change in any
 //! release, so the crates depend on each other's exact versions.
 
+pub mod memory;
 pub mod parallel;
 pub mod radial;
 pub mod spectrum;

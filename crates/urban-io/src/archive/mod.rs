@@ -78,13 +78,6 @@ pub(crate) struct Input {
     is_named_layer: bool,
 }
 
-/// The file itself if it is plain, or else the one file of this kind that is packed in it. A path
-/// may go on inside a zip archive, as in `a.zip/roads.shp`.
-#[allow(dead_code, reason = "the vector reader has settings, and so makes its own request")]
-pub(crate) fn open(path: &Path, kind: Kind) -> Result<Input> {
-    Request::new(kind).open(path)
-}
-
 /// Whether `path` is an archive, or leads into one.
 pub(crate) fn is_packed(path: &Path) -> bool {
     split(path).is_some_and(|(file, _)| matches!(Packing::of_file(file), Ok(Some(_))))
@@ -103,7 +96,8 @@ impl Request<'_> {
         Self { kind, limit: None, layer: None, theme: vector::Theme::Everything, is_glance: false }
     }
 
-    /// As [`open`], with these settings.
+    /// The file itself if it is plain, or else the one file of this kind that is packed in it. A path
+    /// may go on inside a zip archive, as in `a.zip/roads.shp`.
     pub(crate) fn open(self, path: &Path) -> Result<Input> {
         let (shown, notes) = (path.to_owned(), Vec::new());
         let input =

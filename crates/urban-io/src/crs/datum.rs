@@ -9,7 +9,7 @@ use proj_core::{
 };
 use urban_core::Position;
 
-use super::helmert::Helmert;
+use super::helmert::{Helmert, in_space};
 use super::register::{self, WGS_84_DATUM};
 
 /// A shift that the register rates worse than this many metres is worth a word.
@@ -93,11 +93,13 @@ pub(super) struct Route {
     pub(super) caveat: Option<DatumCaveat>,
     /// Where it is meant for, unless that is everywhere.
     area: Option<Area>,
+    /// How far off the register says that it may be.
+    metres: Option<f64>,
 }
 
 impl Route {
     fn everywhere(there: Option<Helmert>, caveat: Option<DatumCaveat>) -> Self {
-        Self { there, back: there.map(|shift| shift.inverse()), caveat, area: None }
+        Self { there, back: there.map(|shift| shift.inverse()), caveat, area: None, metres: None }
     }
 }
 
@@ -160,7 +162,7 @@ impl Routes {
                 false => DatumCaveat::Approximate { metres },
             };
             let route = Route::everywhere(Some(link.shift?), (!is_good).then_some(caveat));
-            Some(Route { area: Some(link.area), ..route })
+            Some(Route { area: Some(link.area), metres, ..route })
         };
         let routes: Vec<Route> = direct
             .iter()
@@ -199,8 +201,23 @@ impl Routes {
         let route = self.at(degrees);
         match route.area.is_some_and(|area| area.gap(degrees) > 0.0) {
             true => Some(DatumCaveat::Approximate { metres: None }),
-            false => route.caveat,
+            false => route.caveat.or_else(|| self.disagreement(route, degrees)),
         }
+    }
+
+    /// Where the areas of ways that are rated alike overlap, nothing says which a file used.
+    fn disagreement(&self, chosen: &Route, degrees: Position) -> Option<DatumCaveat> {
+        let point = in_space(&proj_core::ellipsoid::WGS84, degrees);
+        let moved = chosen.there?.apply(point);
+        let is_rival = |route: &&Route| {
+            route.metres == chosen.metres && route.area.is_some_and(|it| it.gap(degrees) == 0.0)
+        };
+        let gap = |rival: &Route| {
+            let other = rival.there?.apply(point);
+            Some((0..3).map(|axis| (other[axis] - moved[axis]).powi(2)).sum::<f64>().sqrt())
+        };
+        let metres = self.0.iter().filter(is_rival).filter_map(gap).fold(0.0, f64::max);
+        (metres > GOOD_METRES).then_some(DatumCaveat::Approximate { metres: Some(metres) })
     }
 
     /// Only the way for this place.

@@ -1,7 +1,7 @@
 //! The true size of cells, measured on the WGS 84 ellipsoid.
 
 use geo::Rect;
-use urban_core::{CellSize, Crs, Frame, Position, Transform};
+use urban_core::{CellSize, Crs, Frame, Position, Transform, Unit};
 
 use super::projection::Projection;
 
@@ -19,7 +19,7 @@ const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 /// | The nominal size is true within 1% | The nominal size |
 /// | Another size is, as for a town in degrees or Web Mercator | The size at the centre |
 /// | The size varies by more, or the cells are skewed | An error that says so |
-/// | No system, and coordinates that look like degrees | An error that says so |
+/// | Coordinates that look like degrees, but are not said to be, or the reverse | An error that says so |
 /// | No system otherwise, or one that cannot be projected | The nominal size |
 ///
 /// ```
@@ -33,10 +33,10 @@ const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 /// # Ok::<(), urban_io::Error>(())
 /// ```
 pub fn measure_cells(frame: Frame) -> Frame {
-    let Some(crs) = frame.crs() else {
-        let reason = "it has no coordinate system, and its coordinates look like degrees";
-        return if looks_like_degrees(&frame) { frame.without_cell_size(reason) } else { frame };
-    };
+    if let Some(reason) = mislabelling(frame.crs(), frame.transform(), frame.shape().dim()) {
+        return frame.without_cell_size(reason);
+    }
+    let Some(crs) = frame.crs() else { return frame };
     let Ok(to_degrees) = Projection::to_degrees(crs) else { return frame };
     let to_degrees = to_degrees.near(middle(&frame));
     let Some(cells) = sample_cells(&frame, &to_degrees) else {
@@ -145,13 +145,28 @@ fn in_space(degrees: Position) -> Option<[f64; 3]> {
     ])
 }
 
-/// No town is mapped in cells under 10 cm, a few metres from the origin of its coordinates.
-fn looks_like_degrees(frame: &Frame) -> bool {
-    let (transform, shape) = (frame.transform(), frame.shape());
-    let corners = [
-        transform.position(0.0, 0.0),
-        transform.position(shape.cols() as f64, shape.rows() as f64),
-    ];
-    frame.cell_size().is_ok_and(|size| size.mean_side() < 0.1)
-        && corners.iter().all(|corner| corner.x.abs() <= 360.1 && corner.y.abs() <= 90.1)
+/// Why the coordinates of a grid of `rows` and `cols` cannot be in the unit that `crs` gives them.
+pub(crate) fn mislabelling(
+    crs: Option<&Crs>,
+    transform: Transform,
+    [rows, cols]: [usize; 2],
+) -> Option<&'static str> {
+    let corners = [transform.position(0.0, 0.0), transform.position(cols as f64, rows as f64)];
+    let all_within = |x: f64, y: f64| corners.iter().all(|it| it.x.abs() <= x && it.y.abs() <= y);
+    let [a, b, _, d, e, _] = transform.coefficients();
+    // No town is mapped in cells under 10 cm, a few metres from the origin of its coordinates.
+    let are_degrees = (a * e - b * d).abs().sqrt() < 0.1 && all_within(360.1, 90.1);
+    match crs.map(Crs::unit) {
+        None if are_degrees => {
+            Some("it has no coordinate system, and its coordinates look like degrees")
+        }
+        Some(Unit::Metres(_)) if are_degrees => {
+            Some("its coordinate system is a projected one, but its coordinates look like degrees")
+        }
+        // Maps of the world may overshoot the poles by a cell or two.
+        Some(Unit::Degrees) if !all_within(1000.0, 360.0) => {
+            Some("its coordinate system is in degrees, but its coordinates look like metres")
+        }
+        _ => None,
+    }
 }

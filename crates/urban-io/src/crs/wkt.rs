@@ -59,7 +59,8 @@ pub(super) fn number(element: &str) -> Option<f64> {
 pub(super) fn plain(name: &str) -> String {
     let name = name.to_ascii_lowercase();
     let mut name = name.trim_start_matches("d_").trim_start_matches("gcs_").to_owned();
-    name.retain(|c| c.is_ascii_alphanumeric());
+    // CH1903+ is another datum than CH1903.
+    name.retain(|c| c.is_ascii_alphanumeric() || c == '+');
     // ESRI writes years in full: ETRS_1989 for ETRS89.
     name.replace("datum", "").replace("19", "")
 }

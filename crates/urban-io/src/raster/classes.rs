@@ -1,41 +1,46 @@
-use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use urban_core::Grid;
-
 use crate::{Error, Result};
 
-/// A map with more distinct values than this is not taken for a map of classes.
-const MOST_CLASSES: usize = 32;
-
-/// A set of classes, such as those that count as built. A class is a whole number that a map of
-/// land cover gives to one kind of land.
+/// The values that count as built: classes of land cover, intervals of an amount, or both.
 ///
-/// The set is written, parsed and serialised as a list of numbers and ranges, such as `21-24,31`.
+/// A class is a whole number that a map gives to one kind of land. An interval includes its ends
+/// and every real value between them, so it also suits a map of percentages. The set is written,
+/// parsed and serialised as a list, such as `21-24,31` or `12.5-100`.
 ///
 /// ```
 /// use urban_io::Classes;
 ///
 /// let developed: Classes = "21-24,31".parse()?;
 /// assert!(developed.contains(22.0) && !developed.contains(25.0));
+/// assert!("12.5-100".parse::<Classes>()?.contains(33.3));
 /// assert_eq!(Classes::from([1, 2]).to_string(), "1,2");
 /// # Ok::<(), urban_io::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Classes(Vec<RangeInclusive<i64>>);
+#[derive(Clone, Debug, PartialEq)]
+pub struct Classes(Vec<RangeInclusive<f64>>);
+
+/// No end of an interval is NaN.
+impl Eq for Classes {}
 
 impl Classes {
-    /// Whether a cell with this value is of one of the classes.
+    /// Whether a cell with this value is in the set.
     pub fn contains(&self, value: f64) -> bool {
-        whole(value).is_some_and(|class| self.0.iter().any(|range| range.contains(&class)))
+        // A file in single precision holds 0.3 as a little more than that.
+        let is_end = |end: f64| end.fract() != 0.0 && f64::from(end as f32) == value;
+        self.0.iter().any(|it| it.contains(&value) || is_end(*it.start()) || is_end(*it.end()))
+    }
+
+    pub(super) fn has_single_values(&self) -> bool {
+        self.0.iter().any(|range| range.start() == range.end())
     }
 }
 
 impl FromIterator<i64> for Classes {
     fn from_iter<I: IntoIterator<Item = i64>>(classes: I) -> Self {
-        Self(classes.into_iter().map(|class| class..=class).collect())
+        Self(classes.into_iter().map(|class| class as f64..=class as f64).collect())
     }
 }
 
@@ -47,7 +52,7 @@ impl<const N: usize> From<[i64; N]> for Classes {
 
 impl From<RangeInclusive<i64>> for Classes {
     fn from(classes: RangeInclusive<i64>) -> Self {
-        Self(vec![classes])
+        Self(vec![*classes.start() as f64..=*classes.end() as f64])
     }
 }
 
@@ -55,13 +60,14 @@ impl FromStr for Classes {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        let is_sound =
+            |it: &RangeInclusive<f64>| !it.is_empty() && (it.end() - it.start()).is_finite();
         let range = |item: &str| {
             let item = item.trim();
             // A dash in first place is a sign.
             let dash = item.match_indices('-').map(|(at, _)| at).find(|&at| at > 0);
             let (low, high) = dash.map_or((item, item), |at| (&item[..at], &item[at + 1..]));
-            Some(low.trim().parse().ok()?..=high.trim().parse().ok()?)
-                .filter(|range| !range.is_empty())
+            Some(low.trim().parse().ok()?..=high.trim().parse().ok()?).filter(is_sound)
         };
         let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
         ranges.map(Self).ok_or_else(|| Error::BadClasses { text: text.to_owned() })
@@ -70,7 +76,7 @@ impl FromStr for Classes {
 
 impl fmt::Display for Classes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let item = |range: &RangeInclusive<i64>| match range.clone().into_inner() {
+        let item = |range: &RangeInclusive<f64>| match range.clone().into_inner() {
             (low, high) if low == high => low.to_string(),
             (low, high) => format!("{low}-{high}"),
         };
@@ -105,18 +111,6 @@ pub struct ClassCount {
     pub class: i64,
     /// The number of cells.
     pub cells: usize,
-}
-
-/// The classes of `grid` in rising order, unless its values are fractions or too many.
-pub(super) fn count(grid: &Grid<f64>) -> Option<Vec<ClassCount>> {
-    let mut counts = BTreeMap::new();
-    for &value in grid.iter().flatten() {
-        *counts.entry(whole(value)?).or_insert(0) += 1;
-        if counts.len() > MOST_CLASSES {
-            return None;
-        }
-    }
-    Some(counts.into_iter().map(|(class, cells)| ClassCount { class, cells }).collect())
 }
 
 pub(super) fn whole(value: f64) -> Option<i64> {

@@ -68,7 +68,7 @@ impl Exclusion {
     }
 
     /// The excluded cells of `grid`, unless it was changed or moved after the record was made.
-    pub(super) fn mask(&self, grid: &Grid<f64>) -> Result<Option<Grid<bool>>> {
+    pub(super) fn mask<T: Copy + Into<f64>>(&self, grid: &Grid<T>) -> Result<Option<Grid<bool>>> {
         let frame = grid.frame();
         let [then, now] = [self.centre, middle(frame)].map(|place| frame.transform().locate(place));
         let is_in_place = (then.x - now.x).hypot(then.y - now.y) < 1e-3;

@@ -1,6 +1,6 @@
 use urban_core::Frame;
 
-use super::{ClassCount, Raster, classes};
+use super::ClassCount;
 use crate::{Format, Provenance};
 
 /// What a raster file holds, from [`Reader::info`](crate::Reader::info).
@@ -33,24 +33,6 @@ pub struct RasterInfo {
     pub classes: Option<Vec<ClassCount>>,
     /// What made the file, if these libraries did.
     pub provenance: Option<Provenance>,
-}
-
-impl Raster {
-    pub(crate) fn info(&self) -> RasterInfo {
-        let values = || self.grid.iter().flatten().copied();
-        RasterInfo {
-            format: self.format,
-            frame: self.grid.frame().clone(),
-            bands: self.bands,
-            nodata: self.nodata,
-            valid_cells: values().count(),
-            sum: values().fold(0.0, |sum, value| sum + value),
-            min: values().reduce(f64::min),
-            max: values().reduce(f64::max),
-            classes: classes::count(&self.grid),
-            provenance: self.provenance.clone(),
-        }
-    }
 }
 
 /// Stores a number as text, since JSON has no NaN and that is a common mark of nodata.

@@ -1,120 +1,126 @@
 //! Raster formats, and what their values mean.
+//!
+//! A format's reader opens a `Source`. Tiles of one lattice make a `Mosaic`, `Loading` puts the
+//! window that is needed on the grid that was asked for, and `RasterFile` interprets the `Cells`.
 
 #[cfg(feature = "ascii-grid")]
 pub(crate) mod ascii;
+pub(crate) mod cells;
 mod classes;
 mod exclusion;
+pub(crate) mod extent;
+mod file;
 #[cfg(feature = "geotiff")]
 pub(crate) mod geotiff;
 mod info;
-pub(crate) mod town;
+mod loading;
+mod mosaic;
+mod sidecars;
+mod source;
+mod summary;
+mod town;
+mod years;
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
-
+use cells::Cells;
 pub use classes::{ClassCount, Classes};
 pub(crate) use exclusion::Exclusion;
+pub use file::RasterFile;
 pub use info::RasterInfo;
-use urban_core::ndarray::Array2;
-use urban_core::{Cell, Crs, Frame, Grid, Shape, Transform};
+pub(crate) use sidecars::{companions, metadata_path, projection_path};
+use urban_core::{Cell, Crs, Frame, Grid};
+pub use years::YearCodes;
 
-use crate::format::Format;
-use crate::{Error, Provenance, Result, measure_cells, text};
-
-/// Values from here down stand for the lowest `f32`, which tools round in several ways.
-const LOWEST_FLOAT: f64 = -3.39e38;
+use crate::{Error, Provenance, Result};
 
 /// What to take from a file.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Request {
-    /// Counted from 1.
-    pub(crate) band: usize,
+    /// Counted from 1. Without one, the first is read.
+    pub(crate) band: Option<usize>,
     pub(crate) cell_limit: u64,
+    pub(crate) unpacking_limit: Option<u64>,
     pub(crate) nodata: Option<f64>,
+    pub(crate) gaps_are_zero: bool,
     pub(crate) crs: Option<Crs>,
+    pub(crate) built: Option<Classes>,
+    pub(crate) year_codes: Option<YearCodes>,
 }
 
 impl Request {
     fn band_index(&self, bands: usize) -> Result<usize> {
-        let band = self.band;
+        let band = self.band.unwrap_or(1);
         (1..=bands).contains(&band).then(|| band - 1).ok_or(Error::NoSuchBand { band, bands })
     }
+}
 
-    /// The grid of a file's values, with the rules for nodata and cell size that all formats share.
-    fn grid(&self, place: Place, values: Vec<f64>, nodata: Option<f64>) -> Result<Grid<f64>> {
-        let frame = Frame::new(place.shape, place.transform, self.crs.clone().or(place.crs));
-        let values = Array2::from_shape_vec(place.shape.dim(), values)
-            .map_err(|_| Error::malformed("raster", "its values do not fill its grid"))?;
-        let grid = Grid::new(measure_cells(frame), values)?;
-        Ok(grid
-            .masked(|&value| !value.is_finite() || value <= LOWEST_FLOAT || Some(value) == nodata))
+/// What a raster is read for, which decides how it is resampled and what is suspect in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    AsStored,
+    Amounts,
+    Mask,
+    /// Classes or years.
+    Town,
+    /// A town for which no classes were named.
+    PlainTown,
+    /// A map that these libraries grew.
+    Grown,
+}
+
+impl Role {
+    fn is_town(self) -> bool {
+        matches!(self, Self::Town | Self::PlainTown)
     }
 }
 
-/// Where a file says that its cells lie.
-struct Place {
-    shape: Shape,
-    transform: Transform,
-    crs: Option<Crs>,
+/// The values of one band, each kept in as few bytes as its file gave it.
+///
+/// It comes from [`RasterFile::raster`], and [`Writer::raster`](crate::Writer::raster) writes it.
+/// A map of bytes takes an eighth of the memory that it would as a `Grid<f64>`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Raster {
+    pub(crate) cells: Cells,
+    /// Written back, so that a later reader can still tell that open land may be hidden in it.
+    pub(crate) zero_is_nodata: bool,
 }
 
-/// One band of a file.
-pub(crate) struct Raster {
-    pub(crate) grid: Grid<f64>,
-    format: Format,
-    bands: usize,
-    nodata: Option<f64>,
-    provenance: Option<Provenance>,
-    exclusion: Option<Exclusion>,
+impl Raster {
+    /// Where the cells lie.
+    pub fn frame(&self) -> &Frame {
+        self.cells.frame()
+    }
+
+    /// The value of `cell`, or `None` on nodata and beyond the grid.
+    pub fn get(&self, cell: Cell) -> Option<f64> {
+        self.cells.get(cell)
+    }
+
+    /// The number of cells that are not nodata.
+    pub fn valid_count(&self) -> usize {
+        self.cells.valid_count()
+    }
+
+    /// The values as a layer.
+    ///
+    /// # Errors
+    /// If there is too little memory for them.
+    pub fn into_grid(self) -> Result<Grid<f64>> {
+        self.cells.into_grid()
+    }
 }
 
 /// What is written beside a raster's cells.
 pub(crate) struct Metadata<'a> {
     pub(crate) provenance: &'a Provenance,
     pub(crate) exclusion: Option<Exclusion>,
+    /// Whether to mark nodata by 0, if no valid cell has that value.
+    pub(crate) zero_is_nodata: bool,
 }
 
 impl<'a> From<&'a Provenance> for Metadata<'a> {
     fn from(provenance: &'a Provenance) -> Self {
-        Self { provenance, exclusion: None }
+        Self { provenance, exclusion: None, zero_is_nodata: false }
     }
-}
-
-/// Reads a raster in whichever format its first bytes show.
-pub(crate) fn read(path: &Path, request: &Request) -> Result<Raster> {
-    match format_of(path)? {
-        #[cfg(feature = "geotiff")]
-        Some(Format::GeoTiff) => geotiff::read(path, request),
-        #[cfg(feature = "ascii-grid")]
-        Some(Format::AsciiGrid) => ascii::read(path, request),
-        _ => Err(Format::none_of(&[Format::GeoTiff, Format::AsciiGrid])),
-    }
-}
-
-fn format_of(path: &Path) -> Result<Option<Format>> {
-    let mut head = Vec::new();
-    File::open(path)?.take(1024).read_to_end(&mut head)?;
-    Ok(match head[..] {
-        [] => return Err(Error::malformed("raster", "the file is empty")),
-        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Some(Format::GeoTiff),
-        _ => {
-            text::decode(&head).to_ascii_lowercase().contains("ncols").then_some(Format::AsciiGrid)
-        }
-    })
-}
-
-/// The file in which GDAL keeps a raster's statistics and further metadata.
-pub(crate) fn metadata_path(path: &Path) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(".aux.xml");
-    name.into()
-}
-
-/// The file that holds an ASCII grid's coordinate system.
-pub(crate) fn projection_path(path: &Path) -> PathBuf {
-    let [lower, upper] = ["prj", "PRJ"].map(|extension| path.with_extension(extension));
-    if !lower.exists() && upper.exists() { upper } else { lower }
 }
 
 /// Ties a record to its grid, so that one left by an earlier grid is not believed.

@@ -44,6 +44,7 @@ impl Draft {
             return Err(Error::malformed(self.format.name(), reason));
         }
         self.cleaning().flattened_features += usize::from(has_height);
+        super::headroom::check(row)?;
         self.features.geometries.push(geometry);
         for (name, value) in attributes {
             let shared = value.text().map(|text| Value::Text(self.texts.share(text)));

@@ -11,6 +11,7 @@ mod flatgeobuf;
 pub(crate) mod geojson;
 #[cfg(feature = "geopackage")]
 pub(crate) mod geopackage;
+mod headroom;
 mod highways;
 mod info;
 mod metres;

@@ -51,10 +51,24 @@ impl<'a> Experiment<'a> {
         })
     }
 
-    /// Any [`Tunable`] model, and what to `measure` of it under a seed.
+    /// Any [`Tunable`] model, and what to `measure` of it under a seed. The measure gives one value
+    /// for each of `outputs`, or `None` for one that does not exist in that run.
     ///
     /// # Errors
     /// As for [`new`](Self::new).
+    ///
+    /// ```
+    /// use urban_core::{BuiltMap, Demand, GrowthModel, Proximity, Seed, Shape};
+    /// use urban_morph::{Experiment, Indicators, Sweep};
+    ///
+    /// let town = BuiltMap::central_cell(Shape::square(30)?);
+    /// let experiment = Experiment::of_model("proximity", Proximity::default(), ["moran"], |model, seed| {
+    ///     Ok(vec![Indicators::of(model.grow(&town, Demand::cells(90), seed)?.last()).moran])
+    /// })?;
+    /// let sweep = Sweep::new(&experiment, 5, 2, Seed::new(1))?;
+    /// assert_eq!(sweep.points_in(0..5).collect::<Result<Vec<_>, _>>()?[0].runs.len(), 2);
+    /// # Ok::<(), urban_morph::Error>(())
+    /// ```
     pub fn of_model<M: Tunable + Send + Sync + 'a>(
         name: impl Into<String>,
         model: M,

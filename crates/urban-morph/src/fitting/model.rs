@@ -57,7 +57,7 @@ impl Estimate {
 pub struct FittedMember {
     /// The candidate's name.
     pub name: String,
-    /// How much it counts when the members' log weights are averaged, from 0 to 1. These weights
+    /// Its share in the pool, from 0 to 1: how much its opinion of each cell counts. The shares
     /// add up to 1, unless no member has any skill and all are 0.
     pub weight: f64,
     /// How much better than chance it predicts parts of the map that it was not fitted on.

@@ -11,6 +11,8 @@ const FEW_SITES: usize = 200;
 const CLEAR_LEAD: f64 = 2.0;
 
 /// How well a fit predicted a date that it did not see. See [`Hindcaster`].
+///
+/// With the `serde` feature it serialises with all its maps, and reads back whole.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hindcast {
@@ -175,6 +177,11 @@ fn backward_forward(
 
 impl Hindcast {
     /// How far to trust the model, in a few plain sentences.
+    ///
+    /// They quote the share of the predicted sites that were really built, which is 2F / (1 + F) for
+    /// a figure of merit F. A lead over a baseline counts as clear once the difference in hits is
+    /// twice the square root of their sum. A figure of merit says little by itself, since it is
+    /// higher wherever more of the open land is built: compare it with the baselines'.
     pub fn verdict(&self) -> Vec<String> {
         let right = |merit: f64| (200.0 * merit / (1.0 + merit)).round();
         let (ours, nearest) = (self.figure_of_merit, self.nearest_figure_of_merit);

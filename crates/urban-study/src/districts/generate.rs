@@ -5,7 +5,7 @@ use urban_morph::Indicators;
 use crate::{Outputs, Product, Result};
 
 /// A generated district with its measures. See [`generate_district`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct District {
     /// The map.

@@ -27,7 +27,7 @@ pub struct DistrictScore {
 }
 
 /// What a [`DistrictScore`] found.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct ScoreReport {
     /// The number of rows in the table of real districts.
@@ -43,7 +43,7 @@ pub struct ScoreReport {
 }
 
 /// The scores of one sweep. See [`Scoreboard`] for their definitions.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct SweepScore {
     /// The experiment, and the shard if the file holds only one.
@@ -77,7 +77,7 @@ impl DistrictScore {
     /// If a file cannot be read or written, or lacks an indicator of the typology.
     pub fn run(
         &self,
-        sweeps: impl IntoIterator<Item: AsRef<Path>>,
+        sweeps: impl IntoIterator<Item = impl AsRef<Path>>,
         outputs: &Outputs<'_>,
     ) -> Result<ScoreReport> {
         let paths: Vec<PathBuf> = sweeps.into_iter().map(|path| path.as_ref().into()).collect();

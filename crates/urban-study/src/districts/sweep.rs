@@ -67,7 +67,7 @@ impl Subject {
 }
 
 /// What [`sweep_to_file`] did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct SweepReport {
     /// The number of runs that the file now holds.

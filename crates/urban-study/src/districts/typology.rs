@@ -32,7 +32,7 @@ pub struct DistrictTypes {
 }
 
 /// What a [`DistrictTypes`] found.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct TypologyReport {
     /// The number of rows in the table.
@@ -67,7 +67,7 @@ impl DistrictTypes {
     /// Learns on these columns. [`Indicators::COMPARABLE`](urban_morph::Indicators::COMPARABLE)
     /// names the five that mean the same in the published table as here.
     #[must_use]
-    pub fn with_columns(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+    pub fn with_columns(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { columns: names.into_iter().map(Into::into).collect(), ..self }
     }
 

@@ -1,11 +1,15 @@
+use std::path::Path;
+
 use urban_core::{BuiltMap, History, Land, Observer, Unobserved};
 use urban_morph::{Candidate, DatedMap, FittedModel, Record};
 
-use super::study::{DatedFile, Source};
+use super::study::Source;
 use crate::error::too_little;
-use crate::inputs::NamedLayer;
-use crate::{Error, Family, Parcels, Result, Study, StudyArea};
+use crate::inputs::{Ledger, MapFile, NamedLayer};
+use crate::{Driver, Error, Family, MapReader, Parcels, Result, Study, StudyArea};
 
+/// The memory that a fit and a forecast take at their peak.
+const BYTES_A_CELL: usize = 200;
 const LOT_AREA: &str = "log lot area";
 
 /// What a [`Study`] has read: the record of its town, and the drivers on the same grid.
@@ -35,14 +39,21 @@ impl Study<'_> {
     /// # Ok::<(), urban_study::Error>(())
     /// ```
     pub fn read(&self) -> Result<Evidence> {
-        self.read_observed(&Unobserved)
+        self.read_with(&self.reader, &Unobserved)
     }
 
-    pub(super) fn read_observed(&self, observer: &dyn Observer) -> Result<Evidence> {
+    pub(super) fn read_with(
+        &self,
+        reader: &MapReader,
+        observer: &dyn Observer,
+    ) -> Result<Evidence> {
         if !self.drivers.is_empty() && !self.families.iter().any(|it| it.takes_drivers()) {
             return Err(Error::UnusedDrivers);
         }
-        let (mut dates, mut area) = self.dates()?;
+        let rasters = self.drivers.iter().filter_map(Driver::raster_path);
+        let (mut dates, mut area) =
+            self.dates(&reader.clone().expecting(rasters, None::<&Path>))?;
+        area.check_memory(BYTES_A_CELL)?;
         for path in &self.reader.excluded {
             let excluded = area.mask(path)?;
             for date in &mut dates {
@@ -58,6 +69,12 @@ impl Study<'_> {
             Some(lots) => Record::of_lots(lots.clone(), dates)?,
             None => Record::new(dates)?,
         };
+
+        let last = &record.last().map;
+        let is_read = matches!(self.source, Source::Maps(_) | Source::YearBuilt { .. });
+        if is_read && last.built_count() == last.valid_count() && last.to_grid().mask().is_some() {
+            return Err(Error::NoOpenLand { year: record.last().year });
+        }
 
         let mut drivers = Vec::new();
         if self.has_lot_areas {
@@ -75,35 +92,40 @@ impl Study<'_> {
     }
 
     /// The maps with nothing excluded yet, and an area that reads layers on their grid.
-    fn dates(&self) -> Result<(Vec<DatedMap>, StudyArea)> {
-        let reader = &self.reader;
-        match &self.source {
+    fn dates(&self, reader: &MapReader) -> Result<(Vec<DatedMap>, StudyArea)> {
+        let (years, maps, area) = match &self.source {
             Source::Maps(files) => {
-                let (first, others) =
-                    files.split_first().ok_or_else(|| too_little("no map was given"))?;
-                let mut area = reader.open(&first.path)?;
-                let mut dates = vec![DatedMap::new(first.year, area.map().clone())];
-                for DatedFile { year, path } in others {
-                    dates.push(DatedMap::new(*year, reader.other_date(&mut area, path)?));
-                }
-                Ok((dates, area))
+                let mut files = Vec::from_iter(files);
+                // The first of equals gives the grid, which must not depend on the order given.
+                files.sort_by_key(|file| reader.aligns.then_some(file.year));
+                let maps = files.iter().map(|it| MapFile { path: &it.path, band: it.band });
+                let (maps, area) = reader.read_dates(&Vec::from_iter(maps))?;
+                (files.iter().map(|file| file.year).collect(), maps, area)
             }
             Source::YearBuilt { path, years } => {
                 let (history, area) = reader.read_years(path, years)?;
-                let dates = years.iter().zip(history.maps());
-                Ok((dates.map(|(&year, map)| DatedMap::new(year, map)).collect(), area))
+                area.check_memory(years.len())?;
+                (years.clone(), history.maps().collect(), area)
+            }
+            Source::Lots { years, .. } if years.is_empty() => {
+                return Err(too_little("no year was given"));
             }
             Source::Lots { parcels, years } => {
-                let lots = parcels.lots();
-                let mut area = StudyArea::without_file(lots.map_at(0), reader);
-                (area.files, area.notes) = (parcels.files.clone(), parcels.notes().to_vec());
-                Ok((years.iter().map(|&it| DatedMap::new(it, lots.map_at(it))).collect(), area))
+                let mut maps = Vec::from_iter(years.iter().map(|&it| parcels.lots().map_at(it)));
+                let ledger = Ledger { files: parcels.files.clone(), notes: parcels.notes().into() };
+                let area = reader.adopt(&mut maps, ledger)?;
+                (years.clone(), maps, area)
             }
             Source::Record(record) => {
-                let area = StudyArea::without_file(record.last().map.clone(), reader);
-                Ok((record.dates().to_vec(), area))
+                let mut maps = Vec::from_iter(record.dates().iter().map(|date| date.map.clone()));
+                let area = reader.adopt(&mut maps, Ledger::default())?;
+                (record.dates().iter().map(|date| date.year).collect(), maps, area)
             }
-        }
+        };
+        Ok((
+            years.into_iter().zip(maps).map(|(year, map)| DatedMap::new(year, map)).collect(),
+            area,
+        ))
     }
 }
 

@@ -12,11 +12,14 @@ use crate::inputs::NamedLayer;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Family {
-    /// [`Density`]: land is built where much around it is built.
+    /// [`Density`]: land is built where much around it is built. Its `range` says how far
+    /// around.
     Density,
-    /// [`Harmonious`]: the same, with a density that anticipates its own growth.
+    /// [`Harmonious`]: the same, with a density that anticipates its own growth. Its `time`, from 0
+    /// to below 1, says how far ahead it looks.
     Harmonious,
-    /// [`MultiFactor`]: densities at several ranges, and the study's drivers.
+    /// [`MultiFactor`]: densities at several ranges, and the study's drivers. A parameter such as
+    /// `density at 27 cells` says how strongly the built share within about that distance draws growth.
     MultiFactor,
     /// [`Gravitation`]: built cells attract new ones by a power of their distance.
     Gravitation,

@@ -18,9 +18,9 @@ impl<'a> Study<'a> {
     /// As for [`read`](Self::read) and [`Fitter::fit`](urban_morph::Fitter::fit), or if an output
     /// cannot be written.
     pub fn fit(&self, outputs: &Outputs<'_>, seed: Seed) -> Result<FitReport> {
-        let evidence = self.read_observed(outputs.observer)?;
+        let evidence = self.read_with(&self.reader, outputs.observer)?;
         let desk = outputs
-            .desk("fit", &evidence.area.files, Some(seed))
+            .desk("fit", &evidence.area.ledger.files, Some(seed))
             .making(&[(Product::Main, Content::Stored)])?;
         let candidates = self.candidates(&evidence.drivers, None)?;
         let fitter = self.fitter.observed_by(outputs.observer);
@@ -41,14 +41,14 @@ impl<'a> Study<'a> {
     /// | `probability.tif` | Each cell's probability of being built |
     /// | `predicted.tif` | The likeliest cells built: 0 is vacant, 1 was built before and 2 is new |
     /// | `sample-1.tif` and on | Single possible outcomes, with the same codes |
-    /// | `model.toml` | The fit |
+    /// | `model.toml` | The fit, which [`read_stored`](urban_io::read_stored) reads as a [`FittedModel`] |
     /// | `predicted.geojson` | For a study of lots, each lot with its probability |
     ///
     /// # Errors
     /// As for [`read`](Self::read) and [`Hindcaster::hindcast`], or if an output cannot be written.
     pub fn hindcast(&self, outputs: &Outputs<'_>, seed: Seed) -> Result<HindcastReport> {
-        let evidence = self.read_observed(outputs.observer)?;
-        let desk = outputs.desk("hindcast", &evidence.area.files, Some(seed));
+        let evidence = self.read_with(&self.reader, outputs.observer)?;
+        let desk = outputs.desk("hindcast", &evidence.area.ledger.files, Some(seed));
         let mut folder = Folder::open(&desk)?;
 
         let candidates = self.candidates(&evidence.drivers, None)?;
@@ -88,13 +88,14 @@ impl<'a> Study<'a> {
         seed: Seed,
     ) -> Result<ForecastReport> {
         let (observer, stored) = (outputs.observer, outlook.fitted.as_ref());
-        let mut evidence = self.read_observed(observer)?;
+        let mut evidence =
+            self.read_with(&outlook.announced(&self.drivers, &self.reader), observer)?;
         let barred = outlook.barred_land(&mut evidence)?;
         let future =
             self.candidates(&outlook.layers(&self.drivers, &mut evidence, observer)?, stored)?;
         let (past, record) = (self.candidates(&evidence.drivers, stored)?, evidence.record());
         let demand = outlook.demand(record)?;
-        let desk = outputs.desk("forecast", &evidence.area.files, Some(seed));
+        let desk = outputs.desk("forecast", &evidence.area.ledger.files, Some(seed));
         let mut folder = Folder::open(&desk)?;
 
         let fitter = self.fitter.observed_by(observer);

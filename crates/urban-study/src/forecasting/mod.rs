@@ -16,4 +16,4 @@ pub(crate) use figures::Illustrator;
 pub use outlook::Outlook;
 pub(crate) use page::scores;
 pub use reports::{FitReport, ForecastReport, HindcastReport};
-pub use study::Study;
+pub use study::{DatedFile, Study};

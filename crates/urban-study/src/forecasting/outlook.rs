@@ -4,7 +4,7 @@ use urban_core::{Grid, Observer};
 use urban_morph::{FittedModel, Record};
 
 use crate::inputs::NamedLayer;
-use crate::{Driver, Error, Evidence, Result};
+use crate::{Driver, Error, Evidence, MapReader, Result};
 
 /// What a forecast supposes about the future: how much is built, and what will have changed.
 ///
@@ -83,6 +83,15 @@ impl Outlook {
                 .extrapolate(year.unwrap_or(last))
                 .map_err(|cause| Error::UnknownDemand { cause }),
         }
+    }
+
+    /// `reader`, told of the rasters that the outlook will read.
+    pub(super) fn announced(&self, drivers: &[Driver], reader: &MapReader) -> MapReader {
+        let is_raster = |change: &&Change| {
+            drivers.iter().any(|it| it.name() == change.driver && it.raster_path().is_some())
+        };
+        let rasters = self.changes.iter().filter(is_raster).map(|change| &change.path);
+        reader.clone().expecting(rasters, &self.excluded)
     }
 
     pub(super) fn barred_land(&self, evidence: &mut Evidence) -> Result<Vec<Grid<bool>>> {

@@ -11,7 +11,7 @@ use crate::{Driver, Family, MapReader, Parcels};
 /// last date, and [forecast](Self::forecast) the years after it. No file is read until then.
 ///
 /// Each model says how strongly it favours each vacant cell. A prediction pools them: it takes
-/// their weighted mean, in which a model counts for more the better it did on land that it was not
+/// a mean of the logarithms, in which a model counts for more the better it did on land that it was not
 /// fitted on. Your own model can [join the pool](Self::with_candidate).
 ///
 /// ```no_run
@@ -45,17 +45,46 @@ pub(super) enum Source {
     Record(Record),
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct DatedFile {
+/// A raster that shows a town in one year. A pair of a year and a path converts into one.
+///
+/// ```
+/// use urban_study::{DatedFile, Study};
+///
+/// // One file, with a band for each date.
+/// let bands = [1990, 2000, 2014].into_iter().zip(1..);
+/// let study = Study::of_maps(bands.map(|(year, band)| DatedFile::new(year, "stack.tif").with_band(band)));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DatedFile {
     pub(super) year: i32,
     pub(super) path: PathBuf,
+    pub(super) band: Option<usize>,
+}
+
+impl DatedFile {
+    /// The raster at `path` shows the town in `year`.
+    pub fn new(year: i32, path: impl AsRef<Path>) -> Self {
+        Self { year, path: path.as_ref().to_owned(), band: None }
+    }
+
+    /// Takes the map from this band, counted from 1.
+    #[must_use]
+    pub fn with_band(self, band: usize) -> Self {
+        Self { band: Some(band), ..self }
+    }
+}
+
+impl<P: AsRef<Path>> From<(i32, P)> for DatedFile {
+    fn from((year, path): (i32, P)) -> Self {
+        Self::new(year, path)
+    }
 }
 
 impl<'a> Study<'a> {
-    /// A study of one raster for each year, in any order. They must lie on one grid.
-    pub fn of_maps<P: AsRef<Path>>(maps: impl IntoIterator<Item = (i32, P)>) -> Self {
-        let dated = |(year, path): (i32, P)| DatedFile { year, path: path.as_ref().to_owned() };
-        Self::of(Source::Maps(maps.into_iter().map(dated).collect()))
+    /// A study of one raster for each year, in any order. They must lie on one grid, unless the
+    /// reader [aligns](MapReader::with_alignment) them.
+    pub fn of_maps(maps: impl IntoIterator<Item = impl Into<DatedFile>>) -> Self {
+        Self::of(Source::Maps(maps.into_iter().map(Into::into).collect()))
     }
 
     /// A study of the town in each of `years`, from one raster that holds the year in which each
@@ -120,7 +149,8 @@ impl<'a> Study<'a> {
     /// Adds a model of your own, to be fitted and pooled with the standard ones.
     ///
     /// It can be any type that implements [`Calibrate`](urban_core::Calibrate). It is not given the
-    /// study's drivers: if it needs a layer, it must hold that itself.
+    /// study's drivers: if it needs a layer, it must hold that itself, as the model in
+    /// [`urban_core::driver`] does. [`urban_core::guide`] shows how to write one.
     ///
     /// ```
     /// use urban_core::{BuiltMap, Demand, GrowthModel, Proximity, Seed, Shape};

@@ -1,3 +1,4 @@
+use urban_core::support::{memory, parallel};
 use urban_core::{BuiltMap, Demand, Ensemble, Grid, GrowthModel, History, Observer, Seed};
 use urban_field::Harmonious;
 use urban_io::Content;
@@ -6,12 +7,15 @@ use urban_mrf::MeanField;
 use crate::outputs::Desk;
 use crate::{Error, Outputs, Product, Result, StudyArea};
 
+/// The memory that the hungriest model takes at its peak, in each run under way.
+pub(super) const BYTES_A_CELL: usize = 64;
+
 /// The maps that explain the random field's next choice.
 pub(super) const REASONS: [(Product, Content); 2] =
     [(Product::Energy, Content::Layer), (Product::NextChance, Content::Layer)];
 
 /// One run of a model on a town. See [`StudyArea::grow`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct GrowthReport {
     /// The town at the start, and the cells of each step.
@@ -27,7 +31,7 @@ pub struct GrowthReport {
 }
 
 /// How much there is of one land use after a run.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct ClassTotal {
     /// The name of the land use.
@@ -41,7 +45,7 @@ pub struct ClassTotal {
 }
 
 /// Many runs of a model on one town. See [`StudyArea::grow_many`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct EnsembleReport {
     /// The share of the runs in which each cell ends up built.
@@ -94,7 +98,7 @@ impl StudyArea {
         outputs: &Outputs<'_>,
         seed: Seed,
     ) -> Result<EnsembleReport> {
-        let desk = outputs.desk("grow", &self.files, Some(seed));
+        let desk = outputs.desk("grow", &self.ledger.files, Some(seed));
         let ensemble = Ensemble::new(runs)?.observed_by(outputs.observer);
         let grow = || Ok(ensemble.grow(model, self.map(), demand, seed)?.to_grid());
         EnsembleReport::make(desk, self.map(), self.notes(), grow)
@@ -141,8 +145,9 @@ impl StudyArea {
         outputs: &'a Outputs<'_>,
         seed: Seed,
     ) -> Result<Desk<'a>> {
+        self.check_memory(BYTES_A_CELL)?;
         let products = [&[(Product::Main, Content::History)], others].concat();
-        outputs.desk("grow", &self.files, Some(seed)).making(&products)
+        outputs.desk("grow", &self.ledger.files, Some(seed)).making(&products)
     }
 
     fn write(&self, desk: &Desk<'_>, history: History) -> Result<GrowthReport> {
@@ -192,6 +197,7 @@ impl EnsembleReport {
         grow: impl FnOnce() -> Result<Grid<f64>>,
     ) -> Result<Self> {
         let desk = desk.making(&[(Product::Main, Content::Layer)])?;
+        memory::check(start.shape().cell_count(), BYTES_A_CELL * parallel::threads())?;
         let probability = grow()?;
         desk.each(Product::Main, |writer, path| writer.layer(path, &probability))?;
         Ok(Self {

@@ -1,11 +1,13 @@
+use urban_core::support::memory;
 use urban_core::{Grid, Seed, Shape};
 use urban_field::CorrelatedField;
 use urban_io::Content;
 
+use super::cells::BYTES_A_CELL;
 use crate::{Outputs, Product, Result};
 
 /// One draw of a correlated field. See [`sample_field`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct FieldSample {
     /// The values, which have a mean of 0 and a variance of 1 over many draws.
@@ -36,6 +38,7 @@ pub fn sample_field(
     seed: Seed,
 ) -> Result<FieldSample> {
     let desk = outputs.desk("field", &[], Some(seed)).making(&[(Product::Main, Content::Layer)])?;
+    memory::check(shape.cell_count(), BYTES_A_CELL)?;
     let sampler = field.sampler(shape)?;
     let values = sampler.sample(seed);
     desk.each(Product::Main, |writer, path| writer.layer(path, &values))?;

@@ -1,10 +1,11 @@
 use std::path::{Path, PathBuf};
 
+use urban_core::support::memory;
 use urban_core::{Demand, Ensemble, Grid, Land, Seed};
 use urban_io::Content;
 use urban_mrf::{LandUse, LandUseModel, Landscape, Scenario};
 
-use super::cells::{REASONS, write_reasons};
+use super::cells::{BYTES_A_CELL, REASONS, write_reasons};
 use crate::outputs::Desk;
 use crate::{
     ClassTotal, Driver, EnsembleReport, Error, GrowthReport, MapReader, Outputs, Product, Result,
@@ -51,6 +52,8 @@ impl LandUseGrowth {
         reader: &MapReader,
         layers: &[Driver],
     ) -> Result<Self> {
+        let reader =
+            reader.clone().expecting(layers.iter().filter_map(Driver::raster_path), None::<&Path>);
         let (codes, mut area) = reader.read_classes(path.as_ref())?;
         let excluded = Grid::from_fn(codes.frame(), |cell| area.map().get(cell) == Land::Excluded);
         let mut landscape = Landscape::new(codes).excluding(&excluded)?;
@@ -69,7 +72,11 @@ impl LandUseGrowth {
         if let Some(&name) = needed.iter().find(|name| landscape.layer(name).is_none()) {
             return Err(Error::MissingLayer { name: name.into() });
         }
-        Ok(Self { files: area.files, notes: area.notes, ..Self::new(scenario, landscape) })
+        Ok(Self {
+            files: area.ledger.files,
+            notes: area.ledger.notes,
+            ..Self::new(scenario, landscape)
+        })
     }
 
     /// Names the land use whose energy and chances are written. It is needed if several grow.
@@ -87,6 +94,7 @@ impl LandUseGrowth {
     /// an output cannot be written.
     pub fn run(&self, demand: Demand, outputs: &Outputs<'_>, seed: Seed) -> Result<GrowthReport> {
         let Self { scenario, landscape, .. } = self;
+        memory::check(landscape.codes().shape().cell_count(), BYTES_A_CELL)?;
         let model = LandUseModel::new(scenario, landscape)?;
         let products = [&[(Product::Main, Content::ClassHistory)], &REASONS[..]].concat();
         let desk = self.desk(outputs, seed).making(&products)?;

@@ -7,7 +7,7 @@ use urban_io::{Content, VectorMap};
 use crate::{Error, Outputs, Parcels, Product, Result, ToFeatures};
 
 /// One run of a model on land lots. See [`Parcels::grow`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct LotReport {
     /// The lots at the end, each with its real or its simulated year.

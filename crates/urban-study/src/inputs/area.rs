@@ -1,9 +1,11 @@
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use urban_core::{BuiltMap, Frame, Grid};
-use urban_io::{Rasteriser, Reader, Resampling, VectorReader, align};
+use urban_core::support::memory;
+use urban_core::{BuiltMap, Frame, Grid, Land};
+use urban_io::{Features, Rasteriser, Reader, VectorReader};
 
-use crate::{Error, MapReader, PlacedFile, Result};
+use super::layers::{Layers, Ledger};
+use crate::{Error, Result};
 
 /// A town's map, which reads further layers onto its own grid and can be grown.
 ///
@@ -24,28 +26,21 @@ use crate::{Error, MapReader, PlacedFile, Result};
 #[derive(Clone, Debug)]
 pub struct StudyArea {
     map: BuiltMap,
-    /// The map's own file. Without one, no file can share the grid, so rasters are aligned onto it.
-    source: Option<PathBuf>,
-    pub(crate) files: Vec<PathBuf>,
-    pub(crate) notes: Vec<String>,
-    reader: Reader,
+    layers: Layers,
+    pub(crate) ledger: Ledger,
 }
 
 impl From<BuiltMap> for StudyArea {
     /// An area whose grid is not that of any file, so rasters are aligned onto it when read.
     fn from(map: BuiltMap) -> Self {
-        Self { map, source: None, files: Vec::new(), notes: Vec::new(), reader: Reader::new() }
+        let layers = Layers::aligning(map.frame().clone(), Reader::new());
+        Self::new(map, layers, Ledger::default())
     }
 }
 
 impl StudyArea {
-    pub(crate) fn of_file(map: BuiltMap, path: &Path, reader: &MapReader) -> Self {
-        let (source, files) = (Some(path.to_owned()), vec![path.to_owned()]);
-        Self { source, files, ..Self::without_file(map, reader) }
-    }
-
-    pub(crate) fn without_file(map: BuiltMap, reader: &MapReader) -> Self {
-        Self { reader: reader.layers.clone(), ..map.into() }
+    pub(super) fn new(map: BuiltMap, layers: Layers, ledger: Ledger) -> Self {
+        Self { map, layers, ledger }
     }
 
     /// The town.
@@ -55,16 +50,27 @@ impl StudyArea {
 
     /// What was decided, guessed or left out while the files were read, in sentences for people.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.ledger.notes
     }
 
-    /// A raster of amounts, such as slopes, on the town's grid.
+    /// A raster of amounts, such as slopes, on the town's grid. A note counts the cells of the
+    /// study area that it has no value for.
     ///
     /// # Errors
     /// If the file cannot be read, or lies on another grid.
     pub fn layer(&mut self, path: impl AsRef<Path>) -> Result<Grid<f64>> {
         let path = path.as_ref();
-        self.placed(path, self.reader.raster(path)?, Resampling::Bilinear)
+        let layer = self.ledger.take(self.layers.open(path, true)?.amounts())?;
+        let is_site = |land: &Land| matches!(land, Land::Vacant | Land::Built);
+        let sites =
+            || self.map.as_slice().iter().zip(layer.iter()).filter(|(land, _)| is_site(land));
+        let (gaps, all) = (sites().filter(|(_, value)| value.is_none()).count(), sites().count());
+        let share = 100.0 * gaps as f64 / all as f64;
+        let note = format!(
+            "it has no value for {gaps} of the study area's {all} cells ({share:.1}%), and the models take its mean there"
+        );
+        self.ledger.add_file(path, (gaps > 0).then_some(&note));
+        Ok(layer)
     }
 
     /// The land that a file marks: the cells of a raster that are not 0, or those whose centres lie
@@ -75,11 +81,11 @@ impl StudyArea {
     pub fn mask(&mut self, path: impl AsRef<Path>) -> Result<Grid<bool>> {
         let path = path.as_ref();
         if VectorReader::recognises(path) {
-            let areas = self.vectors(path).polygons(path).map_err(Error::side_file)?;
+            let areas = self.vectors(path, |reader| reader.polygons(path))?;
             return Rasteriser::of_polygons(&areas).mask(self.frame()).map_err(in_file(path));
         }
-        let marks = self.reader.mask(path)?.map(|&is_set| f64::from(is_set));
-        Ok(self.placed(path, marks, Resampling::Nearest)?.map(|&mark| mark == 1.0))
+        self.ledger.files.push(path.to_owned());
+        self.ledger.take(self.layers.open(path, false)?.mask())
     }
 
     /// Bars the vacant land that a file [marks](Self::mask) from being built, and returns the mask.
@@ -96,37 +102,21 @@ impl StudyArea {
         self.map.frame()
     }
 
-    /// A reader for the vector file at `path`, in the town's system.
-    pub(crate) fn vectors(&mut self, path: &Path) -> VectorReader {
-        self.files.push(path.to_owned());
-        VectorReader::new().projected_to(self.frame().crs().cloned())
+    /// What `read` takes from the vector file at `path`, given a reader into the town's system.
+    pub(crate) fn vectors<G>(
+        &mut self,
+        path: &Path,
+        read: impl FnOnce(VectorReader) -> urban_io::Result<Features<G>>,
+    ) -> Result<Features<G>> {
+        let reader = VectorReader::new().projected_to(self.frame().crs().cloned());
+        let features = read(reader).map_err(Error::side_file)?;
+        self.ledger.add_file(path, features.notes());
+        Ok(features)
     }
 
-    fn placed(&mut self, path: &Path, layer: Grid<f64>, method: Resampling) -> Result<Grid<f64>> {
-        if self.source.is_some() {
-            return self
-                .accept(path, layer.frame(), method == Resampling::Bilinear)
-                .map(|()| layer);
-        }
-        self.files.push(path.to_owned());
-        align(&layer, self.frame(), method).map_err(in_file(path))
-    }
-
-    /// Makes sure that the raster at `path` lies on the town's grid.
-    pub(crate) fn accept(&mut self, path: &Path, frame: &Frame, holds_amounts: bool) -> Result<()> {
-        self.files.push(path.to_owned());
-        let placed = |path: &Path, frame: &Frame, holds_amounts| PlacedFile {
-            path: path.to_owned(),
-            frame: frame.clone(),
-            holds_amounts,
-        };
-        frame.check_same(self.frame()).map_err(|error| match &self.source {
-            Some(source) => Error::OffGrid {
-                map: Box::new(placed(source, self.frame(), false)),
-                layers: vec![placed(path, frame, holds_amounts)],
-            },
-            None => error.into(),
-        })
+    /// Refuses a job that takes about `bytes_a_cell` at its peak, if that cannot be had.
+    pub(crate) fn check_memory(&self, bytes_a_cell: usize) -> Result<()> {
+        Ok(memory::check(self.map.shape().cell_count(), bytes_a_cell)?)
     }
 }
 

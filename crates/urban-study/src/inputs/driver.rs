@@ -5,7 +5,7 @@ use urban_io::{VectorReader, distance_layer};
 
 use super::area::in_file;
 use crate::streets::mean_minutes;
-use crate::{Error, NetworkReader, Result, StudyArea};
+use crate::{NetworkReader, Result, StudyArea};
 
 /// A layer that may steer growth, such as the slope or the distance to a river.
 ///
@@ -98,18 +98,26 @@ impl Driver {
             }
             Source::File(path, Making::Raster) => area.layer(path)?,
             Source::File(path, Making::Distance) => {
-                let features = area.vectors(path).features(path).map_err(Error::side_file)?;
+                let features = area.vectors(path, |reader| reader.features(path))?;
                 let metres = distance_layer(&features, area.frame()).map_err(in_file(path))?;
                 metres.map(|metres| metres / 1e3)
             }
             Source::File(path, Making::Accessibility) => {
-                area.files.push(path.clone());
-                let lines = VectorReader::new().streets(path).map_err(Error::side_file)?;
+                // Streets are measured in their own true metres, whatever the town's system is.
+                let lines = area.vectors(path, |_| VectorReader::new().streets(path))?;
                 let survey = NetworkReader::new().survey_of(lines)?;
                 mean_minutes(survey.network(), path, area.frame(), observer)?
             }
         };
         Ok(NamedLayer { name: self.name.clone(), layer })
+    }
+
+    /// The file, if the driver is a raster.
+    pub(crate) fn raster_path(&self) -> Option<&Path> {
+        match &self.source {
+            Source::File(path, Making::Raster) => Some(path),
+            _ => None,
+        }
     }
 
     /// The same driver, made in the same way from another file. One in memory becomes a raster.

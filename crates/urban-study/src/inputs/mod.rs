@@ -2,6 +2,7 @@
 
 mod area;
 mod driver;
+mod layers;
 mod lots;
 mod map_reader;
 mod network;
@@ -9,6 +10,8 @@ mod network;
 pub use area::StudyArea;
 pub use driver::Driver;
 pub(crate) use driver::NamedLayer;
+pub(crate) use layers::{Cut, Ledger};
 pub use lots::{LotReader, Parcels};
+pub(crate) use map_reader::MapFile;
 pub use map_reader::MapReader;
 pub use network::{NetworkReader, Survey};

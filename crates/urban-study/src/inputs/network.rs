@@ -4,6 +4,7 @@ use urban_io::geo::{LineString, MultiPolygon};
 use urban_io::{Features, VectorReader};
 use urban_streets::{Network, NetworkBuilder};
 
+use super::Ledger;
 use crate::{Error, Result};
 
 /// How to read lines as a street network.
@@ -30,7 +31,7 @@ pub struct NetworkReader {
 pub struct Survey {
     network: Network,
     lines: Features<LineString>,
-    pub(crate) files: Vec<PathBuf>,
+    pub(crate) ledger: Ledger,
 }
 
 impl NetworkReader {
@@ -66,7 +67,7 @@ impl NetworkReader {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Survey> {
         let path = path.as_ref();
         let mut survey = self.survey_of(self.reader.streets(path)?)?;
-        survey.files.insert(0, path.to_owned());
+        survey.ledger.files.insert(0, path.to_owned());
         match survey.network.segment_count() {
             0 => Err(Error::unsuitable(path, "no line has any length")),
             _ => Ok(survey),
@@ -80,7 +81,11 @@ impl NetworkReader {
     /// street.
     pub fn survey_of(&self, lines: Features<LineString>) -> Result<Survey> {
         let network = self.builder.build(lines.geometries())?.with_crs(lines.crs().cloned())?;
-        let mut survey = Survey { network, lines, files: Vec::new() };
+        let mut survey = Survey {
+            network,
+            ledger: Ledger { files: Vec::new(), notes: lines.notes().into() },
+            lines,
+        };
         if let Some(path) = &self.clip {
             let area = survey.land([path])?;
             survey.network = survey.network.clip(&area)?;
@@ -94,7 +99,7 @@ impl NetworkReader {
 
 impl From<Network> for Survey {
     fn from(network: Network) -> Self {
-        Self { network, lines: Features::new([], None), files: Vec::new() }
+        Self { network, lines: Features::new([], None), ledger: Ledger::default() }
     }
 }
 
@@ -111,7 +116,7 @@ impl Survey {
 
     /// What was decided, guessed or left out while the files were read, in sentences for people.
     pub fn notes(&self) -> &[String] {
-        self.lines.notes()
+        &self.ledger.notes
     }
 
     /// All the polygons of these vector files in the network's coordinates, such as the lakes that
@@ -119,13 +124,16 @@ impl Survey {
     ///
     /// # Errors
     /// If a file cannot be read, holds no polygon, or cannot be projected.
-    pub fn land(&mut self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<MultiPolygon> {
+    pub fn land(
+        &mut self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<MultiPolygon> {
         let reader = VectorReader::new().projected_to(self.network.crs().cloned());
         let mut polygons = Vec::new();
         for path in paths {
             let areas = reader.polygons(&path).map_err(Error::side_file)?;
             polygons.extend(areas.geometries().iter().flatten().cloned());
-            self.files.push(path.as_ref().to_owned());
+            self.ledger.add_file(path.as_ref(), areas.notes());
         }
         Ok(MultiPolygon(polygons))
     }

@@ -1,30 +1,32 @@
 use std::path::{Path, PathBuf};
 
-use urban_core::{Crs, Grid, Shape};
-use urban_io::{Content, Reader, Resampling, align, utm_frame};
+use urban_io::{Content, Raster, RasterFile, Reader, Region, Resampling};
 
+use crate::error::too_little;
+use crate::inputs::{Cut, Ledger};
 use crate::{Outputs, Product, Result};
 
 /// The job of putting a raster on another's grid, or on square cells in its local UTM zone.
 ///
 /// The models need true distances, and all the layers of a study on one grid. This mends a raster
-/// that is in degrees, or that came from another source than the town's map.
+/// that is in degrees, or that came from another source than the town's map. It can also join
+/// tiles, and cut a town out of a far larger map, of which it reads only what it needs.
 ///
 /// ```no_run
 /// use urban_io::Resampling;
 /// use urban_study::{Alignment, Outputs};
 ///
 /// let job = Alignment::new().like("urban_2000.tif").with_resampling(Resampling::Bilinear);
-/// job.run("slope.tif", &Outputs::to("slope_aligned.tif"))?;
+/// job.run(["slope.tif"], &Outputs::to("slope_aligned.tif"))?;
 /// # Ok::<(), urban_study::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Alignment {
     like: Option<PathBuf>,
     cell_size: Option<f64>,
     resampling: Resampling,
     reader: Reader,
-    cell_limit: u64,
+    cut: Option<Cut>,
 }
 
 /// What an [`Alignment`] made.
@@ -32,25 +34,13 @@ pub struct Alignment {
 #[non_exhaustive]
 pub struct Aligned {
     /// The values on their new grid.
-    pub layer: Grid<f64>,
+    pub layer: Raster,
     /// The number of cells that have a value.
     pub valid_cells: usize,
     /// The number that have none.
     pub nodata_cells: usize,
     /// What was decided, guessed or left out, in sentences for people.
     pub notes: Vec<String>,
-}
-
-impl Default for Alignment {
-    fn default() -> Self {
-        Self {
-            like: None,
-            cell_size: None,
-            resampling: Resampling::Nearest,
-            reader: Reader::new(),
-            cell_limit: Shape::DEFAULT_CELL_LIMIT,
-        }
-    }
 }
 
 impl Alignment {
@@ -77,46 +67,63 @@ impl Alignment {
         Self { resampling, ..self }
     }
 
-    /// Reads this band, counted from 1.
+    /// Reads the rasters with `reader`, which can name a band, a system or a nodata value. Its
+    /// limit on cells also holds for the new grid.
     #[must_use]
-    pub fn with_band(self, band: usize) -> Self {
-        Self { reader: self.reader.with_band(band), ..self }
+    pub fn with_reader(self, reader: Reader) -> Self {
+        Self { reader, ..self }
     }
 
-    /// Takes the raster's coordinates to be in `crs`, whatever its file says.
+    /// Keeps only what lies in `region`. A new grid covers just that.
     #[must_use]
-    pub fn with_crs(self, crs: Crs) -> Self {
-        Self { reader: self.reader.with_crs(crs), ..self }
+    pub fn within(self, region: Region) -> Self {
+        Self { cut: Some(Cut::Region(region)), ..self }
     }
 
-    /// Refuses a grid of more cells than this, before allocating them.
+    /// As [`within`](Self::within), for the polygons of a vector file.
     #[must_use]
-    pub fn with_cell_limit(self, cells: u64) -> Self {
-        Self { cell_limit: cells, reader: self.reader.with_cell_limit(cells), ..self }
+    pub fn clipped_to(self, path: impl AsRef<Path>) -> Self {
+        Self { cut: Some(Cut::Polygons(path.as_ref().to_owned())), ..self }
     }
 
-    /// Aligns the raster at `path`. [`Product::Main`] is the new raster, or a picture of it.
+    /// Aligns one raster, or several as a mosaic in which the later ones lie on top.
+    /// [`Product::Main`] is the new raster, or a picture of it.
     ///
     /// # Errors
-    /// If a file cannot be read or written, or as for [`align`] and [`utm_frame`].
-    pub fn run(&self, path: impl AsRef<Path>, outputs: &Outputs<'_>) -> Result<Aligned> {
-        let path = path.as_ref();
-        let inputs = Vec::from_iter(self.like.iter().cloned().chain([path.to_owned()]));
-        let mut desk =
-            outputs.desk("align", &inputs, None).making(&[(Product::Main, Content::Layer)])?;
-        let earlier = self.reader.info(path)?.provenance;
-        if let Some(earlier) = earlier.filter(|_| self.resampling == Resampling::Nearest) {
-            desk.provenance = desk.provenance.copying(earlier);
+    /// If there is no raster, an output cannot be written, or as for [`RasterFile::raster`] and
+    /// [`RasterFile::utm_frame`].
+    pub fn run(
+        &self,
+        tiles: impl IntoIterator<Item = impl AsRef<Path>>,
+        outputs: &Outputs<'_>,
+    ) -> Result<Aligned> {
+        let tiles: Vec<PathBuf> = tiles.into_iter().map(|path| path.as_ref().into()).collect();
+        let mut ledger =
+            Ledger { files: [self.like.as_slice(), &tiles].concat(), notes: Vec::new() };
+        let region = self.cut.as_ref().map(|cut| cut.region(&mut ledger)).transpose()?;
+        let mut desk = outputs
+            .desk("align", &ledger.files, None)
+            .making(&[(Product::Main, Content::Layer)])?;
+
+        let files = tiles.iter().map(|path| self.reader.open(path));
+        let files = files.collect::<urban_io::Result<Vec<_>>>()?.into_iter();
+        let file =
+            files.reduce(RasterFile::joined).ok_or_else(|| too_little("no raster was given"))?;
+        let file = region.into_iter().fold(file, RasterFile::within);
+        let keeps_values = matches!(self.resampling, Resampling::Nearest | Resampling::Mode);
+        if let Some(earlier) = file.provenance().filter(|_| keeps_values) {
+            desk.provenance = desk.provenance.copying(earlier.clone());
         }
-        let layer = self.reader.raster(path)?;
         let target = match &self.like {
-            Some(like) => Reader::new().with_cell_limit(self.cell_limit).info(like)?.frame,
-            None => utm_frame(layer.frame(), self.cell_size, self.cell_limit)?,
+            Some(like) => {
+                Reader::new().with_cell_limit(self.reader.cell_limit()).open(like)?.frame()?
+            }
+            None => file.utm_frame(self.cell_size)?,
         };
-        let layer = align(&layer, target, self.resampling)?;
-        desk.each(Product::Main, |writer, path| writer.layer(path, &layer))?;
+        let layer = ledger.take(file.onto(target).with_resampling(self.resampling).raster())?;
+        desk.each(Product::Main, |writer, path| writer.raster(path, &layer))?;
         let valid_cells = layer.valid_count();
-        let nodata_cells = layer.shape().cell_count() - valid_cells;
-        Ok(Aligned { layer, valid_cells, nodata_cells, notes: Vec::new() })
+        let nodata_cells = layer.frame().shape().cell_count() - valid_cells;
+        Ok(Aligned { layer, valid_cells, nodata_cells, notes: ledger.notes })
     }
 }

@@ -4,8 +4,12 @@ use urban_core::Length;
 use urban_io::Content;
 use urban_morph::{Comparison, DensityError};
 
+use crate::inputs::MapFile;
 use crate::legends::overlay_legend;
 use crate::{MapReader, Outputs, Product, Result};
+
+/// The memory that a comparison takes at its peak.
+const BYTES_A_CELL: usize = 48;
 
 /// The job of laying a simulated map over the real one, and scoring how well they agree.
 ///
@@ -79,25 +83,24 @@ impl MapComparison {
         simulated: impl AsRef<Path>,
         outputs: &Outputs<'_>,
     ) -> Result<ComparisonReport> {
-        let mut area = self.reader.read(real)?;
-        let simulated = self.reader.other_date(&mut area, simulated.as_ref())?;
-        let comparison = match &self.start {
-            Some(path) => {
-                let start = self.reader.other_date(&mut area, path)?;
-                Comparison::of_gains(&start, area.map(), &simulated)?
-            }
-            None => Comparison::of(area.map(), &simulated)?,
+        let paths = [real.as_ref(), simulated.as_ref()].into_iter().chain(self.start.as_deref());
+        let (maps, area) = self.reader.read_dates(&Vec::from_iter(paths.map(MapFile::from)))?;
+        let (area, simulated) = (self.reader.with_exclusions(area)?, &maps[1]);
+        area.check_memory(BYTES_A_CELL)?;
+        let comparison = match maps.get(2) {
+            Some(start) => Comparison::of_gains(start, area.map(), simulated)?,
+            None => Comparison::of(area.map(), simulated)?,
         };
-        let desk = outputs.desk("compare", &area.files, None).making(&[
+        let desk = outputs.desk("compare", &area.ledger.files, None).making(&[
             (Product::Main, Content::Classes),
             (Product::DensityError, Content::Layer),
         ])?;
 
-        let density_error = DensityError::of(area.map(), &simulated, self.range)?;
+        let density_error = DensityError::of(area.map(), simulated, self.range)?;
         let codes = comparison.overlay.map(|outcome| outcome.code());
         let legend = overlay_legend(self.start.is_some());
         desk.each(Product::Main, |writer, path| writer.classes(path, &codes, &legend))?;
         desk.each(Product::DensityError, |writer, path| writer.layer(path, &density_error.map))?;
-        Ok(ComparisonReport { comparison, density_error, notes: area.notes })
+        Ok(ComparisonReport { comparison, density_error, notes: area.ledger.notes })
     }
 }

@@ -8,10 +8,13 @@ use urban_morph::{
 };
 
 use crate::error::too_little;
+use crate::inputs::MapFile;
 use crate::{MapReader, Outputs, Product, Result};
 
 /// A long history is measured at this many evenly spaced steps.
 const MOST_STEPS: usize = 50;
+/// The memory that the measures take at their peak.
+const BYTES_A_CELL: usize = 56;
 
 /// The job of measuring a town's form: its indicators, its clusters and how it scales.
 ///
@@ -32,7 +35,7 @@ pub struct MapMeasure {
 }
 
 /// What a [`MapMeasure`] found. A measure that the map is too small or too empty for is `None`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct MapReport {
     /// The map's grid.
@@ -118,21 +121,23 @@ impl MapMeasure {
     /// the centre is outside them.
     pub fn run(
         &self,
-        maps: impl IntoIterator<Item: AsRef<Path>>,
+        maps: impl IntoIterator<Item = impl AsRef<Path>>,
         outputs: &Outputs<'_>,
         seed: Seed,
     ) -> Result<MapReport> {
         let maps: Vec<PathBuf> = maps.into_iter().map(|path| path.as_ref().to_owned()).collect();
         let (last, earlier) = maps.split_last().ok_or_else(|| too_little("no map was given"))?;
-        let mut area = self.reader.read(last)?;
-        let area_perimeter_exponent = if earlier.is_empty() {
-            self.reader.grown(last)?.as_ref().and_then(area_perimeter_of)
-        } else {
-            let maps = earlier.iter().map(|path| self.reader.other_date(&mut area, path));
-            area_perimeter_exponent(maps.collect::<Result<Vec<_>>>()?.iter().chain([area.map()]))
+        let files = [last].into_iter().chain(earlier).map(|path| MapFile::from(path.as_path()));
+        let (dates, area) = self.reader.read_dates(&Vec::from_iter(files))?;
+        let area = self.reader.with_exclusions(area)?;
+        area.check_memory(BYTES_A_CELL)?;
+        let area_perimeter_exponent = match earlier {
+            [] => self.reader.read_grown(last)?.as_ref().and_then(area_perimeter_of),
+            _ => area_perimeter_exponent(dates[1..].iter().chain([area.map()])),
         };
+        drop(dates);
         let desk = outputs
-            .desk("measure", &area.files, Some(seed))
+            .desk("measure", &area.ledger.files, Some(seed))
             .making(&[(Product::ClusterSizes, Content::Drawing)])?;
 
         let map = area.map();

@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 
+use urban_core::support::memory;
 use urban_core::{Cell, Crs, Frame, Grid, Observer, Position, Shape};
 use urban_io::geo::Coord;
 use urban_io::{Content, Projection, Reader, frame_around};
@@ -37,7 +38,7 @@ enum Target {
 }
 
 /// What a [`StreetAccess`] found.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct AccessReport {
     /// Each cell's travel time in seconds: the sum over the destinations, or the mean.
@@ -52,6 +53,8 @@ pub struct AccessReport {
     pub total_weight: f64,
     /// The number of segments that took the usual speed, if speeds were read from a field.
     pub segments_without_speed: Option<usize>,
+    /// What was decided, guessed or left out while the streets and the weights were read.
+    pub notes: Vec<String>,
 }
 
 impl StreetAccess {
@@ -112,15 +115,16 @@ impl StreetAccess {
     /// If a file cannot be read or written, no street lies on the grid, or as for
     /// [`Accessibility::measure`].
     pub fn run(&self, survey: &Survey, outputs: &Outputs<'_>) -> Result<AccessReport> {
-        let (network, mut inputs) = (survey.network(), survey.files.clone());
+        let (network, mut ledger) = (survey.network(), survey.ledger.clone());
         if let Target::Like(path) = &self.grid {
-            inputs.push(path.clone());
+            ledger.files.push(path.clone());
         }
-        inputs.extend(self.weights.clone());
+        ledger.files.extend(self.weights.clone());
         let desk = outputs
-            .desk("streets access", &inputs, None)
+            .desk("streets access", &ledger.files, None)
             .making(&[(Product::Main, Content::Layer)])?;
         let frame = self.frame(network)?;
+        memory::check(frame.shape().cell_count(), 3 * size_of::<f64>())?;
         let to_network = projection(frame.crs(), network.crs())?;
 
         let speeds = self.speeds(survey)?;
@@ -132,7 +136,7 @@ impl StreetAccess {
             .with_speeds(|segment| own_speed(segment).unwrap_or(self.speed))
             .observed_by(outputs.observer);
         if let Some(path) = &self.weights {
-            let weights = self.reader().raster(path)?;
+            let weights = ledger.take(self.reader().open(path)?.amounts())?;
             let cell_at = locator(network, weights.frame().clone())?;
             model = model.with_weights(move |at| {
                 cell_at(at).and_then(|cell| weights.get(cell)).copied().unwrap_or_default()
@@ -151,6 +155,7 @@ impl StreetAccess {
             nodes: times.nodes().len(),
             total_weight: times.total_weight(),
             segments_without_speed: self.speed_field.as_ref().map(|_| lacking),
+            notes: ledger.notes,
         })
     }
 
@@ -165,7 +170,7 @@ impl StreetAccess {
                 Ok(frame_around(bounds, side, network.crs().cloned(), self.cell_limit)?)
             }
             Target::Like(path) => {
-                let frame = self.reader().raster(path)?.frame().clone();
+                let frame = self.reader().open(path)?.frame()?;
                 let apart = || Error::unsuitable(path, "no street lies on the grid of this raster");
                 overlaps(network, &frame)?.then_some(frame).ok_or_else(apart)
             }

@@ -30,7 +30,7 @@ pub struct StreetFit {
 }
 
 /// What a [`StreetFit`] found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct StreetFitReport {
     /// The fitted model.
@@ -81,7 +81,7 @@ impl StreetFit {
         seed: Seed,
     ) -> Result<StreetFitReport> {
         let desk = outputs
-            .desk("streets fit", &survey.files, Some(seed))
+            .desk("streets fit", &survey.ledger.files, Some(seed))
             .making(&[(Product::Main, Content::Features)])?;
         let real = whole_texture(survey)?;
 
@@ -120,5 +120,5 @@ fn whole_texture(survey: &Survey) -> Result<Texture> {
     };
     let name = Texture::NAMES[lacking].replace('_', " ");
     let reason = format!("the network is too small to have a value of {name}");
-    Err(too_little_in(survey.files.first(), &reason))
+    Err(too_little_in(survey.ledger.files.first(), &reason))
 }

@@ -6,7 +6,7 @@ use super::pictures;
 use crate::{Outputs, Product, Result, Survey, ToFeatures};
 
 /// One run of the street model. See [`Survey::grow`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct StreetGrowthReport {
     /// The network, with the step that built each segment.
@@ -44,7 +44,7 @@ impl Survey {
         seed: Seed,
     ) -> Result<StreetGrowthReport> {
         let desk = outputs
-            .desk("streets grow", &self.files, Some(seed))
+            .desk("streets grow", &self.ledger.files, Some(seed))
             .making(&[(Product::Main, Content::Features)])?;
         let run = model.run(self.network(), settlements, seed)?;
         let history = run.observed_by(outputs.observer).complete()?;

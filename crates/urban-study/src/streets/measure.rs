@@ -26,7 +26,7 @@ pub struct StreetMeasure {
 }
 
 /// What a [`StreetMeasure`] found.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct StreetReport {
     /// The indicators. Directions are taken from true north.
@@ -60,7 +60,7 @@ impl StreetMeasure {
     /// If an output cannot be written, there are too few streets for a histogram that is asked for,
     /// or the observer cancels.
     pub fn run(&self, survey: &Survey, outputs: &Outputs<'_>) -> Result<StreetReport> {
-        let desk = outputs.desk("streets measure", &survey.files, None).making(&[
+        let desk = outputs.desk("streets measure", &survey.ledger.files, None).making(&[
             (Product::Main, Content::Features),
             (Product::Rose, Content::Drawing),
             (Product::StreetLengths, Content::Drawing),

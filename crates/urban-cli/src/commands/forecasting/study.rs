@@ -10,7 +10,7 @@ use crate::flags::{DateFlags, Global, LotFlags, NamedFile};
 #[derive(Debug, Args, Serialize)]
 #[command(group = ArgGroup::new("source").args(["maps", "year_built", "lots"]).required(true))]
 #[command(mut_arg("year", |year| year.hide(true)))]
-#[command(mut_arg("lots", |lots| lots.conflicts_with_all(["year", "built", "band", "nodata"])))]
+#[command(mut_arg("lots", |lots| lots.conflicts_with_all(["year", "built", "band", "nodata", "year_codes"])))]
 #[command(mut_group("LotFlags", |group| group.conflicts_with_all(["maps", "year_built"])))]
 pub(super) struct StudyFlags {
     #[command(flatten, next_help_heading = "Record")]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use serde::Serialize;
 use urban_growth::prelude::*;
-use urban_growth::study::{GrowthReport, Outputs, Product, StudyArea};
+use urban_growth::study::{GrowthReport, MapReader, Outputs, Product, StudyArea};
 
 use super::land_use::{RULE, ScenarioFlags};
 use super::run::{Growth, ModelFlags};
@@ -88,6 +88,10 @@ impl ModelFlags for RuleFlags {
                 model.with_driver(file.display().to_string(), town.layer(file)?, *coefficient)?;
         }
         Ok(model)
+    }
+
+    fn announce(&self, reader: MapReader) -> MapReader {
+        reader.expecting(self.drivers.iter().map(|it| &it.file), None::<PathBuf>)
     }
 
     fn start(&self, shape: Shape) -> BuiltMap {

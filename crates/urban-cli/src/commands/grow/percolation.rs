@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use urban_growth::prelude::*;
-use urban_growth::study::{GrowthReport, Outputs, StudyArea};
+use urban_growth::study::{GrowthReport, MapReader, Outputs, StudyArea};
 
 use super::run::ModelFlags;
 use crate::failure::Result;
@@ -117,6 +117,10 @@ impl ModelFlags for DensityFlags {
         let model = Density::new(self.range)?.with_noise(self.noise.get()?);
         self.water.add_to(model, town, Density::with_water)
     }
+
+    fn announce(&self, reader: MapReader) -> MapReader {
+        reader.expecting(None::<PathBuf>, &self.water.water)
+    }
 }
 
 #[derive(Debug, Args, Serialize)]
@@ -144,6 +148,10 @@ impl ModelFlags for HarmoniousFlags {
     fn model(&self, town: &mut StudyArea) -> Result<Harmonious> {
         let model = Harmonious::new(self.range, self.time)?.with_noise(self.noise.get()?);
         self.water.add_to(model, town, Harmonious::with_water)
+    }
+
+    fn announce(&self, reader: MapReader) -> MapReader {
+        reader.expecting(None::<PathBuf>, &self.water.water)
     }
 
     fn grow(
@@ -215,5 +223,10 @@ impl ModelFlags for MultiFactorFlags {
         let model = factors.into_iter().fold(model, MultiFactor::with_factor);
         let model = self.normaliser.into_iter().try_fold(model, MultiFactor::with_normaliser)?;
         self.water.add_to(model, town, MultiFactor::with_water)
+    }
+
+    fn announce(&self, reader: MapReader) -> MapReader {
+        let layers = self.accessibility.iter().chain(&self.drivers).map(|it| &it.file);
+        reader.expecting(layers, self.river.iter().map(|it| &it.file).chain(&self.water.water))
     }
 }

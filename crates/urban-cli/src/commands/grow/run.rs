@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use serde::Serialize;
 use urban_growth::prelude::*;
-use urban_growth::study::{EnsembleReport, GrowthReport, Outputs, StudyArea, rounded};
+use urban_growth::study::{EnsembleReport, GrowthReport, MapReader, Outputs, StudyArea, rounded};
 
 use crate::failure::Result;
 use crate::flags::{Global, MapFlags, OutFlag, SeedFlag, metres, outputs};
@@ -19,6 +19,11 @@ pub(super) trait ModelFlags: Args + Serialize {
 
     /// The model, with any layers that it needs read through `town`.
     fn model(&self, town: &mut StudyArea) -> Result<Self::Model>;
+
+    /// `reader`, told of those layers.
+    fn announce(&self, reader: MapReader) -> MapReader {
+        reader
+    }
 
     /// The square that `--size` starts from.
     fn start(&self, shape: Shape) -> BuiltMap {
@@ -114,7 +119,7 @@ impl<M: ModelFlags> Growth<M> {
 
     pub(super) fn run_into(&self, outputs: Outputs<'_>, global: &Global) -> Result<Report> {
         let mut town = match &self.start.from {
-            Some(path) => self.start.map.reader(global).read(path)?,
+            Some(path) => self.flags.announce(self.start.map.reader(global)).read(path)?,
             None => {
                 let frame = self.start.square(global)?;
                 self.flags.start(frame.shape()).with_frame(frame)?.into()

@@ -19,7 +19,7 @@ use crate::report::Report;
 Example:
   urban streets access roads.shp --like urban_2000.tif --mean --out access.tif")]
 pub(crate) struct Access {
-    /// OSM PBF or XML, GeoPackage, Shapefile, GeoJSON or MIF
+    /// OSM PBF or XML, GeoPackage, Shapefile, FlatGeobuf, GeoJSON or MIF, plain or compressed
     file: PathBuf,
     /// Take the grid of this raster
     #[arg(long, value_name = "RASTER")]
@@ -69,7 +69,8 @@ impl Access {
             .json("min_s", found.min_seconds)
             .line("max", found.max_seconds.map(in_seconds))
             .json("max_s", found.max_seconds)
-            .survey(&survey)
+            .notes(&found.notes)
+            .repairs(&survey)
             .outputs(&self.out.paths))
     }
 }

@@ -15,7 +15,7 @@ use crate::report::Report;
 #[derive(Debug, Args, Serialize)]
 #[command(after_help = "Example:\n  urban streets fit monaco.osm.pbf --out lookalike.png")]
 pub(crate) struct Fit {
-    /// OSM PBF or XML, GeoPackage, Shapefile, GeoJSON or MIF
+    /// OSM PBF or XML, GeoPackage, Shapefile, FlatGeobuf, GeoJSON or MIF, plain or compressed
     file: PathBuf,
     /// Settlers in each simulated town
     #[arg(long, value_name = "N", default_value_t = 300)]

@@ -24,7 +24,7 @@ const COLOURINGS: &[(&str, Colouring)] = &[
 Example:
   urban streets measure monaco.osm.pbf --out streets.gpkg --out centre.png --rose rose.svg")]
 pub(crate) struct Measure {
-    /// OSM PBF or XML, GeoPackage, Shapefile, GeoJSON or MIF
+    /// OSM PBF or XML, GeoPackage, Shapefile, FlatGeobuf, GeoJSON or MIF, plain or compressed
     file: PathBuf,
     #[command(flatten, next_help_heading = "Reading")]
     #[serde(flatten)]

@@ -3,7 +3,7 @@
 mod read;
 mod write;
 
-pub(super) use read::read;
+pub(super) use read::open;
 pub(crate) use write::encode;
 
 const NAME: &str = crate::format::Format::AsciiGrid.name();

@@ -1,14 +1,16 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use urban_core::support::memory;
 use urban_core::{Crs, Position, Shape, Transform};
 
 use super::{DEFAULT_NODATA, NAME};
 use crate::error::in_file;
 use crate::format::Format;
-use crate::raster::{
-    Exclusion, Place, Raster, Request, fingerprint, metadata_path, projection_path,
-};
+use crate::raster::cells::{Cells, Width};
+use crate::raster::sidecars::Statement;
+use crate::raster::source::{self, Samples};
+use crate::raster::{Exclusion, Request, fingerprint, metadata_path, projection_path};
 use crate::{Error, Provenance, Result, parse_crs, text};
 
 const KEYS: [&str; 10] = [
@@ -28,8 +30,10 @@ fn malformed(reason: impl ToString) -> Error {
     Error::malformed(NAME, reason)
 }
 
-pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> {
+pub(in crate::raster) fn open(path: &Path, request: &Request) -> Result<source::Header> {
     request.band_index(1)?;
+    // The text is held twice while it is decoded, and each two letters may become a number.
+    memory::check(std::fs::metadata(path)?.len() as usize / 2, 14)?;
     let text = text::read(path)?;
     let numbers = Numbers::of(&text);
     let mut words = words(&text).peekable();
@@ -60,10 +64,33 @@ pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> 
         let xml = metadata(path, &values)?;
         Ok((Provenance::find_in(&xml)?, Exclusion::find_in(&xml)?))
     })?;
-    let nodata = request.nodata.or(header.get("nodata_value").ok()).or(Some(DEFAULT_NODATA));
-    let crs = if request.crs.is_some() { None } else { crs(path)? };
-    let grid = request.grid(Place { shape, transform, crs }, values, nodata)?;
-    Ok(Raster { grid, format: Format::AsciiGrid, bands: 1, nodata, provenance, exclusion })
+    let own = Statement {
+        transform: Some(transform),
+        crs: if request.crs.is_some() { None } else { crs(path)? },
+        nodata: header.get("nodata_value").ok(),
+        ..Statement::default()
+    };
+    let beside = Statement::beside(path, 0, request.crs.is_none() && own.crs.is_none())?;
+    let usual = Statement { nodata: Some(DEFAULT_NODATA), ..Statement::default() };
+
+    let is_short = values.iter().all(|&value| f64::from(value as i16) == value);
+    let fill = |row: usize, line: &mut [f64]| {
+        line.copy_from_slice(&values[row * line.len()..][..line.len()])
+    };
+    let width = if is_short { Width::I16 } else { Width::F64 };
+    Ok(source::Header {
+        format: Format::AsciiGrid,
+        rows: shape.rows(),
+        cols: shape.cols(),
+        bands: 1,
+        is_colour: false,
+        stated: own.or(beside).or(usual),
+        samples: Samples::Parsed(Cells::from_rows(width, shape.into(), &|_| Ok(Box::new(fill)))?),
+        mask: None,
+        provenance,
+        exclusion,
+        notes: Vec::new(),
+    })
 }
 
 fn crs(path: &Path) -> Result<Option<Crs>> {

@@ -2,6 +2,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use urban_core::Grid;
+use urban_core::support::memory;
 
 use super::{DEFAULT_NODATA, NAME};
 use crate::crs::write::to_wkt;
@@ -15,7 +16,7 @@ use crate::{Error, Result, parse_crs, text};
 pub(crate) fn encode<T: Copy + Into<f64>>(
     path: &Path,
     grid: &Grid<T>,
-    Metadata { provenance, exclusion }: &Metadata<'_>,
+    Metadata { provenance, exclusion, zero_is_nodata }: &Metadata<'_>,
 ) -> Result<Vec<Part>> {
     let transform = grid.frame().transform();
     if transform.is_rotated() {
@@ -23,7 +24,12 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
     }
     let ([a, _, c, _, e, f], [rows, cols]) = (transform.coefficients(), grid.shape().dim());
     let lowest = grid.iter().flatten().map(|&value| value.into()).fold(0.0, f64::min);
-    let nodata = if lowest > DEFAULT_NODATA { DEFAULT_NODATA } else { (2.0 * lowest).floor() };
+    let nodata = match lowest > DEFAULT_NODATA {
+        _ if *zero_is_nodata && grid.iter().flatten().all(|&value| value.into() != 0.0) => 0.0,
+        true => DEFAULT_NODATA,
+        false => (2.0 * lowest).floor(),
+    };
+    memory::check(rows * cols, 8 * size_of::<T>())?;
     let values = || {
         north_up(grid.frame()).map(|cell| {
             let value = grid.get(cell).map(|&value| value.into());

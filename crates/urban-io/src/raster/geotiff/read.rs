@@ -1,196 +1,128 @@
+//! What a GeoTIFF's tags and sidecars say about its cells.
+
 use std::path::Path;
 
-use geotiff_core::GeoKeyDirectory;
 use geotiff_core::geokeys::GT_RASTER_TYPE;
 use geotiff_core::tags::{
     TAG_GDAL_NODATA, TAG_GEO_ASCII_PARAMS, TAG_GEO_DOUBLE_PARAMS, TAG_GEO_KEY_DIRECTORY,
     TAG_MODEL_PIXEL_SCALE, TAG_MODEL_TIEPOINT, TAG_MODEL_TRANSFORMATION, TAG_NEW_SUBFILE_TYPE,
 };
-use tiff_reader::{Ifd, OpenOptions, RasterLayout, TiffFile};
-use urban_core::{Position, Shape, Transform};
+use tiff_reader::Ifd;
+use urban_core::{Position, Transform};
 
-use super::{NAME, TAG_GDAL_METADATA};
+use super::{Band, NAME, TAG_GDAL_METADATA, malformed};
 use crate::crs::geokeys::KeyTags;
 use crate::crs::read::from_keys;
+use crate::error::in_file;
 use crate::format::Format;
-use crate::raster::{Exclusion, Place, Raster, Request};
-use crate::{Error, Provenance, Result};
+use crate::raster::sidecars::{self, Statement};
+use crate::raster::source::{Header, Mask, Samples};
+use crate::raster::{Exclusion, Request};
+use crate::{Provenance, Result};
 
 const PIXEL_IS_POINT: u16 = 2;
+const SUBFILE_OVERVIEW: u32 = 1;
 const SUBFILE_MASK: u32 = 4;
-const SEPARATE_BANDS: u16 = 2;
-const UNSIGNED: u16 = 1;
-const SIGNED: u16 = 2;
-const FLOAT: u16 = 3;
-/// Room for one tile that is larger than the whole image.
-const TILE_ALLOWANCE: usize = 64 << 20;
+const TAG_EXTRA_SAMPLES: u16 = 338;
+/// RGB, CMYK, YCbCr and CIELab.
+const COLOUR_SPACES: [u16; 4] = [2, 5, 6, 8];
 
-fn malformed(reason: impl ToString) -> Error {
-    Error::malformed(NAME, reason)
-}
-
-fn damaged(error: tiff_reader::TiffError) -> Error {
-    malformed(format!("it is truncated, damaged or of an unsupported kind ({error})"))
-        .caused_by(error)
-}
-
-pub(in crate::raster) fn read(path: &Path, request: &Request) -> Result<Raster> {
-    let header = TiffFile::open(path).map_err(damaged)?;
-    let image = header.ifd(0).map_err(damaged)?;
-    let layout = image.raster_layout().map_err(damaged)?;
-    let shape = Shape::with_limit(layout.height, layout.width, request.cell_limit)?;
-    let band = request.band_index(layout.samples_per_pixel)?;
-    let blocks = Blocks::of(image);
-    blocks.check(image, &layout, std::fs::metadata(path)?.len())?;
+pub(in crate::raster) fn open(path: &Path, request: &Request) -> Result<Header> {
+    let first = Band::open(path, request.cell_limit)?;
+    let (image, bands) = (&first.images()[0], first.layout.samples_per_pixel);
+    let (band, mut notes) = (request.band_index(bands)?, Vec::new());
+    let pages =
+        first.images().iter().filter(|it| kind(it) & (SUBFILE_OVERVIEW | SUBFILE_MASK) == 0);
+    if let pages @ 2.. = pages.count() {
+        notes.push(format!("it holds {pages} images, and only the first was read"));
+    }
 
     let tags = key_tags(image);
     let keys =
         tags.parse().ok_or_else(|| malformed("the keys of its coordinate system are damaged"))?;
-    let place = Place { shape, transform: transform(image, &keys)?, crs: from_keys(&tags) };
-    let nodata = request.nodata.map_or_else(|| nodata(image), |value| Ok(Some(value)))?;
-    let is_single = (layout.sample_format, layout.bits_per_sample) == (FLOAT, 32);
-    let stored_nodata = nodata.map(|value| if is_single { f64::from(value as f32) } else { value });
+    let is_point = keys.get_short(GT_RASTER_TYPE) == Some(PIXEL_IS_POINT);
     let metadata = text(image, TAG_GDAL_METADATA).unwrap_or_default();
-    let (provenance, exclusion) = (Provenance::find_in(metadata)?, Exclusion::find_in(metadata)?);
-
-    // Only now is the image's size known, and with it what decoding may allocate.
-    let pixel_bytes = layout.bytes_per_sample * layout.samples_per_pixel;
-    let budget = shape.cell_count().saturating_mul(pixel_bytes).saturating_add(TILE_ALLOWANCE);
-    let options =
-        OpenOptions { decode_output_bytes: budget, block_cache_bytes: 0, ..OpenOptions::default() };
-    let file = TiffFile::open_with_options(path, options).map_err(damaged)?;
-    let mut values = values(&file, &layout, band)?;
-    if let Some(value) = stored_nodata {
-        blocks.fill_absent(&layout, band, &mut values, value);
+    let nodata = text(image, TAG_GDAL_NODATA).filter(|text| !text.trim().is_empty());
+    let nodata = nodata.filter(|_| request.nodata.is_none());
+    let own = Statement {
+        transform: transform(image, is_point, &mut notes)?,
+        crs: from_keys(&tags),
+        nodata: nodata.map(|text| sidecars::number("nodata value", text)).transpose()?,
+        // GDAL reads the cells even if it cannot parse this tag.
+        ..Statement::of_xml(metadata, band, false).unwrap_or_else(|_| {
+            notes.push("its metadata is damaged, so any scale or offset in it is lost".into());
+            Statement::default()
+        })
+    };
+    let beside = Statement::beside(path, band, request.crs.is_none())?;
+    let mut stated = beside.clone().or(own.clone());
+    if stated != own.or(beside) {
+        notes.push("its .aux.xml contradicts its own tags, and was believed, as GDAL does".into());
     }
-    apply_mask(&file, image, &mut values)?;
+    if stated.transform.is_none() {
+        stated.transform = Some(place_elsewhere(path, image, &mut notes)?);
+    }
+    if stated.crs.is_none() && request.crs.is_none() && sidecars::replaced(path, "prj").is_some() {
+        notes.push(format!("it has no coordinate system, since GDAL and these libraries read no .prj file for a {NAME}"));
+    }
 
-    let grid = request.grid(place, values, stored_nodata)?;
-    Ok(Raster {
-        grid,
+    let colours = image.photometric_interpretation().unwrap_or_default();
+    Ok(Header {
         format: Format::GeoTiff,
-        bands: layout.samples_per_pixel,
-        nodata,
-        provenance,
-        exclusion,
+        rows: first.layout.height,
+        cols: first.layout.width,
+        bands,
+        is_colour: bands >= 3 && COLOUR_SPACES.contains(&colours),
+        mask: mask(path, &first, band, request, &stated, &mut notes)?,
+        stated,
+        provenance: Provenance::find_in(metadata)?,
+        exclusion: Exclusion::find_in(metadata)?,
+        samples: Samples::Tiff(first.sibling(band)),
+        notes,
     })
 }
 
-/// The strips or tiles of an image.
-struct Blocks {
-    offsets: Vec<u64>,
-    lengths: Vec<u64>,
-    width: usize,
-    height: usize,
-}
-
-impl Blocks {
-    fn of(image: &Ifd) -> Self {
-        let (offsets, lengths, width, height) = match image.tile_width().zip(image.tile_height()) {
-            Some((width, height)) => {
-                (image.tile_offsets(), image.tile_byte_counts(), width, height)
-            }
-            None => (
-                image.strip_offsets(),
-                image.strip_byte_counts(),
-                image.width(),
-                image.rows_per_strip(),
-            ),
-        };
-        let (offsets, lengths) = (offsets.unwrap_or_default(), lengths.unwrap_or_default());
-        Self { offsets, lengths, width: width.max(1) as usize, height: height.max(1) as usize }
-    }
-
-    fn count_in_band(&self, layout: &RasterLayout) -> usize {
-        layout.width.div_ceil(self.width) * layout.height.div_ceil(self.height)
-    }
-
-    /// A sparse file leaves out its blocks of nodata, which the decoder fills with zeros.
-    fn fill_absent(&self, layout: &RasterLayout, band: usize, values: &mut [f64], nodata: f64) {
-        let first = if layout.planar_configuration == SEPARATE_BANDS {
-            band * self.count_in_band(layout)
+/// As in GDAL, a mask inside the file comes first, then one beside it, and then an alpha band,
+/// which a nodata value overrides.
+fn mask(
+    path: &Path,
+    first: &Band,
+    band: usize,
+    request: &Request,
+    stated: &Statement,
+    notes: &mut Vec<String>,
+) -> Result<Option<Mask>> {
+    let (image, bands) = (&first.images()[0], first.layout.samples_per_pixel);
+    let fits = |other: &Ifd| (other.width(), other.height()) == (image.width(), image.height());
+    let own = first.images().iter().position(|other| kind(other) == SUBFILE_MASK && fits(other));
+    let beside = sidecars::appended(path, "msk").filter(|_| own.is_none());
+    let beside = beside.map(|path| in_file(&path, || Band::open(&path, request.cell_limit)));
+    let found = match (own, beside.transpose()?) {
+        (Some(index), _) => Some(first.of_image(index)?),
+        (None, Some(mask)) if !fits(&mask.images()[0]) => {
+            notes.push("the .msk file beside it has another size, and was ignored".into());
+            None
+        }
+        (None, mask) => mask,
+    };
+    if let Some(mask) = found {
+        let is_by_band = mask.layout.samples_per_pixel == bands;
+        return Ok(Some(Mask::Plain(Samples::Tiff(mask.sibling(if is_by_band {
+            band
         } else {
             0
-        };
-        for (row, values) in values.chunks_mut(layout.width).enumerate() {
-            let first = first + row / self.height * layout.width.div_ceil(self.width);
-            let parts = values.chunks_mut(self.width).zip(self.lengths.iter().skip(first));
-            parts.filter(|(_, length)| **length == 0).for_each(|(part, _)| part.fill(nodata));
-        }
+        })))));
     }
-
-    /// Refuses, before anything is allocated, blocks that cannot hold the image that is claimed.
-    fn check(&self, image: &Ifd, layout: &RasterLayout, file_length: u64) -> Result<()> {
-        let (Self { offsets, lengths, .. }, blocks) = (self, self.count_in_band(layout));
-        if offsets.len().min(lengths.len()) < blocks {
-            return Err(malformed(format!(
-                "it lists fewer than the {blocks} blocks that its size needs"
-            )));
-        }
-        let end = offsets
-            .iter()
-            .zip(lengths)
-            .map(|(offset, &length)| offset.saturating_add(length))
-            .max();
-        if let Some(end) = end.filter(|&end| end > file_length) {
-            return Err(malformed(format!("it is truncated: it has {file_length} bytes of {end}")));
-        }
-        // The most that each codec can expand its input. LERC and sparse files know no such bound.
-        let expansion = match image.compression() {
-            _ if lengths.contains(&0) => return Ok(()),
-            1 => 1.0,
-            32773 => 64.0,
-            8 | 32946 => 1032.0,
-            5 => 4096.0,
-            50000 => 65536.0,
-            _ => return Ok(()),
-        };
-        let bits = layout.width as f64 * layout.height as f64 * f64::from(layout.bits_per_sample);
-        if lengths.iter().map(|&length| length as f64).sum::<f64>() * expansion < bits / 8.0 {
-            let (rows, cols) = (layout.height, layout.width);
-            return Err(malformed(format!("it holds too little data for {rows} × {cols} cells")));
-        }
-        Ok(())
-    }
+    let extra = image.tag(TAG_EXTRA_SAMPLES).and_then(|tag| tag.value.as_u16_slice());
+    let ends_in_alpha = matches!(extra.and_then(<[u16]>::last), Some(1 | 2));
+    let is_alpha = ends_in_alpha && matches!(bands, 2 | 4) && band + 1 < bands;
+    let opaque = (1_u64 << first.layout.bits_per_sample.min(16)) as f64 - 1.0;
+    let alpha = || Mask::Alpha { band: Samples::Tiff(first.sibling(bands - 1)), opaque };
+    Ok((is_alpha && first.layout.bits_per_sample <= 16 && stated.nodata.is_none()).then(alpha))
 }
 
-fn values(file: &TiffFile, layout: &RasterLayout, band: usize) -> Result<Vec<f64>> {
-    fn widen<const N: usize>(bytes: &[u8], convert: impl Fn([u8; N]) -> f64) -> Vec<f64> {
-        bytes.as_chunks().0.iter().copied().map(convert).collect()
-    }
-    let bytes = file.read_band_bytes(0, band).map_err(damaged)?;
-    Ok(match (layout.sample_format, layout.bytes_per_sample) {
-        (UNSIGNED, 1) => widen(&bytes, |raw| u8::from_ne_bytes(raw).into()),
-        (UNSIGNED, 2) => widen(&bytes, |raw| u16::from_ne_bytes(raw).into()),
-        (UNSIGNED, 4) => widen(&bytes, |raw| u32::from_ne_bytes(raw).into()),
-        (UNSIGNED, 8) => widen(&bytes, |raw| u64::from_ne_bytes(raw) as f64),
-        (SIGNED, 1) => widen(&bytes, |raw| i8::from_ne_bytes(raw).into()),
-        (SIGNED, 2) => widen(&bytes, |raw| i16::from_ne_bytes(raw).into()),
-        (SIGNED, 4) => widen(&bytes, |raw| i32::from_ne_bytes(raw).into()),
-        (SIGNED, 8) => widen(&bytes, |raw| i64::from_ne_bytes(raw) as f64),
-        (FLOAT, 4) => widen(&bytes, |raw| f32::from_ne_bytes(raw).into()),
-        (FLOAT, 8) => widen(&bytes, f64::from_ne_bytes),
-        (format, size) => {
-            return Err(malformed(format!("its samples have format {format} and {size} bytes")));
-        }
-    })
-}
-
-/// GDAL may keep nodata as a one-bit image beside the values.
-fn apply_mask(file: &TiffFile, image: &Ifd, values: &mut [f64]) -> Result<()> {
-    let is_mask = |other: &Ifd| {
-        other.tag(TAG_NEW_SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(SUBFILE_MASK)
-            && (other.width(), other.height()) == (image.width(), image.height())
-    };
-    if let Some(index) = file.ifds().iter().position(is_mask) {
-        let mask = file.read_band_bytes(index, 0).map_err(damaged)?;
-        values
-            .iter_mut()
-            .zip(mask)
-            .filter(|(_, valid)| *valid == 0)
-            .for_each(|(value, _)| *value = f64::NAN);
-    }
-    Ok(())
+fn kind(image: &Ifd) -> u32 {
+    image.tag(TAG_NEW_SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()).unwrap_or_default()
 }
 
 fn key_tags(image: &Ifd) -> KeyTags {
@@ -202,33 +134,40 @@ fn key_tags(image: &Ifd) -> KeyTags {
     }
 }
 
-fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<Transform> {
+fn transform(image: &Ifd, is_point: bool, notes: &mut Vec<String>) -> Result<Option<Transform>> {
     let [matrix, ties, scale] =
         [TAG_MODEL_TRANSFORMATION, TAG_MODEL_TIEPOINT, TAG_MODEL_PIXEL_SCALE]
             .map(|tag| numbers(image, tag));
     let transform = Transform::new(match (&matrix[..], &ties[..], &scale[..]) {
-        (_, &[col, row, _, x, y, ..], &[width, height, ..]) => {
-            [width, 0.0, x - col * width, 0.0, -height, y + row * height]
+        (_, &[col, row, _, x, y, ..], &[width, height, ..]) if width * height != 0.0 => {
+            if height < 0.0 {
+                notes.push("its cells have a negative height, and it was taken to be north up, as GDAL does".into());
+            }
+            [width, 0.0, x - col * width, 0.0, -height.abs(), y + row * height.abs()]
         }
         (&[a, b, _, c, d, e, _, f, ..], ..) => [a, b, c, d, e, f],
-        ([], [], _) => [1.0, 0.0, 0.0, 0.0, 1.0, 0.0],
-        _ => return Err(malformed("it is placed by control points; warp it to a regular grid")),
+        _ => return Ok(None),
     })?;
-    if keys.get_short(GT_RASTER_TYPE) != Some(PIXEL_IS_POINT) {
-        return Ok(transform);
-    }
     let ([a, b, _, d, e, _], Position { x, y }) =
         (transform.coefficients(), transform.position(-0.5, -0.5));
-    Ok(Transform::new([a, b, x, d, e, y])?)
+    Ok(Some(if is_point { Transform::new([a, b, x, d, e, y])? } else { transform }))
 }
 
-fn nodata(image: &Ifd) -> Result<Option<f64>> {
-    let stated = text(image, TAG_GDAL_NODATA).map(str::trim).filter(|text| !text.is_empty());
-    let parse = |text: &str| {
-        let number = text.replace(',', ".").parse();
-        number.map_err(|_| malformed(format!("its nodata value {text:?} is not a number")))
-    };
-    stated.map(parse).transpose()
+/// The place of an image that has no transform of its own.
+fn place_elsewhere(path: &Path, image: &Ifd, notes: &mut Vec<String>) -> Result<Transform> {
+    if let Some(transform) = sidecars::world_file(path)? {
+        return Ok(transform);
+    }
+    if !numbers(image, TAG_MODEL_TIEPOINT).is_empty() {
+        let mend = "put it on a regular grid with `gdalwarp IN OUT.tif`";
+        return Err(malformed(format!("it is placed by control points; {mend}")));
+    }
+    if sidecars::replaced(path, "tab").is_some() {
+        let mend = "convert it with `gdal_translate IN OUT.tif`";
+        return Err(malformed(format!("it is placed by a MapInfo .tab file; {mend}")));
+    }
+    notes.push("nothing says where it lies, so its cells were taken to be 1 m wide".into());
+    Ok(Transform::new([1.0, 0.0, 0.0, 0.0, 1.0, 0.0])?)
 }
 
 fn numbers(image: &Ifd, tag: u16) -> Vec<f64> {

@@ -1,12 +1,17 @@
 use std::io::Cursor;
+use std::ops::Range;
 
 use geotiff_core::tags::{
     TAG_GDAL_NODATA, TAG_GEO_ASCII_PARAMS, TAG_GEO_DOUBLE_PARAMS, TAG_GEO_KEY_DIRECTORY,
     TAG_MODEL_PIXEL_SCALE, TAG_MODEL_TIEPOINT, TAG_MODEL_TRANSFORMATION,
 };
-use tiff_core::{ColorMap, Compression, PhotometricInterpretation, Tag, TagValue};
+use tiff_core::{
+    ByteOrder, ColorMap, Compression, PhotometricInterpretation, Predictor, Tag, TagValue,
+};
+use tiff_writer::compress::{BlockEncodingOptions, compress_block};
 use tiff_writer::{ImageBuilder, TiffWriteSample, TiffWriter, WriteOptions};
-use urban_core::{Frame, Grid};
+use urban_core::support::{memory, parallel};
+use urban_core::{Frame, Grid, Shape};
 
 use super::{NAME, TAG_GDAL_METADATA};
 use crate::crs::geokeys::KeyTags;
@@ -19,6 +24,8 @@ use crate::raster::exclusion::{DOMAIN, EXCLUSION_KEY};
 use crate::{Error, Legend, Result};
 
 const CELLS_IN_STRIP: usize = 1 << 18;
+/// Bytes set aside for the header and the tags, so that a large file is not copied to add them.
+const TAG_ROOM: usize = 1 << 20;
 
 fn unwritable(cause: impl Cause) -> Error {
     Error::unencoded(NAME, cause)
@@ -29,22 +36,43 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
     grid: &Grid<T>,
     metadata: &Metadata<'_>,
 ) -> Result<Vec<u8>> {
-    let all = |holds: &dyn Fn(f64) -> bool| grid.iter().flatten().all(|&value| holds(value.into()));
-    let within = |low: i64, end: i64| {
-        all(&|value| whole(value).is_some_and(|value| (low..end).contains(&value)))
-    };
+    let Spread { low, high, is_whole, fits_single, has_zero } = Spread::of(grid);
+    let within = |from: f64, below: f64| is_whole && from <= low && high < below;
+    let mark = |usual: f64| if metadata.zero_is_nodata && !has_zero { 0.0 } else { usual };
     let tags = tags(grid.frame(), metadata)?;
 
-    if within(0, u8::MAX.into()) {
-        encode_as(grid, tags, None, u8::MAX, |value| value as u8)
-    } else if within(0, u16::MAX.into()) {
-        encode_as(grid, tags, None, u16::MAX, |value| value as u16)
-    } else if within(i64::from(i32::MIN) + 1, i32::MAX.into()) {
-        encode_as(grid, tags, None, i32::MIN, |value| value as i32)
-    } else if grid.iter().flatten().map(|&value| value.into()).all(fits_single) {
-        encode_as(grid, tags, None, f32::NAN, |value| value as f32)
+    if within(0.0, u8::MAX.into()) {
+        encode_as(grid, tags, None, mark(u8::MAX.into()) as u8, |value| value as u8)
+    } else if within(0.0, u16::MAX.into()) {
+        encode_as(grid, tags, None, mark(u16::MAX.into()) as u16, |value| value as u16)
+    } else if within(f64::from(i32::MIN) + 1.0, i32::MAX.into()) {
+        encode_as(grid, tags, None, mark(i32::MIN.into()) as i32, |value| value as i32)
+    } else if fits_single {
+        encode_as(grid, tags, None, mark(f64::NAN) as f32, |value| value as f32)
     } else {
-        encode_as(grid, tags, None, f64::NAN, |value| value)
+        encode_as(grid, tags, None, mark(f64::NAN), |value| value)
+    }
+}
+
+/// What decides the sample type.
+struct Spread {
+    low: f64,
+    high: f64,
+    is_whole: bool,
+    fits_single: bool,
+    has_zero: bool,
+}
+
+impl Spread {
+    fn of<T: Copy + Into<f64>>(grid: &Grid<T>) -> Self {
+        let none = Self { low: 0.0, high: 0.0, is_whole: true, fits_single: true, has_zero: false };
+        grid.iter().flatten().map(|&value| value.into()).fold(none, |spread, value: f64| Self {
+            low: if value < spread.low { value } else { spread.low },
+            high: if value > spread.high { value } else { spread.high },
+            is_whole: spread.is_whole & whole(value).is_some(),
+            fits_single: spread.fits_single & (f64::from(value as f32) == value || value.is_nan()),
+            has_zero: spread.has_zero | (value == 0.0),
+        })
     }
 }
 
@@ -69,7 +97,7 @@ pub(crate) fn encode_classes(
 
 fn tags(frame: &Frame, metadata: &Metadata<'_>) -> Result<Vec<Tag>> {
     let mut tags = place_tags(frame)?;
-    let Metadata { provenance, exclusion } = metadata;
+    let Metadata { provenance, exclusion, .. } = metadata;
     let exclusion = exclusion.as_ref().map_or(String::new(), |record| {
         format!("<Item domain=\"{DOMAIN}\" name=\"{EXCLUSION_KEY}\">{record}</Item>")
     });
@@ -77,10 +105,6 @@ fn tags(frame: &Frame, metadata: &Metadata<'_>) -> Result<Vec<Tag>> {
         format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item>{exclusion}</GDALMetadata>");
     tags.push(Tag::new(TAG_GDAL_METADATA, TagValue::Ascii(metadata)));
     Ok(tags)
-}
-
-fn fits_single(value: f64) -> bool {
-    f64::from(value as f32) == value || value.is_nan()
 }
 
 fn encode_as<T: Copy + Into<f64>, S: TiffWriteSample + ToString>(
@@ -93,27 +117,65 @@ fn encode_as<T: Copy + Into<f64>, S: TiffWriteSample + ToString>(
     if grid.mask().is_some() {
         tags.push(Tag::new(TAG_GDAL_NODATA, TagValue::Ascii(nodata.to_string().to_lowercase())));
     }
-    let [rows, cols] = grid.shape().dim();
+    let (values, valid) = (grid.values(), grid.mask());
+    let values = values.to_slice().unwrap_or_default();
+    let valid = valid.and_then(|valid| valid.to_slice());
+    let samples = |cells: Range<usize>| {
+        let mut samples = Vec::from_iter(values[cells.clone()].iter().map(|&it| narrow(it.into())));
+        for (sample, &is_valid) in samples.iter_mut().zip(valid.map_or(&[][..], |it| &it[cells])) {
+            *sample = if is_valid { *sample } else { nodata };
+        }
+        samples
+    };
+    write_strips(grid.shape(), tags, palette, &samples)
+}
+
+/// `samples` gives those of a run of cells in row-major order.
+fn write_strips<S: TiffWriteSample>(
+    shape: Shape,
+    tags: Vec<Tag>,
+    palette: Option<ColorMap>,
+    samples: &dyn Fn(Range<usize>) -> Vec<S>,
+) -> Result<Vec<u8>> {
+    let ([rows, cols], count) = (shape.dim(), shape.cell_count());
     let strip_rows = (CELLS_IN_STRIP / cols).clamp(1, rows);
     // Deflate takes long over fractions, and saves little.
     let is_float = S::SAMPLE_FORMAT == f32::SAMPLE_FORMAT;
+    let compression = if is_float { Compression::None } else { Compression::Deflate };
     let image = ImageBuilder::new(cols as u32, rows as u32)
         .sample_type::<S>()
-        .compression(if is_float { Compression::None } else { Compression::Deflate })
+        .compression(compression)
         .strips(strip_rows as u32);
     let image = match palette {
         Some(palette) => image.photometric(PhotometricInterpretation::Palette).color_map(palette),
         None => image,
     };
+    let options = BlockEncodingOptions {
+        byte_order: ByteOrder::LittleEndian,
+        compression,
+        predictor: Predictor::None,
+        samples_per_pixel: 1,
+        row_width_pixels: cols,
+        jpeg_options: None,
+        jpeg_sampling: None,
+        deflate_level: None,
+    };
 
+    memory::check(count, size_of::<S>())?;
+    let room =
+        if is_float { memory::reserved(count * size_of::<S>() + TAG_ROOM)? } else { Vec::new() };
     let mut writer =
-        TiffWriter::new(Cursor::new(Vec::new()), WriteOptions::auto()).map_err(unwritable)?;
+        TiffWriter::new(Cursor::new(room), WriteOptions::auto()).map_err(unwritable)?;
     let image =
         writer.add_image(tags.into_iter().fold(image, ImageBuilder::tag)).map_err(unwritable)?;
-    let mut samples = grid.iter().map(|value| value.map_or(nodata, |&value| narrow(value.into())));
-    for index in 0..rows.div_ceil(strip_rows) {
-        let strip: Vec<S> = samples.by_ref().take(strip_rows * cols).collect();
-        writer.write_block(&image, index, &strip).map_err(unwritable)?;
+    let (strips, length) = (Vec::from_iter(0..rows.div_ceil(strip_rows)), strip_rows * cols);
+    for batch in strips.chunks(4 * parallel::threads()) {
+        let plain =
+            batch.iter().map(|&at| (at, samples(at * length..count.min((at + 1) * length))));
+        let packed = parallel::try_map(plain, |(at, strip)| compress_block(&strip, options, at));
+        for (&at, strip) in batch.iter().zip(packed.map_err(unwritable)?) {
+            writer.write_block_raw(&image, at, &strip).map_err(unwritable)?;
+        }
     }
     Ok(writer.finish().map_err(unwritable)?.into_inner())
 }
