@@ -129,6 +129,13 @@ fn geographic_named(plain: &str) -> Option<u32> {
     Some(systems.find(|system| wkt::plain(system.name()) == plain)?.datum().epsg())
 }
 
+/// The register's aliases ignore punctuation, which alone tells CH1903 from CH1903+.
+fn datum_by_alias(alias: &str) -> Option<u32> {
+    let found = proj_core::lookup_datum_code_for_name(alias)?;
+    let has_plus = geographic(found).and_then(name).is_some_and(|name| name.contains('+'));
+    (has_plus == alias.contains('+')).then_some(found)
+}
+
 /// The registered datum that WKT names, by its code or in any of its spellings.
 pub(super) fn datum_in(text: &str) -> Option<u32> {
     let (base, stated) = (wkt::element(text, wkt::GEOGRAPHIC)?, wkt::element(text, wkt::DATUM)?);
@@ -142,8 +149,8 @@ pub(super) fn datum_in(text: &str) -> Option<u32> {
         .filter(|&code| geographic(code).is_some())
         .or_else(|| datum(wkt::code(base)?))
         .or_else(|| (plain == "wgs84").then_some(WGS_84_DATUM))
-        .or_else(|| proj_core::lookup_datum_code_for_name(name))
-        .or_else(|| proj_core::lookup_datum_code_for_name(name.strip_prefix("D_")?))
+        .or_else(|| datum_by_alias(name))
+        .or_else(|| datum_by_alias(name.strip_prefix("D_")?))
         .or_else(|| geographic_named(&plain))
         .or_else(|| datum(older_geographic().find(is_alike)?.code.into()))
         .or_else(|| geographic_named(&base_name))?;
