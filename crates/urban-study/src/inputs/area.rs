@@ -9,8 +9,8 @@ use crate::{Error, Result};
 
 /// A town's map, which reads further layers onto its own grid and can be grown.
 ///
-/// It comes from a [`MapReader`], or from a map in memory. It remembers every file that it has
-/// read, so that no job overwrites one.
+/// It comes from a [`MapReader`](crate::MapReader), or from a map in memory. It remembers every
+/// file that it has read, so that no job overwrites one.
 ///
 /// ```no_run
 /// use urban_core::{Demand, Length, Seed};
