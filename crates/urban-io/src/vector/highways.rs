@@ -10,8 +10,8 @@ use crate::{Error, Result};
 ///
 /// The class is found in the field `highway` (OSM and OSMnx), `fclass` (Geofabrik), `subtype` and
 /// `class` (Overture), `MTFCC` (TIGER), or a field `type` that mostly holds such classes. A line
-/// with a list of classes passes if one of them does. A [note](Features::notes) says which field
-/// was used and what was left out.
+/// with a list of classes is a street if all of them are streets, and passes [`Highways::only`] if
+/// one of them is named. A [note](Features::notes) says which field was used and what was left out.
 ///
 /// ```
 /// use urban_io::{Highways, VectorReader};
@@ -60,7 +60,7 @@ impl Highways {
             unmatched.retain(|name| !class.is(name));
             let passes = match self {
                 Self::Only(names) => names.iter().any(|name| class.is(name)),
-                _ => class.is_street(),
+                _ => class.is_street,
             };
             if !passes {
                 *left_out.entry(class.label).or_default() += 1;

@@ -51,7 +51,8 @@ pub(super) struct Class {
     pub(super) label: String,
     /// All that it answers to, in lower case.
     names: Vec<String>,
-    is_road: bool,
+    /// A merged line that is partly a path is no street, since nothing says how much of it is one.
+    pub(super) is_street: bool,
 }
 
 impl<'a> Scheme<'a> {
@@ -114,25 +115,25 @@ impl<'a> Scheme<'a> {
         let is_road = subtype.as_ref().is_none_or(|subtype| subtype == "road");
         let source = if is_road { self.source } else { Source::Osm };
         let mut names = class.map(|value| names(value, source)).unwrap_or_default();
+        let is_one =
+            |part: &String| is_street(part) || in_osm(part, source).iter().any(|it| is_street(it));
+        let parts = class.map(parts).unwrap_or_default();
+        let is_street = is_road && !parts.is_empty() && parts.iter().all(is_one);
         let label = match (subtype.filter(|_| !is_road || class.is_none()), class) {
             (Some(subtype), _) => {
                 names.push(subtype.clone());
                 subtype
             }
             (None, Some(code)) if source == Source::Tiger => code.to_string(),
-            (None, class) => class.map(parts).unwrap_or_default().join(" and "),
+            (None, _) => parts.join(" and "),
         };
-        Class { label, names, is_road }
+        Class { label, names, is_street }
     }
 }
 
 impl Class {
     pub(super) fn is(&self, name: &str) -> bool {
         self.names.iter().any(|own| own.eq_ignore_ascii_case(name))
-    }
-
-    pub(super) fn is_street(&self) -> bool {
-        self.is_road && self.names.iter().any(|name| is_street(name))
     }
 }
 

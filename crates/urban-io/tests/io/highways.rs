@@ -57,16 +57,19 @@ fn tiger_has_codes() {
 }
 
 #[test]
-fn a_list_of_classes_passes_if_one_of_them_does() {
+fn a_list_is_a_street_if_all_its_classes_are() {
     let lists = [
-        "['footway', 'tertiary']",
-        r#"["path","primary"]"#,
-        "(2:road,steps)",
-        "path;trunk",
+        "['residential', 'tertiary']",
+        r#"["road","primary"]"#,
+        "(2:road,trunk)",
+        "primary;trunk",
         "['path', 'steps']",
+        "['residential', 'steps']",
+        "path;residential",
+        "[]",
     ];
     assert_eq!(kept(&[("highway", &lists)], &[]), [0, 1, 2, 3]);
-    assert_eq!(kept(&[("highway", &lists)], &["steps"]), [2, 4]);
+    assert_eq!(kept(&[("highway", &lists)], &["steps"]), [4, 5]);
 }
 
 #[test]
