@@ -126,14 +126,14 @@ impl<'a> Mapping<'a> {
             let (above, below) = (self.lattice[[down, across]], self.lattice[[down + 1, across]]);
             along(above, slope(above, below, 1.0), share)
         };
-        let first_col = |across: usize| (across as f64 * self.step.x).round() as usize;
+        let first_col = |across: usize| (across as f64 * self.step.x + 0.5) as usize;
         for across in 0..self.lattice.ncols() - 1 {
             let (error, left) = (self.errors[[down / 2, across / 2]], on_row(across));
             let (is_smooth, margin) = (error <= TOLERANCE && !is_cheap, 2.0 * error + 1e-6);
             let rate = slope(left, on_row(across + 1), self.step.x);
             let (from, start) = (first_col(across), across as f64 * self.step.x - 0.5);
             for (col, place) in (from..).zip(&mut places[from..first_col(across + 1)]) {
-                let near = along(left, rate, col as f64 - start);
+                let near = along(left, rate, col as i64 as f64 - start);
                 let is_safe = is_smooth && is_inside(near.x, margin) && is_inside(near.y, margin);
                 *place = if is_safe { near } else { exact(col) };
             }
@@ -144,7 +144,9 @@ impl<'a> Mapping<'a> {
 /// Whether `at` is further than `margin` from a whole number.
 #[inline]
 fn is_inside(at: f64, margin: f64) -> bool {
-    ((at - at as i64 as f64).abs() - 0.5).abs() < 0.5 - margin
+    // Adding this leaves no bits for a fraction, which rounds far quicker than `round` does.
+    const NO_FRACTION: f64 = (3u64 << 51) as f64;
+    (at - ((at + NO_FRACTION) - NO_FRACTION)).abs() > margin
 }
 
 #[inline]

@@ -89,10 +89,10 @@ impl<F: Fn(Cell) -> Option<f64> + Sync> Old<F> {
     ) -> Result<Cells> {
         each_place(width, mapping, method.blends(), |place, cell, shares| match method {
             Resampling::Nearest => self.nearest(place),
-            Resampling::Bilinear => {
+            Resampling::Bilinear => self.between_four(place).or_else(|| {
                 self.nearest(place)?;
                 mean(self.covered(place, Position::new(0.5, 0.5), shares))
-            }
+            }),
             Resampling::Average => {
                 mean(self.covered(place, mapping.reach(cell.row, cell.col), shares))
             }
@@ -108,6 +108,22 @@ impl<F: Fn(Cell) -> Option<f64> + Sync> Old<F> {
         // Signed conversions are the quick ones.
         let cell = (x >= 0.0 && y >= 0.0).then(|| Cell::new(y as i64 as usize, x as i64 as usize));
         (self.value)(cell?)
+    }
+
+    /// The usual case of bilinear blending, in which four valid cells all have a share.
+    #[inline]
+    fn between_four(&self, place: Position) -> Option<f64> {
+        let split = |at: f64, first: usize| {
+            let at = at - first as f64 - 0.5;
+            let share = at - (at as i64) as f64;
+            (SLIVER..1.0 - SLIVER).contains(&share).then_some((at as i64 as usize, share))
+        };
+        let (col, across) = split(place.x, self.corner.col)?;
+        let (row, down) = split(place.y, self.corner.row)?;
+        let blend = |from: f64, to: f64, share: f64| from + (to - from) * share;
+        let value = |row, col| (self.value)(Cell::new(row, col));
+        let along = |row| Some(blend(value(row, col)?, value(row, col + 1)?, across));
+        Some(blend(along(row)?, along(row + 1)?, down)).filter(|value| value.is_finite())
     }
 
     /// The valid cells in the box that extends by `reach` to each side of `place`. A box of one

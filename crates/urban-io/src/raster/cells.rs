@@ -140,6 +140,18 @@ impl Cells {
         with_grid!(self, grid => read_row(grid, row, first, values));
     }
 
+    /// Calls `visit` with each valid value and a count of its cells. A value may come many times.
+    pub(crate) fn for_each_count(&self, mut visit: impl FnMut(f64, usize)) {
+        let (lowest, counts) = match self {
+            Self::U8(grid) => (0, histogram(grid, 0)),
+            Self::U16(grid) => (0, histogram(grid, 0)),
+            Self::I16(grid) => (i16::MIN.into(), histogram(grid, i16::MIN.into())),
+            _ => return self.for_each_run(visit),
+        };
+        let found = (lowest..).zip(counts).filter(|&(_, count): &(i32, usize)| count > 0);
+        found.for_each(|(value, count)| visit(value.into(), count));
+    }
+
     /// Calls `visit` with each valid value, and the number of times that it repeats along its row.
     pub(crate) fn for_each_run(&self, mut visit: impl FnMut(f64, usize)) {
         let [rows, cols] = self.frame().shape().dim();
@@ -184,6 +196,18 @@ impl Cells {
 #[inline]
 pub(crate) fn value_at<T: Copy + Into<f64>>(grid: &Grid<T>, cell: Cell) -> Option<f64> {
     grid.get(cell).map(|&value| value.into())
+}
+
+/// The valid cells of each value of 16 bits or fewer, from `lowest` up.
+fn histogram<T: Copy + Into<i32>>(grid: &Grid<T>, lowest: i32) -> Vec<usize> {
+    let mut counts = vec![0; 1 << (8 * size_of::<T>())];
+    let values = grid.values().to_slice().unwrap_or_default();
+    let places = values.iter().map(|&value| (value.into() - lowest) as usize);
+    match grid.mask().and_then(|mask| mask.to_slice()) {
+        Some(valid) => places.zip(valid).for_each(|(at, &valid)| counts[at] += usize::from(valid)),
+        None => places.for_each(|at| counts[at] += 1),
+    }
+    counts
 }
 
 fn map<S: Copy + Into<f64>, T>(grid: &Grid<S>, convert: impl Fn(f64) -> T) -> Grid<T> {

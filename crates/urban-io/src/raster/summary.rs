@@ -38,7 +38,7 @@ impl Summary {
             is_whole: true,
             classes: Some(BTreeMap::new()),
         };
-        cells.for_each_run(|value, count| summary.add(value, count));
+        cells.for_each_count(|value, count| summary.add(value, count));
         summary
     }
 
