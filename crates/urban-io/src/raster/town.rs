@@ -57,7 +57,7 @@ impl TownCells<'_> {
             return Ok(None);
         }
         let mut codes = BTreeSet::from([1]);
-        self.cells.for_each_run(|code, _| codes.extend((code > 1.0).then_some(code as i32)));
+        self.cells.for_each_count(|code, _| codes.extend((code > 1.0).then_some(code as i32)));
         self.steps(&Vec::from_iter(codes), &|code| code).map(Some)
     }
 
@@ -71,7 +71,7 @@ impl TownCells<'_> {
             step.filter(|&step| year > 0.0 && step + 1 < years.len())
         };
         let mut added = 0;
-        self.cells.for_each_run(|value, count| added += step_of(value).map_or(0, |_| count));
+        self.cells.for_each_count(|value, count| added += step_of(value).map_or(0, |_| count));
         memory::check(added, 2 * size_of::<Cell>())?;
 
         let mut steps = vec![Vec::new(); years.len() - 1];
@@ -118,7 +118,7 @@ impl TownCells<'_> {
         // The extremes settle it for most maps, without a pass over the cells.
         let mut all = self.summary.min().into_iter().chain(self.summary.max()).all(holds);
         if all {
-            self.cells.for_each_run(|value, _| all &= holds(value));
+            self.cells.for_each_count(|value, _| all &= holds(value));
         }
         all
     }

@@ -38,7 +38,7 @@ impl YearCodes {
     /// Makes sure that the codes are this map's, and notes those of its codes that have no year.
     pub(super) fn check(&self, summary: &Summary, cells: &Cells) -> Result<Vec<String>> {
         let mut dated = 0;
-        cells.for_each_run(|value, count| dated += self.year_of(value).map_or(0, |_| count));
+        cells.for_each_count(|value, count| dated += self.year_of(value).map_or(0, |_| count));
         if dated == 0 || !summary.is_whole {
             return Err(Error::MissingCodes { codes: self.clone(), found: summary.describe() });
         }
@@ -92,7 +92,7 @@ impl From<YearCodes> for String {
 /// Makes sure that the values can be compared with the year `asked`, and notes those that are odd.
 pub(super) fn check(cells: &Cells, summary: &Summary, asked: i32) -> Result<Vec<String>> {
     let (mut early, mut plausible, mut late, mut fractions) = (0, 0, 0, 0);
-    cells.for_each_run(|value, count| {
+    cells.for_each_count(|value, count| {
         match value {
             ..=0.0 => return,
             _ if PLAUSIBLE.contains(&value) => plausible += count,
