@@ -62,6 +62,7 @@ fn hint(error: &study::Error) -> Option<String> {
         MissingLayer { name, .. } => return Some(format!("add --layer {name}=FILE")),
         RepeatedDriver { .. } => "leave one out, or name it, as in NAME=FILE",
         NoSuchDriver { .. } => "name the driver, as in --future-driver NAME=FILE",
+        AmbiguousZoneField { .. } => "name one with --zone-field",
         UnusedDrivers => "add multi-factor or random-field to --model",
         PastYear { .. } => "give a later year with --to",
         UnknownDemand { .. } => "give the demand with --add",

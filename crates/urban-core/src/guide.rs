@@ -86,6 +86,7 @@
 //! | [`BuiltMap`] | Its `frame`, and its `land` as one string a row: `#` is built, `.` vacant, `x` excluded and `?` nodata. |
 //! | [`Grid`] | Its `frame`, a `mask` in which `?` is nodata and `.` is not, and the `values` of the valid cells, row by row. Values under nodata are left out, and come back as `T::default()`. A float that is not finite is `"inf"`, `"-inf"` or `"nan"`. |
 //! | [`History`] | The `start` map, and the cells of each of its `steps` as [row-major indices](Shape::index_of). |
+//! | [`Zones`] | Their `codes`, each a number or a text, and a grid of the `indices` into those, which is nodata in no zone. |
 //! | [`Table`] | Its `columns` and `rows`. A missing value is `null` in JSON and `nan` in TOML, as it is in a [`SweepPoint`]. |
 //!
 //! For floats to come back from JSON to the last bit, turn on the `float_roundtrip` feature of

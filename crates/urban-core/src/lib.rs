@@ -21,6 +21,7 @@
 //! | Place cells on the Earth | [`Frame`], [`Shape`], [`Transform`], [`Crs`], [`CellSize`] |
 //! | Hold a layer of values, some of them missing | [`Grid`] |
 //! | Hold a town | [`BuiltMap`], [`Land`], [`LotGrid`] |
+//! | Divide it into wards | [`Zones`], [`ZoneCode`] |
 //! | Grow it | [`GrowthModel::grow`], [`Demand`], [`Seed`], [`History`] |
 //! | Step, watch or cancel a run | [`Run`], [`Observer`] |
 //! | Get each cell's probability of being built | [`Ensemble`] |
@@ -77,7 +78,7 @@ pub use records::{Colour, Shard, SweepDesign, SweepPoint, Table};
 pub use seed::{Seed, Stream};
 pub use space::{
     BuiltMap, Cell, CellSize, Crs, Difference, Frame, Grid, Land, Length, LotGrid, Position, Shape,
-    Transform, Unit,
+    Transform, Unit, ZoneCode, Zones,
 };
 
 #[cfg(doctest)]

@@ -239,3 +239,13 @@ proptest! {
         assert_comes_back(&Ensemble::new(5)?.grow(&Scatter, &town, demand, seed)?);
     }
 }
+
+#[test]
+fn zones_keep_their_codes_and_their_gaps() {
+    let parts = Grid::from_array(array![[Some(0), None], [Some(1), Some(0)]]).unwrap();
+    let zones = Zones::from_parts(&parts, ["007", "7", "no cell"]).unwrap();
+    assert_comes_back(&zones);
+    assert_eq!(json!(zones)["codes"], json!([7, "007", "no cell"]));
+    assert_refused(&zones, "/indices/values/0", json!(3), "expected 4 codes");
+    assert_refused(&zones, "/codes/0", json!(1.5), "a whole number or a text");
+}

@@ -204,6 +204,11 @@ pub enum Error {
     #[non_exhaustive]
     NotAClass { value: f64 },
 
+    /// A raster of codes holds a value that is no whole number, or one too large to be exact.
+    #[error("it holds the value {value}, but codes are whole numbers of at most 15 digits")]
+    #[non_exhaustive]
+    NotACode { value: f64 },
+
     /// A map of classes holds a code that its legend lacks.
     #[error("the map holds the code {code}, which is not in its legend")]
     #[non_exhaustive]

@@ -204,6 +204,42 @@ impl Writer {
         })
     }
 
+    /// Writes a table as [`table`](Self::table) does, after a first column called `heading` that
+    /// holds a name for each row. A name that is not a plain whole number is written as text: it is
+    /// quoted, and gets an apostrophe before it if a spreadsheet would take it for a formula or a
+    /// number.
+    ///
+    /// # Errors
+    /// As for [`table`](Self::table), or if there is not one name for each row.
+    ///
+    /// ```
+    /// use urban_core::Table;
+    /// use urban_io::{Provenance, Writer};
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("wards.csv");
+    ///
+    /// let mut table = Table::new(["cells"]);
+    /// table.push([Some(40.0)])?;
+    /// Writer::new(Provenance::new("count")).named_rows(&path, "ward", ["Port, east"], &table)?;
+    /// assert!(std::fs::read_to_string(&path)?.ends_with("ward,cells\n\"Port, east\",40\n"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "csv")]
+    pub fn named_rows(
+        &self,
+        path: impl AsRef<Path>,
+        heading: &str,
+        names: impl IntoIterator<Item: ToString>,
+        table: &urban_core::Table,
+    ) -> Result<()> {
+        let (path, names) = (path.as_ref(), names.into_iter().map(|name| name.to_string()));
+        self.write(path, Content::Table, |_, record| {
+            let names = Vec::from_iter(names);
+            let text = crate::tables::write::encode_named(heading, &names, table, record)?;
+            Ok(vec![Part::new(path, text)])
+        })
+    }
+
     /// Writes a value as `.toml`. See [`read_stored`](crate::read_stored) for an example.
     ///
     /// # Errors

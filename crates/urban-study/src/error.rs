@@ -56,6 +56,11 @@ pub enum Error {
     #[non_exhaustive]
     Unsuitable { path: PathBuf, reason: String },
 
+    /// Polygons have several fields that might name their zones, and none was chosen.
+    #[error("{}: it is not clear which field names the zones; the fields are {}", .path.display(), listed(.fields))]
+    #[non_exhaustive]
+    AmbiguousZoneField { path: PathBuf, fields: Vec<String> },
+
     /// An output was asked for that the job does not make.
     #[error("{job} makes no output of the kind {product:?}")]
     #[non_exhaustive]

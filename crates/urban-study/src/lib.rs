@@ -30,7 +30,7 @@
 //! | Predict the years to come | [`Study::forecast`], [`Outlook`] | `forecast` |
 //! | Pool a model of your own with ours | [`Study::with_candidate`] | |
 //! | Turn dated files into a record or a history | [`Study::read`], [`Evidence`] | `alpha` |
-//! | Read a town and its layers | [`MapReader`], [`StudyArea`] | |
+//! | Read a town and its layers | [`MapReader`], [`StudyArea`], [`ZoneFile`] | |
 //! | Grow it with one model | [`StudyArea::grow`], [`StudyArea::grow_many`] | `grow` |
 //! | Grow several land uses | [`LandUseGrowth`], [`scenario_legend`] | `grow mrf` |
 //! | Read and grow land lots | [`LotReader`], [`Parcels::grow`] | `grow lots` |
@@ -86,7 +86,9 @@ pub use forecasting::{
 pub use growth::{
     ClassTotal, EnsembleReport, FieldSample, GrowthReport, LandUseGrowth, LotReport, sample_field,
 };
-pub use inputs::{Driver, LotReader, MapReader, NetworkReader, Parcels, StudyArea, Survey};
+pub use inputs::{
+    Driver, LotReader, MapReader, NetworkReader, Parcels, StudyArea, Survey, ZoneFile,
+};
 pub use legends::scenario_legend;
 pub use maps::{
     Aligned, Alignment, ComparisonReport, MapComparison, MapMeasure, MapReport, SlopeMap,

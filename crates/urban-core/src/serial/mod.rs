@@ -8,6 +8,7 @@ mod number;
 mod records;
 mod rows;
 mod space;
+mod zones;
 
 pub use number::{missing_as_nan, real, reals};
 

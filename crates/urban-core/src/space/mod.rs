@@ -9,6 +9,8 @@ mod length;
 mod lot_grid;
 mod shape;
 mod transform;
+mod zone_code;
+mod zones;
 
 pub use built_map::{BuiltMap, Land};
 pub use crs::{Crs, Unit};
@@ -18,3 +20,5 @@ pub use length::{CellSize, Length};
 pub use lot_grid::LotGrid;
 pub use shape::{Cell, Shape};
 pub use transform::{Position, Transform};
+pub use zone_code::ZoneCode;
+pub use zones::Zones;

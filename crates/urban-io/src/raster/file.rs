@@ -191,6 +191,20 @@ impl RasterFile {
         })
     }
 
+    /// Whole numbers of any size that name things, such as the wards of a town.
+    ///
+    /// # Errors
+    /// As for [`raster`](Self::raster), or if a value is not a whole number of at most 15 digits.
+    pub fn codes(&self) -> Result<Noted<Grid<i64>>> {
+        self.read(Role::Codes, |cells, _| {
+            let is_code = |value: f64| value.fract() == 0.0 && value.abs() < 1e15;
+            let mut misfit = None;
+            cells.for_each_run(|value, _| misfit = misfit.or((!is_code(value)).then_some(value)));
+            misfit.map_or(Ok(()), |value| Err(Error::NotACode { value }))?;
+            cells.map(|value| value as i64)
+        })
+    }
+
     /// A summary of the file. Its figures are those that GDAL finds, with scale and offset applied.
     ///
     /// # Errors

@@ -59,6 +59,8 @@ enum Role {
     AsStored,
     Amounts,
     Mask,
+    /// Numbers that name things, such as zones.
+    Codes,
     /// Classes or years.
     Town,
     /// A town for which no classes were named.

@@ -1,13 +1,37 @@
 use urban_core::Table;
 
 use super::{FORMULA_STARTS, MISSING, needs_guard};
-use crate::Provenance;
 use crate::provenance::KEY;
+use crate::{Provenance, Result};
 
 pub(crate) fn encode(table: &Table, record: &Provenance) -> String {
     let mut text = comment(KEY, &record.to_string()) + &names(table.columns());
     table.rows().for_each(|row| push_row(&mut text, row));
     text
+}
+
+/// A table after a column that names its rows.
+pub(crate) fn encode_named(
+    heading: &str,
+    row_names: &[String],
+    table: &Table,
+    record: &Provenance,
+) -> Result<String> {
+    let (expected, found) = (table.row_count(), row_names.len());
+    if expected != found {
+        return Err(urban_core::Error::WrongCount { what: "names of rows", expected, found }.into());
+    }
+    let columns = [heading].into_iter().chain(table.columns().iter().map(String::as_str));
+    let mut text = comment(KEY, &record.to_string()) + &names(columns);
+    for (name, row) in row_names.iter().zip(table.rows()) {
+        // A spreadsheet rounds a number of more than 15 digits.
+        let is_whole =
+            name.len() <= 15 && name.parse().is_ok_and(|it: i64| it.to_string() == *name);
+        text += &if is_whole { name.clone() } else { text_cell(name) };
+        text.push(',');
+        push_row(&mut text, row);
+    }
+    Ok(text)
 }
 
 /// A line of JSON in which no text can start a cell of a spreadsheet as a formula.
@@ -29,14 +53,15 @@ pub(super) fn comment(key: &str, json: &str) -> String {
 
 /// The line of column names.
 pub(super) fn names(names: impl IntoIterator<Item: AsRef<str>>) -> String {
-    let cell = |name: &str| {
-        let guard = if needs_guard(name) { "'" } else { "" };
-        match guard.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_') {
-            true => name.to_owned(),
-            false => format!("\"{guard}{}\"", name.replace('"', "\"\"")),
-        }
-    };
-    names.into_iter().map(|name| cell(name.as_ref())).collect::<Vec<_>>().join(",") + "\n"
+    names.into_iter().map(|name| text_cell(name.as_ref())).collect::<Vec<_>>().join(",") + "\n"
+}
+
+fn text_cell(name: &str) -> String {
+    let guard = if needs_guard(name) { "'" } else { "" };
+    match guard.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+        true => name.to_owned(),
+        false => format!("\"{guard}{}\"", name.replace('"', "\"\"")),
+    }
 }
 
 /// Adds values and ends the line.

@@ -1,11 +1,11 @@
 use std::path::Path;
 
 use urban_core::support::memory;
-use urban_core::{BuiltMap, Frame, Grid, Land};
+use urban_core::{BuiltMap, Frame, Grid, Land, Zones};
 use urban_io::{Features, Rasteriser, Reader, VectorReader};
 
 use super::layers::{Layers, Ledger};
-use crate::{Error, Result};
+use crate::{Error, Result, ZoneFile};
 
 /// A town's map, which reads further layers onto its own grid and can be grown.
 ///
@@ -96,6 +96,23 @@ impl StudyArea {
         let excluded = self.mask(path)?;
         self.map = self.map.clone().excluding(&excluded)?;
         Ok(excluded)
+    }
+
+    /// The zones of a raster or of polygons, on the town's grid. [`ZoneFile`] gives the rules. Notes
+    /// count the cells that are in no zone or in several, and name the zones that hold no cell.
+    ///
+    /// # Errors
+    /// If the file cannot be read; if it is a raster on another grid or with values that are not
+    /// whole; if the field is missing, or it is not clear which one names the zones; or if no zone
+    /// holds a cell of the study area.
+    pub fn zones(&mut self, file: &ZoneFile) -> Result<Zones> {
+        file.read(self)
+    }
+
+    /// A raster of whole numbers that name things, on the town's grid.
+    pub(crate) fn codes(&mut self, path: &Path) -> Result<Grid<i64>> {
+        self.ledger.files.push(path.to_owned());
+        self.ledger.take(self.layers.open(path, false)?.codes())
     }
 
     pub(crate) fn frame(&self) -> &Frame {

@@ -6,6 +6,7 @@ mod layers;
 mod lots;
 mod map_reader;
 mod network;
+mod zones;
 
 pub use area::StudyArea;
 pub use driver::Driver;
@@ -15,3 +16,4 @@ pub use lots::{LotReader, Parcels};
 pub(crate) use map_reader::MapFile;
 pub use map_reader::MapReader;
 pub use network::{NetworkReader, Survey};
+pub use zones::ZoneFile;
