@@ -106,7 +106,7 @@ impl Driver {
                 // Streets are measured in their own true metres, whatever the town's system is.
                 let lines = area.vectors(path, |_| VectorReader::new().streets(path))?;
                 let survey = NetworkReader::new().survey_of(lines)?;
-                mean_minutes(survey.network(), path, area.frame(), observer)?
+                mean_minutes(survey.network(), path, area, observer)?
             }
         };
         Ok(NamedLayer { name: self.name.clone(), layer })

@@ -6,8 +6,9 @@ use urban_io::geo::Coord;
 use urban_io::{Content, Projection, Reader, frame_around};
 use urban_streets::{Accessibility, Network, Origin, Segment};
 
+use super::islands::Islands;
 use crate::error::too_little;
-use crate::{Error, Outputs, Product, Result, Survey};
+use crate::{Error, Outputs, Product, Result, StudyArea, Survey};
 
 /// The job of mapping accessibility: the travel time from each cell, through the streets, to every
 /// junction and dead end. A low value marks a place that is well connected.
@@ -41,7 +42,8 @@ enum Target {
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct AccessReport {
-    /// Each cell's travel time in seconds: the sum over the destinations, or the mean.
+    /// Each cell's travel time in seconds: the sum over the destinations, or the mean. It is
+    /// nodata along streets that are cut off from the rest, as on an island.
     pub seconds: Grid<f64>,
     /// The lowest of them.
     pub min_seconds: Option<f64>,
@@ -144,7 +146,11 @@ impl StreetAccess {
         }
         let times = model.measure(network)?;
         let divisor = if self.is_mean { times.total_weight() } else { 1.0 };
-        let seconds = times.to_projected_grid(frame, to_network).map(|sum| sum / divisor);
+        let mut seconds = times.to_projected_grid(frame, &to_network).map(|sum| sum / divisor);
+        if let Some(islands) = Islands::of(network, &seconds, to_network) {
+            seconds = islands.filled(&seconds, None);
+            ledger.note(islands.note("are nodata"));
+        }
         desk.each(Product::Main, |writer, path| writer.layer(path, &seconds))?;
 
         let lacking = network.segments().filter(|segment| own_speed(segment).is_none()).count();
@@ -185,19 +191,25 @@ impl StreetAccess {
     }
 }
 
-/// The mean travel time from each cell of `frame` through the streets that came from `path`.
+/// The mean travel time from each cell of `area` through the streets that came from `path`.
 pub(crate) fn mean_minutes(
     network: &Network,
     path: &Path,
-    frame: &Frame,
+    area: &mut StudyArea,
     observer: &dyn Observer,
 ) -> Result<Grid<f64>> {
-    if !overlaps(network, frame)? {
+    let frame = area.frame().clone();
+    if !overlaps(network, &frame)? {
         return Err(Error::unsuitable(path, "no street lies on the grid of the town"));
     }
     let times = Accessibility::new().observed_by(observer).measure(network)?;
-    let sums = times.to_projected_grid(frame.clone(), projection(frame.crs(), network.crs())?);
-    Ok(sums.map(|seconds| seconds / times.total_weight() / 60.0))
+    let to_network = projection(frame.crs(), network.crs())?;
+    let sums = times.to_projected_grid(frame, &to_network);
+    let minutes = sums.map(|seconds| seconds / times.total_weight() / 60.0);
+    let Some(islands) = Islands::of(network, &minutes, to_network) else { return Ok(minutes) };
+    area.ledger.add_file(path, [&islands.note("are given the longest time on the map")]);
+    // The models would take nodata for the mean, which is too well placed.
+    Ok(islands.filled(&minutes, minutes.iter().flatten().copied().reduce(f64::max)))
 }
 
 fn overlaps(network: &Network, frame: &Frame) -> Result<bool> {

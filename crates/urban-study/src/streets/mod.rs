@@ -3,6 +3,7 @@
 mod access;
 mod fit;
 mod grow;
+mod islands;
 mod measure;
 pub(crate) mod pictures;
 
