@@ -5,11 +5,19 @@ use urban_core::{BuiltMap, Cell, Land};
 use super::line::{Sample, Scaling};
 use crate::bitmap::is_open;
 
+/// The four corners of a town add to its perimeter whatever its size. They are a tenth of this many
+/// cells, so a shorter perimeter says more about the grid than about the town.
+const SHORTEST: f64 = 40.0;
+/// They still bend the line up to this perimeter.
+const LONG_ENOUGH: f64 = 80.0;
+
 /// The exponent with which a growing town's area rises with its perimeter: 2 for a disc, and near
 /// 1 for dendrites or scattered cells.
 ///
 /// The area is the built cells, and the perimeter the open cells with a built one among their
-/// eight neighbours, as in Andersson and others. `None` for under three maps with a perimeter.
+/// eight neighbours, as in Andersson and others. A town of a few cells has no shape to speak of, so
+/// maps with a perimeter under 40 cells are left out, and so are those under 80 as long as three
+/// others are left. It is `None` if fewer than three maps remain.
 ///
 /// ```
 /// use urban_core::{Demand, GrowthModel, Scatter};
@@ -24,7 +32,10 @@ pub fn area_perimeter_exponent(
 ) -> Option<Scaling> {
     let sample =
         |map: &BuiltMap| Sample { scale: perimeter(map) as f64, measure: map.built_count() as f64 };
-    Scaling::fit(maps.into_iter().map(|map| sample(map.borrow())), f64::ln)
+    let mut samples = Vec::from_iter(maps.into_iter().map(|map| sample(map.borrow())));
+    samples.sort_by(|one, other| other.scale.total_cmp(&one.scale));
+    let shortest = samples.get(2)?.scale.clamp(SHORTEST, LONG_ENOUGH);
+    Scaling::fit(samples.into_iter().filter(|sample| sample.scale >= shortest), f64::ln)
 }
 
 fn perimeter(map: &BuiltMap) -> usize {

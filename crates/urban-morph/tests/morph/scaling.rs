@@ -89,3 +89,15 @@ fn tiny_towns_have_no_scaling() {
         );
     }
 }
+
+#[test]
+fn the_first_cell_of_a_disc_does_not_bend_its_exponent() {
+    for largest in [1_000.0, 8_000.0] {
+        let area = |step: u32| 1.0 + largest * f64::from(step) / 50.0;
+        let disc = |area: f64| drawn(301, 301, |cell| radius(cell).powi(2) * 3.15 < area);
+        let exponent = area_perimeter_exponent((0..=50).map(area).map(disc)).unwrap();
+        assert!((exponent.value - 2.0).abs() < 0.1, "{exponent:?}");
+    }
+    let specks = [1.0, 2.0, 3.0].map(|reach| drawn(301, 301, |cell| radius(cell) < reach));
+    assert_eq!(area_perimeter_exponent(specks), None);
+}
