@@ -33,6 +33,12 @@ impl Report {
         fields.fold(self, |report, (key, value)| report.value(key, value))
     }
 
+    /// Each field of a struct, for JSON alone.
+    pub(crate) fn json_fields(mut self, fields: impl Serialize) -> Self {
+        self.object.extend(Self::default().fields(fields).object);
+        self
+    }
+
     /// What reading a file decided.
     pub(crate) fn notes(self, notes: &[String]) -> Self {
         self.sentences("notes", "note", notes)

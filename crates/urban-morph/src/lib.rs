@@ -18,7 +18,8 @@
 //! | Get the nine district indicators | [`Indicators`] |
 //! | Label clusters, and fit Zipf's law to their sizes | [`Clusters`], [`PowerLaw`], [`Primacy`] |
 //! | Get fractal dimensions and the density gradient | [`RadialProfile`], [`box_dimension`], [`area_perimeter_exponent`] |
-//! | Compare a simulated map with a real one | [`Comparison`], [`DensityError`] |
+//! | Compare a simulated map with a real one | [`Comparison`], [`DensityError`], [`Kappa`] |
+//! | Measure or compare each ward of a town | [`ZoneForm`], [`ZoneComparison`] |
 //! | Generate districts | [`RandomCells`], [`Blocks`], [`KernelMixture`], [`NetworkPercolation`], [`Grown`] |
 //! | Cut real districts from a city | [`DistrictWindows`], [`filter_districts`], [`published_districts`], [`comparable_districts`] |
 //! | Classify districts | [`Typology`], [`diversity`] |
@@ -153,7 +154,7 @@ pub mod strategies;
 mod typology;
 
 pub use clusters::{Clusters, Neighbours, PowerLaw, Primacy, SizeBin};
-pub use comparison::{Comparison, DensityError, Outcome};
+pub use comparison::{Comparison, DensityError, Kappa, Outcome, ZoneComparison};
 pub use districts::{
     Blocks, DistrictWindows, Grown, KernelMixture, NetworkPercolation, RandomCells,
     comparable_districts, filter_districts, published_districts,
@@ -163,7 +164,7 @@ pub use fitting::{
     Candidate, DatedMap, Estimate, FittedMember, FittedModel, Fitter, Record, Weighting,
 };
 pub use forecasting::{BackwardForward, Forecast, Forecaster, Form, Hindcast, Hindcaster};
-pub use indicators::Indicators;
+pub use indicators::{Indicators, ZoneForm};
 pub use scaling::{RadialProfile, Scaling, area_perimeter_exponent, box_dimension};
 #[cfg(feature = "serde")]
 pub use serial::WithMaps;

@@ -32,6 +32,8 @@ pub enum Product {
     DistrictCloud,
     /// A chart of the variance that is left within each number of classes.
     VarianceCurve,
+    /// A table with a row for each zone, as CSV. A job makes it only if it was given zones.
+    ZoneTable,
 }
 
 /// Where a job's files and its reports of progress go.

@@ -12,6 +12,7 @@ mod measure;
 mod mrf;
 mod streets;
 mod usage;
+mod zones;
 
 use urban_growth::Transform;
 use urban_growth::io::parse_crs;

@@ -2,12 +2,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
-use urban_growth::morph::Scaling;
+use urban_growth::morph::{Scaling, ZoneForm};
 use urban_growth::prelude::*;
 use urban_growth::study::{MapMeasure, MapReport, Product, rounded};
 
 use crate::failure::Result;
-use crate::flags::{Global, MapFlags, SeedFlag, outputs, position};
+use crate::flags::{Global, MapFlags, SeedFlag, ZoneFlags, outputs, position};
 use crate::report::Report;
 
 /// Measure the form of a town: indicators, clusters and scaling
@@ -15,6 +15,7 @@ use crate::report::Report;
 #[command(after_help = "\
 Examples:
   urban measure urban_2018.tif --sizes sizes.png
+  urban measure urban_2018.tif --zones wards.gpkg --zone-field name --csv wards.csv
   urban measure urban_*.tif --json")]
 pub(crate) struct Measure {
     /// The town. Of several dates, the last is measured, and all give the area-perimeter exponent
@@ -40,6 +41,13 @@ pub(crate) struct Measure {
     #[command(flatten)]
     #[serde(skip)]
     seed: SeedFlag,
+    #[command(flatten)]
+    #[serde(flatten)]
+    zones: ZoneFlags,
+    /// Write a row for each zone: .csv
+    #[arg(long, help_heading = "Zones", value_name = "FILE", requires = "zones")]
+    #[serde(skip)]
+    csv: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum, Serialize)]
@@ -61,10 +69,13 @@ impl Measure {
                 Touching::Eight => Neighbours::Eight,
             });
         let job = self.centre.into_iter().fold(job, MapMeasure::centred_on);
+        let job = self.zones.file().into_iter().fold(job, MapMeasure::with_zones);
         let outputs = outputs(Provenance::new("measure").with("flags", self), [])
-            .with(Product::ClusterSizes, &self.sizes);
+            .with(Product::ClusterSizes, &self.sizes)
+            .with(Product::ZoneTable, &self.csv);
         let found = job.run(&self.maps, &outputs, self.seed.get())?;
-        Ok(report(&found).notes(&found.notes).outputs(outputs.paths()))
+        let report = report(&found).list("zones", found.zones.iter().map(zone));
+        Ok(report.notes(&found.notes).outputs(outputs.paths()))
     }
 }
 
@@ -101,6 +112,23 @@ fn report(found: &MapReport) -> Report {
         let text = fit.as_ref().map(|fit| describe(fit, unit));
         report.line(&key.replace('_', " "), text).json(key, fit)
     })
+}
+
+fn zone(form: &ZoneForm) -> Report {
+    let ZoneForm { zone, cells, built_cells, indicators, .. } = form;
+    let (density, components) = (rounded(indicators.density), indicators.components);
+    let text =
+        format!("{built_cells} of {cells} cells built, density {density}, components {components}");
+    Report::default()
+        .line(&format!("zone {zone}"), text)
+        .json("zone", zone)
+        .json("cells", cells)
+        .json("built_cells", built_cells)
+        .json("vacant_cells", form.vacant_cells)
+        .json_fields(indicators)
+        .json("clusters", form.clusters)
+        .json("largest_cluster_cells", form.largest_cluster_cells)
+        .json("largest_cluster_share", form.largest_cluster_share)
 }
 
 fn describe(fit: &Scaling, unit: &str) -> String {

@@ -6,6 +6,7 @@ mod map;
 mod network;
 mod raster;
 mod values;
+mod zones;
 
 use std::path::PathBuf;
 
@@ -19,7 +20,10 @@ pub(crate) use raster::{CutFlags, RasterFlags};
 use serde::Serialize;
 use urban_growth::prelude::*;
 use urban_growth::study::{Outputs, Product};
-pub(crate) use values::{Coefficient, NamedFile, WeightedFile, length, metres, position};
+pub(crate) use values::{
+    Coefficient, NamedFile, WeightedFile, length, metres, position,
+};
+pub(crate) use zones::ZoneFlags;
 
 use crate::failure::Result;
 

@@ -29,6 +29,18 @@ impl Outcome {
     pub const ALL: &'static [Self] =
         &[Self::Open, Self::BuiltBefore, Self::Hit, Self::Miss, Self::FalseAlarm];
 
+    /// What became of a cell with these states at the start, in reality and in the simulation.
+    pub(super) fn of(lands: [Land; 3]) -> Option<Self> {
+        match lands {
+            _ if lands.contains(&Land::NoData) => None,
+            [Land::Built, _, _] => Some(Self::BuiltBefore),
+            [_, Land::Built, Land::Built] => Some(Self::Hit),
+            [_, Land::Built, _] => Some(Self::Miss),
+            [_, _, Land::Built] => Some(Self::FalseAlarm),
+            _ => Some(Self::Open),
+        }
+    }
+
     /// The number that stands for it in a raster, from 0 to 4.
     pub fn code(self) -> u8 {
         self as u8
@@ -94,14 +106,7 @@ impl Comparison {
     pub fn of_gains(start: &BuiltMap, real: &BuiltMap, simulated: &BuiltMap) -> Result<Self> {
         real.frame().check_same(start.frame())?;
         real.frame().check_same(simulated.frame())?;
-        let outcome = |cell: Cell| match [start, real, simulated].map(|map| map.get(cell)) {
-            lands if lands.contains(&Land::NoData) => None,
-            [Land::Built, _, _] => Some(Outcome::BuiltBefore),
-            [_, Land::Built, Land::Built] => Some(Outcome::Hit),
-            [_, Land::Built, _] => Some(Outcome::Miss),
-            [_, _, Land::Built] => Some(Outcome::FalseAlarm),
-            _ => Some(Outcome::Open),
-        };
+        let outcome = |cell: Cell| Outcome::of([start, real, simulated].map(|map| map.get(cell)));
         let overlay = Grid::from_fn(real.frame(), outcome)
             .masked(Option::is_none)
             .map(|outcome| outcome.unwrap_or(Outcome::Open));
@@ -109,19 +114,48 @@ impl Comparison {
     }
 
     pub(crate) fn of_overlay(overlay: Grid<Outcome>) -> Self {
-        let mut counts = [0usize; Outcome::ALL.len()];
-        overlay.iter().flatten().for_each(|&outcome| counts[outcome as usize] += 1);
-        let ([correct_rejections, _, hits, misses, false_alarms], valid) =
-            (counts, counts.iter().sum());
+        let mut counts = OutcomeCounts::default();
+        overlay.iter().flatten().for_each(|&outcome| counts.add(outcome));
         Self {
-            hits,
-            misses,
-            false_alarms,
-            correct_rejections,
-            figure_of_merit: ratio(hits, hits + misses + false_alarms),
-            quantity_disagreement: ratio(misses.abs_diff(false_alarms), valid),
-            allocation_disagreement: ratio(2 * misses.min(false_alarms), valid),
+            hits: counts.of(Outcome::Hit),
+            misses: counts.of(Outcome::Miss),
+            false_alarms: counts.of(Outcome::FalseAlarm),
+            correct_rejections: counts.of(Outcome::Open),
+            figure_of_merit: counts.figure_of_merit(),
+            quantity_disagreement: counts.quantity_disagreement(),
+            allocation_disagreement: counts.allocation_disagreement(),
             overlay,
         }
+    }
+}
+
+/// The number of cells with each outcome.
+#[derive(Clone, Copy, Default)]
+pub(super) struct OutcomeCounts([usize; Outcome::ALL.len()]);
+
+impl OutcomeCounts {
+    pub(super) fn add(&mut self, outcome: Outcome) {
+        self.0[outcome as usize] += 1;
+    }
+
+    pub(super) fn of(&self, outcome: Outcome) -> usize {
+        self.0[outcome as usize]
+    }
+
+    pub(super) fn figure_of_merit(&self) -> Option<f64> {
+        let hits = self.of(Outcome::Hit);
+        ratio(hits, hits + self.of(Outcome::Miss) + self.of(Outcome::FalseAlarm))
+    }
+
+    pub(super) fn quantity_disagreement(&self) -> Option<f64> {
+        self.share(self.of(Outcome::Miss).abs_diff(self.of(Outcome::FalseAlarm)))
+    }
+
+    pub(super) fn allocation_disagreement(&self) -> Option<f64> {
+        self.share(2 * self.of(Outcome::Miss).min(self.of(Outcome::FalseAlarm)))
+    }
+
+    fn share(&self, cells: usize) -> Option<f64> {
+        ratio(cells, self.0.iter().sum())
     }
 }

@@ -6,8 +6,10 @@ mod detour;
 mod pairs;
 mod paths;
 mod summary;
+mod zonal;
 
 pub use summary::Indicators;
+pub use zonal::ZoneForm;
 
 /// Up to this many rows and columns, a row is one machine word and the map fits the stack.
 const WORD_SIDE: usize = 64;

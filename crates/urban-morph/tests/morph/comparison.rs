@@ -22,8 +22,36 @@ fn gains_are_scored_apart_from_the_old_town() {
     assert!(Comparison::of(&strip(&[]), &drawn(2, 5, |_| false)).is_err());
 }
 
+/// Kappa from shares of agreement, with chance taken apart in each of the `strata`.
+fn literal_kappa(strata: &[Vec<[bool; 2]>]) -> Option<f64> {
+    let all = strata.concat();
+    let share = |cells: &[[bool; 2]], holds: fn(&&[bool; 2]) -> bool| {
+        cells.iter().filter(holds).count() as f64 / cells.len() as f64
+    };
+    let by_chance = |cells: &Vec<[bool; 2]>| {
+        let (real, simulated) = (share(cells, |it| it[0]), share(cells, |it| it[1]));
+        (real * simulated + (1.0 - real) * (1.0 - simulated)) * cells.len() as f64
+    };
+    let chance = strata.iter().filter(|it| !it.is_empty()).map(by_chance).sum::<f64>();
+    let chance = chance / all.len() as f64;
+    (chance < 1.0).then(|| (share(&all, |it| it[0] == it[1]) - chance) / (1.0 - chance))
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
+
+    #[test]
+    fn the_kappas_are_their_definitions(cells in prop::collection::vec([any_land(), any_land(), any_land()], 1..40)) {
+        let map = |at: usize| BuiltMap::from_fn(Shape::new(1, cells.len()).unwrap(), |cell| cells[cell.col][at]).unwrap();
+        let known = cells.iter().filter(|lands| !lands.contains(&Land::NoData)).map(|lands| lands.map(|it| it == Land::Built));
+        let strata = [false, true].map(|start| Vec::from_iter(known.clone().filter(|it| it[0] == start).map(|it| [it[1], it[2]])));
+        let found = Kappa::of_change(&map(0), &map(1), &map(2)).unwrap();
+        for (found, literal) in [(found.cohen, literal_kappa(&[strata.concat()])), (found.simulation, literal_kappa(&strata))] {
+            prop_assert_eq!(found.is_some(), literal.is_some());
+            prop_assert!((found.unwrap_or(0.0) - literal.unwrap_or(0.0)).abs() < 1e-12);
+        }
+        prop_assert_eq!(Kappa::of(&map(1), &map(2)).unwrap().simulation, None);
+    }
 
     #[test]
     fn tau_is_its_definition(history in histories(9), range in lengths()) {

@@ -10,6 +10,7 @@ mod pooling;
 mod scaling;
 mod serialising;
 mod typology;
+mod zones;
 
 use std::collections::BTreeSet;
 
@@ -26,6 +27,11 @@ fn drawn(rows: usize, cols: usize, mut is_built: impl FnMut(Cell) -> bool) -> Bu
         if is_built(cell) { Land::Built } else { Land::Vacant }
     })
     .unwrap()
+}
+
+fn any_land() -> impl proptest::strategy::Strategy<Value = Land> {
+    use Land::*;
+    proptest::sample::select(vec![Built, Built, Vacant, Vacant, Excluded, NoData])
 }
 
 /// Connected parts by flooding.

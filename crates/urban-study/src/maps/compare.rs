@@ -2,11 +2,12 @@ use std::path::{Path, PathBuf};
 
 use urban_core::Length;
 use urban_io::Content;
-use urban_morph::{Comparison, DensityError};
+use urban_morph::{Comparison, DensityError, Kappa, ZoneComparison};
 
+use super::zone_table::write_zone_table;
 use crate::inputs::MapFile;
 use crate::legends::overlay_legend;
-use crate::{MapReader, Outputs, Product, Result};
+use crate::{MapReader, Outputs, Product, Result, ZoneFile};
 
 /// The memory that a comparison takes at its peak.
 const BYTES_A_CELL: usize = 48;
@@ -26,6 +27,7 @@ pub struct MapComparison {
     reader: MapReader,
     start: Option<PathBuf>,
     range: Length,
+    zones: Option<ZoneFile>,
 }
 
 /// What a [`MapComparison`] found.
@@ -36,13 +38,17 @@ pub struct ComparisonReport {
     pub comparison: Comparison,
     /// τ, the gap between the two maps' local densities, which forgives a near miss.
     pub density_error: DensityError,
+    /// How much better than chance the maps agree.
+    pub kappa: Kappa,
+    /// The scores inside each zone, in the order of their codes. It is empty without zones.
+    pub zones: Vec<ZoneComparison>,
     /// What was decided, guessed or left out while the files were read.
     pub notes: Vec<String>,
 }
 
 impl Default for MapComparison {
     fn default() -> Self {
-        Self { reader: MapReader::new(), start: None, range: Length::Cells(1.0) }
+        Self { reader: MapReader::new(), start: None, range: Length::Cells(1.0), zones: None }
     }
 }
 
@@ -71,12 +77,18 @@ impl MapComparison {
         Self { range, ..self }
     }
 
-    /// Compares two rasters. [`Product::Main`] is a map of each cell's outcome, and
-    /// [`Product::DensityError`] one of τ.
+    /// Also scores each of these zones by itself.
+    #[must_use]
+    pub fn with_zones(self, zones: ZoneFile) -> Self {
+        Self { zones: Some(zones), ..self }
+    }
+
+    /// Compares two rasters. [`Product::Main`] is a map of each cell's outcome,
+    /// [`Product::DensityError`] one of τ, and [`Product::ZoneTable`] has the scores of the zones.
     ///
     /// # Errors
     /// If a file cannot be read or written, the maps lie on different grids, or the range is not
-    /// positive.
+    /// positive; or as for [`StudyArea::zones`](crate::StudyArea::zones).
     pub fn run(
         &self,
         real: impl AsRef<Path>,
@@ -84,23 +96,36 @@ impl MapComparison {
         outputs: &Outputs<'_>,
     ) -> Result<ComparisonReport> {
         let paths = [real.as_ref(), simulated.as_ref()].into_iter().chain(self.start.as_deref());
-        let (maps, area) = self.reader.read_dates(&Vec::from_iter(paths.map(MapFile::from)))?;
-        let (area, simulated) = (self.reader.with_exclusions(area)?, &maps[1]);
+        let reader = self.zones.iter().fold(self.reader.clone(), |it, zones| zones.announced(it));
+        let (maps, area) = reader.read_dates(&Vec::from_iter(paths.map(MapFile::from)))?;
+        let mut area = self.reader.with_exclusions(area)?;
         area.check_memory(BYTES_A_CELL)?;
-        let comparison = match maps.get(2) {
-            Some(start) => Comparison::of_gains(start, area.map(), simulated)?,
-            None => Comparison::of(area.map(), simulated)?,
-        };
-        let desk = outputs.desk("compare", &area.ledger.files, None).making(&[
-            (Product::Main, Content::Classes),
-            (Product::DensityError, Content::Layer),
-        ])?;
+        let zones = self.zones.as_ref().map(|file| area.zones(file)).transpose()?;
+        let mut products =
+            vec![(Product::Main, Content::Classes), (Product::DensityError, Content::Layer)];
+        products.extend(zones.is_some().then_some((Product::ZoneTable, Content::Table)));
+        let desk = outputs.desk("compare", &area.ledger.files, None).making(&products)?;
 
-        let density_error = DensityError::of(area.map(), simulated, self.range)?;
+        let (real, simulated, start) = (area.map(), &maps[1], maps.get(2));
+        let (comparison, kappa) = match start {
+            Some(start) => (
+                Comparison::of_gains(start, real, simulated)?,
+                Kappa::of_change(start, real, simulated)?,
+            ),
+            None => (Comparison::of(real, simulated)?, Kappa::of(real, simulated)?),
+        };
+        let zones = match (&zones, start) {
+            (Some(zones), Some(start)) => ZoneComparison::of_gains(zones, start, real, simulated)?,
+            (Some(zones), None) => ZoneComparison::of(zones, real, simulated)?,
+            (None, _) => Vec::new(),
+        };
+        let density_error = DensityError::of(real, simulated, self.range)?;
         let codes = comparison.overlay.map(|outcome| outcome.code());
         let legend = overlay_legend(self.start.is_some());
         desk.each(Product::Main, |writer, path| writer.classes(path, &codes, &legend))?;
         desk.each(Product::DensityError, |writer, path| writer.layer(path, &density_error.map))?;
-        Ok(ComparisonReport { comparison, density_error, notes: area.ledger.notes })
+        let rows = zones.iter().map(ZoneComparison::values);
+        write_zone_table(&desk, ZoneComparison::NAMES, zones.iter().map(|it| &it.zone), rows)?;
+        Ok(ComparisonReport { comparison, density_error, kappa, zones, notes: area.ledger.notes })
     }
 }

@@ -3,13 +3,14 @@ use std::path::{Path, PathBuf};
 use urban_core::{BuiltMap, Frame, History, Position, Seed};
 use urban_io::{Axis, Chart, Content, Drawing};
 use urban_morph::{
-    Clusters, Indicators, Neighbours, PowerLaw, Primacy, RadialProfile, Scaling, SizeBin,
+    Clusters, Indicators, Neighbours, PowerLaw, Primacy, RadialProfile, Scaling, SizeBin, ZoneForm,
     area_perimeter_exponent, box_dimension,
 };
 
+use super::zone_table::write_zone_table;
 use crate::error::too_little;
 use crate::inputs::MapFile;
-use crate::{MapReader, Outputs, Product, Result};
+use crate::{MapReader, Outputs, Product, Result, ZoneFile};
 
 /// A long history is measured at this many evenly spaced steps.
 const MOST_STEPS: usize = 50;
@@ -32,6 +33,7 @@ pub struct MapMeasure {
     neighbours: Neighbours,
     lower_bound: usize,
     centre: Option<Position>,
+    zones: Option<ZoneFile>,
 }
 
 /// What a [`MapMeasure`] found. A measure that the map is too small or too empty for is `None`.
@@ -68,6 +70,9 @@ pub struct MapReport {
     pub density_gradient: Option<Scaling>,
     /// How the perimeter grew with the area. It needs several dates, or a map that was grown here.
     pub area_perimeter_exponent: Option<Scaling>,
+    /// The form inside each zone, in the order of their codes. It is empty without zones.
+    #[serde(default)]
+    pub zones: Vec<ZoneForm>,
     /// What was decided, guessed or left out while the files were read.
     pub notes: Vec<String>,
 }
@@ -79,6 +84,7 @@ impl Default for MapMeasure {
             neighbours: Neighbours::Four,
             lower_bound: 1,
             centre: None,
+            zones: None,
         }
     }
 }
@@ -113,12 +119,18 @@ impl MapMeasure {
         Self { centre: Some(centre), ..self }
     }
 
+    /// Also measures each of these zones by itself.
+    #[must_use]
+    pub fn with_zones(self, zones: ZoneFile) -> Self {
+        Self { zones: Some(zones), ..self }
+    }
+
     /// Measures the last of `maps`. Earlier dates of the town serve the area-perimeter exponent
-    /// alone. The one product is [`Product::ClusterSizes`].
+    /// alone. The products are [`Product::ClusterSizes`] and [`Product::ZoneTable`].
     ///
     /// # Errors
     /// If there is no map, a file cannot be read or written, the maps lie on different grids, or
-    /// the centre is outside them.
+    /// the centre is outside them; or as for [`StudyArea::zones`](crate::StudyArea::zones).
     pub fn run(
         &self,
         maps: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -128,17 +140,19 @@ impl MapMeasure {
         let maps: Vec<PathBuf> = maps.into_iter().map(|path| path.as_ref().to_owned()).collect();
         let (last, earlier) = maps.split_last().ok_or_else(|| too_little("no map was given"))?;
         let files = [last].into_iter().chain(earlier).map(|path| MapFile::from(path.as_path()));
-        let (dates, area) = self.reader.read_dates(&Vec::from_iter(files))?;
-        let area = self.reader.with_exclusions(area)?;
+        let reader = self.zones.iter().fold(self.reader.clone(), |it, zones| zones.announced(it));
+        let (dates, area) = reader.read_dates(&Vec::from_iter(files))?;
+        let mut area = self.reader.with_exclusions(area)?;
         area.check_memory(BYTES_A_CELL)?;
         let area_perimeter_exponent = match earlier {
             [] => self.reader.read_grown(last)?.as_ref().and_then(area_perimeter_of),
             _ => area_perimeter_exponent(dates[1..].iter().chain([area.map()])),
         };
         drop(dates);
-        let desk = outputs
-            .desk("measure", &area.ledger.files, Some(seed))
-            .making(&[(Product::ClusterSizes, Content::Drawing)])?;
+        let zones = self.zones.as_ref().map(|file| area.zones(file)).transpose()?;
+        let mut products = vec![(Product::ClusterSizes, Content::Drawing)];
+        products.extend(zones.is_some().then_some((Product::ZoneTable, Content::Table)));
+        let desk = outputs.desk("measure", &area.ledger.files, Some(seed)).making(&products)?;
 
         let map = area.map();
         let (radial, indicators) = (self.radial_profile(map)?, Indicators::of_seeded(map, seed));
@@ -146,6 +160,10 @@ impl MapMeasure {
         let sizes = clusters.sizes();
         let power_law = PowerLaw::fit(sizes, self.lower_bound);
         desk.draw(Product::ClusterSizes, || Ok(size_chart(&clusters, power_law.as_ref())))?;
+        let zones = zones.map(|zones| ZoneForm::of(&zones, map, self.neighbours, seed));
+        let zones = zones.transpose()?.unwrap_or_default();
+        let rows = zones.iter().map(ZoneForm::values);
+        write_zone_table(&desk, &ZoneForm::names(), zones.iter().map(|it| &it.zone), rows)?;
         Ok(MapReport {
             frame: map.frame().clone(),
             built_cells: map.built_count(),
@@ -162,6 +180,7 @@ impl MapMeasure {
             box_dimension: box_dimension(map),
             density_gradient: radial.density_gradient(),
             area_perimeter_exponent,
+            zones,
             notes: area.notes().to_vec(),
         })
     }

@@ -4,6 +4,7 @@ mod align;
 mod compare;
 mod measure;
 mod slope;
+mod zone_table;
 
 pub use align::{Aligned, Alignment};
 pub use compare::{ComparisonReport, MapComparison};
