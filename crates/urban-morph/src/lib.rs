@@ -27,6 +27,7 @@
 //! | Find the parameters that best meet a target | [`Optimiser`] |
 //! | Fit growth models to a town's dated maps | [`Record`], [`Candidate`], [`Fitter`] |
 //! | Check how well they predict a date that they did not see | [`Hindcaster`], [`BackwardForward`] |
+//! | Estimate how much will be built, from the record or from population | [`Amount`], [`Headcount`] |
 //! | Forecast | [`Forecaster`] |
 //!
 //! Cells that are nodata lie outside the study area, and are never counted. Land that is excluded
@@ -137,6 +138,7 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod amount;
 mod bitmap;
 mod clusters;
 mod comparison;
@@ -153,6 +155,7 @@ mod statistics;
 pub mod strategies;
 mod typology;
 
+pub use amount::{Amount, Headcount};
 pub use clusters::{Clusters, Neighbours, PowerLaw, Primacy, SizeBin};
 pub use comparison::{Comparison, DensityError, Kappa, Outcome, ZoneComparison};
 pub use districts::{

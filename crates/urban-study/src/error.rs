@@ -93,6 +93,10 @@ pub enum Error {
         cause: urban_core::Error,
     },
 
+    /// A forecast was given both its amount and figures of population to estimate that from.
+    #[error("the amount of growth is given, so the figures of population would not be used")]
+    UnusedPopulation,
+
     /// The years of a run on lots are too few or out of order.
     #[error("expected a start and later years, in order, found {years:?}")]
     #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! The command line, on files made here.
 
 mod align;
+mod amount;
 mod bad_input;
 mod districts;
 mod downloads;

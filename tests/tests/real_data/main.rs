@@ -1,5 +1,6 @@
 //! Real maps, from the folder that `URBAN_DATA` names. Run with `-- --ignored`.
 
+mod amount;
 mod districts;
 mod growth;
 mod hindcasts;

@@ -21,7 +21,7 @@ use serde::Serialize;
 use urban_growth::prelude::*;
 use urban_growth::study::{Outputs, Product};
 pub(crate) use values::{
-    Coefficient, NamedFile, WeightedFile, length, metres, position,
+    Coefficient, NamedFile, WeightedFile, headcount, length, metres, position,
 };
 pub(crate) use zones::ZoneFlags;
 

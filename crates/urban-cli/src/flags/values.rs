@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde::Serialize;
+use urban_growth::morph::Headcount;
 use urban_growth::prelude::*;
 
 type Parsed<T> = Result<T, &'static str>;
@@ -30,6 +31,14 @@ pub(crate) fn position(text: &str) -> Parsed<Position> {
     let parse =
         |(x, y): (&str, &str)| Some(Position::new(x.trim().parse().ok()?, y.trim().parse().ok()?));
     text.split_once(',').and_then(parse).ok_or("expected two coordinates, as in 691000,1157500")
+}
+
+/// `YEAR=COUNT`.
+pub(crate) fn headcount(text: &str) -> Parsed<Headcount> {
+    let parse = |(year, people): (&str, &str)| {
+        Some(Headcount::new(year.trim().parse().ok()?, people.trim().parse().ok()?))
+    };
+    text.split_once('=').and_then(parse).ok_or("expected a year and a number, as in 2020=48500")
 }
 
 /// A coefficient that may change by period: `0.8`, or `0.8,6:0.4` for 0.4 from step 6 on.

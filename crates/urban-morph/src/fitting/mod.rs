@@ -8,6 +8,7 @@ mod likelihood;
 mod member;
 mod model;
 mod momentum;
+mod order;
 mod pool;
 mod record;
 mod sample;

@@ -72,7 +72,9 @@ impl Record {
     ///
     /// # Errors
     /// If there is no date, a year comes twice, the maps lie on different grids, or a later map has
-    /// fewer built cells than an earlier one, which suggests that the years are swapped.
+    /// fewer built cells than an earlier one, which suggests that the years are swapped. A record of
+    /// four dates or more may shrink in a period, if one poor map explains that and would not fit
+    /// better at another date.
     pub fn new(dates: impl IntoIterator<Item = DatedMap>) -> Result<Self> {
         let mut dates: Vec<DatedMap> = dates.into_iter().collect();
         dates.sort_by_key(|date| date.year);
@@ -85,15 +87,8 @@ impl Record {
             if earlier.year == later.year {
                 return fault(format!("the year {} comes twice", later.year));
             }
-            let (gained, lost) =
-                (changes(&earlier.map, &later.map), changes(&later.map, &earlier.map));
-            if lost > gained {
-                return fault(format!(
-                    "from {} to {} the town loses {lost} cells and gains {gained}; are the dates out of order?",
-                    earlier.year, later.year
-                ));
-            }
         }
+        super::order::check_order(&dates)?;
         Ok(Self { dates, lots: None })
     }
 
@@ -138,26 +133,17 @@ impl Record {
     }
 
     /// The number of sites that the town would gain between its last date and `year` at its recent
-    /// pace. It can serve as the demand of a forecast.
+    /// pace. [`Amount::at_pace`](crate::Amount::at_pace) is the better demand for a forecast: it
+    /// draws on the whole record, and has an interval.
     ///
     /// The pace is the mean over the latest periods that together last at least as long as the
-    /// forecast, or over all the periods if the record is shorter than that.
+    /// forecast, or over all the periods if the record is shorter than that. The gains are counted
+    /// as for an [`Amount`](crate::Amount), and a later year never gets fewer sites.
     ///
     /// # Errors
     /// If there is one date only, or `year` is not after the last.
     pub fn extrapolate(&self, year: i32) -> Result<usize> {
-        self.check_dates(2, "extrapolating the demand")?;
-        let last = f64::from(self.last().year);
-        let horizon = urban_core::support::check::that(
-            "the year",
-            year.into(),
-            f64::from(year) > last,
-            &format!("after {last}"),
-        )? - last;
-        let first =
-            self.dates.iter().rposition(|date| last - f64::from(date.year) >= horizon).unwrap_or(0);
-        let gains: usize = self.gains()[first..].iter().sum();
-        Ok((gains as f64 * horizon / (last - f64::from(self.dates[first].year))).round() as usize)
+        crate::amount::at_recent_pace(self, year)
     }
 
     /// The same record without its last date; `None` if that is its only one.
@@ -255,7 +241,7 @@ impl Record {
 }
 
 /// The cells that are open in `from` and built in `to`.
-fn changes(from: &BuiltMap, to: &BuiltMap) -> usize {
+pub(super) fn changes(from: &BuiltMap, to: &BuiltMap) -> usize {
     from.as_slice()
         .iter()
         .zip(to.as_slice())

@@ -1,5 +1,6 @@
 //! Each measure against a slow, literal one or a case whose answer is known.
 
+mod amount;
 mod clusters;
 mod comparison;
 mod districts;

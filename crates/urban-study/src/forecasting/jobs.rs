@@ -94,7 +94,8 @@ impl<'a> Study<'a> {
         let future =
             self.candidates(&outlook.layers(&self.drivers, &mut evidence, observer)?, stored)?;
         let (past, record) = (self.candidates(&evidence.drivers, stored)?, evidence.record());
-        let demand = outlook.demand(record)?;
+        let amount = outlook.estimate(record, &barred)?;
+        let demand = outlook.demand(amount.as_ref());
         let desk = outputs.desk("forecast", &evidence.area.ledger.files, Some(seed));
         let mut folder = Folder::open(&desk)?;
 
@@ -110,8 +111,11 @@ impl<'a> Study<'a> {
         folder.prediction(&evidence, &forecast, outlook.year)?;
         folder.model(&fitted)?;
 
+        let mut notes = evidence.notes_with(&fitted);
+        notes.extend(amount.iter().flat_map(|amount| amount.notes.clone()));
         let report = ForecastReport {
-            notes: evidence.notes_with(&fitted),
+            notes,
+            amount,
             evidence,
             fitted,
             forecast,

@@ -1,15 +1,15 @@
 use std::path::{Path, PathBuf};
 
-use urban_core::{Grid, Observer};
-use urban_morph::{FittedModel, Record};
+use urban_core::{Grid, Land, Observer};
+use urban_morph::{Amount, FittedModel, Headcount, Record};
 
 use crate::inputs::NamedLayer;
 use crate::{Driver, Error, Evidence, MapReader, Result};
 
 /// What a forecast supposes about the future: how much is built, and what will have changed.
 ///
-/// The models say where a town grows, and never how much. The amount is either given, or keeps the
-/// pace of the record. See [`Study::forecast`](crate::Study::forecast).
+/// The models say where a town grows, and never how much. The amount is given, keeps the pace of
+/// the record, or follows the population. See [`Study::forecast`](crate::Study::forecast).
 ///
 /// ```
 /// use urban_study::Outlook;
@@ -20,6 +20,7 @@ use crate::{Driver, Error, Evidence, MapReader, Result};
 pub struct Outlook {
     pub(super) year: Option<i32>,
     amount: Option<usize>,
+    population: Vec<Headcount>,
     excluded: Vec<PathBuf>,
     changes: Vec<Change>,
     pub(super) fitted: Option<FittedModel>,
@@ -32,7 +33,7 @@ struct Change {
 }
 
 impl Outlook {
-    /// The town keeps its recent pace until `year`.
+    /// The town keeps [its pace](Amount::at_pace) until `year`.
     pub fn to(year: i32) -> Self {
         Self::of(Some(year), None)
     }
@@ -43,13 +44,28 @@ impl Outlook {
     }
 
     fn of(year: Option<i32>, amount: Option<usize>) -> Self {
-        Self { year, amount, excluded: Vec::new(), changes: Vec::new(), fitted: None }
+        Self {
+            year,
+            amount,
+            population: Vec::new(),
+            excluded: Vec::new(),
+            changes: Vec::new(),
+            fitted: None,
+        }
     }
 
     /// Sets the year of the forecast. With a [given amount](Self::adding) it is only a label.
     #[must_use]
     pub fn by(self, year: i32) -> Self {
         Self { year: Some(year), ..self }
+    }
+
+    /// Takes the amount [from the population](Amount::for_population) in place of the pace. Give
+    /// figures for the past and for the future. It cannot go with a [given amount](Self::adding).
+    #[must_use]
+    pub fn with_population(mut self, people: impl IntoIterator<Item = Headcount>) -> Self {
+        self.population.extend(people);
+        self
     }
 
     /// Bars the land that a raster or polygons mark, from now on. It may be repeated.
@@ -74,15 +90,31 @@ impl Outlook {
         Self { fitted: Some(fitted), ..self }
     }
 
-    pub(super) fn demand(&self, record: &Record) -> Result<usize> {
+    /// The amount with its interval, unless it was given.
+    pub(super) fn estimate(
+        &self,
+        record: &Record,
+        barred: &[Grid<bool>],
+    ) -> Result<Option<Amount>> {
         let last = record.last().year;
-        match (self.amount, self.year) {
-            (_, Some(year)) if year <= last => Err(Error::PastYear { year, last }),
-            (Some(sites), _) => Ok(sites),
-            (None, year) => record
-                .extrapolate(year.unwrap_or(last))
-                .map_err(|cause| Error::UnknownDemand { cause }),
+        let year = self.year.unwrap_or(last);
+        let amount = match (self.amount, &self.population[..]) {
+            _ if self.year.is_some() && year <= last => return Err(Error::PastYear { year, last }),
+            (Some(_), []) => return Ok(None),
+            (Some(_), _) => return Err(Error::UnusedPopulation),
+            (None, []) => Amount::at_pace(record, year),
+            (None, people) => Amount::for_population(record, people, year),
+        };
+        let vacant = vacant_sites(record, barred)?;
+        match amount.and_then(|amount| amount.within(vacant)) {
+            Err(cause @ urban_core::Error::BadRecord { .. }) => Err(Error::UnknownDemand { cause }),
+            amount => Ok(Some(amount?)),
         }
+    }
+
+    /// The number of sites to build, given the outlook's own [`estimate`](Self::estimate).
+    pub(super) fn demand(&self, estimate: Option<&Amount>) -> usize {
+        estimate.map(|amount| amount.sites).or(self.amount).unwrap_or_default()
     }
 
     /// `reader`, told of the rasters that the outlook will read.
@@ -122,7 +154,8 @@ impl Outlook {
     pub(super) fn premises(&self) -> Vec<String> {
         let amount = match self.amount {
             Some(_) => "The amount of growth was given.",
-            None => "The amount of growth keeps the recent pace.",
+            None if self.population.is_empty() => "The amount of growth keeps the record's pace.",
+            None => "The amount of growth follows the population.",
         };
         let barred = self
             .excluded
@@ -134,4 +167,12 @@ impl Outlook {
             .map(|it| format!("The driver \"{}\" changes to {}.", it.driver, it.path.display()));
         [amount.to_owned()].into_iter().chain(barred).chain(changed).collect()
     }
+}
+
+/// The cells or lots that may still be built once the `barred` land is taken away.
+fn vacant_sites(record: &Record, barred: &[Grid<bool>]) -> Result<usize> {
+    let map = barred.iter().try_fold(record.last().map.clone(), |map, it| map.excluding(it))?;
+    Ok(record.lots().map_or(map.vacant_count(), |lots| {
+        lots.lots().iter().filter(|cells| map.get(cells[0]) == Land::Vacant).count()
+    }))
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use urban_io::{Page, Provenance};
-use urban_morph::{FittedModel, Forecast, Hindcast};
+use urban_morph::{Amount, FittedModel, Forecast, Hindcast};
 
 use super::{Illustrator, page};
 use crate::{Evidence, Result};
@@ -43,6 +43,8 @@ pub struct ForecastReport {
     pub fitted: FittedModel,
     /// Each cell's probability of being built, and the predicted maps.
     pub forecast: Forecast,
+    /// How much is built, with its 90% interval. It is `None` if the amount was given.
+    pub amount: Option<Amount>,
     /// The year of the forecast, if it has one.
     pub year: Option<i32>,
     /// What the forecast supposes, in sentences.

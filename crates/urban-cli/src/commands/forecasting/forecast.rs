@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use serde::Serialize;
 use urban_growth::io::read_stored;
+use urban_growth::morph::Headcount;
 use urban_growth::prelude::*;
 use urban_growth::study::Outlook;
 
@@ -10,7 +11,7 @@ use super::models::{EnsembleFlags, FitFlags};
 use super::study::StudyFlags;
 use super::summary;
 use crate::failure::Result;
-use crate::flags::{Global, NamedFile, SeedFlag, outputs};
+use crate::flags::{Global, NamedFile, SeedFlag, headcount, outputs};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -22,12 +23,15 @@ Examples:
   urban forecast --year-built years.tif --years 1990,2000,2015 --to 2035 --out forecast
   urban forecast --map 2015=c.tif --fitted model.toml --add 2000 --future-exclude belt.tif")]
 pub(crate) struct Forecast {
-    /// Build this many cells or lots [default: the recent pace, kept until --to]
+    /// Build this many cells or lots [default: the record's pace, kept until --to]
     #[arg(long, value_name = "N")]
     add: Option<usize>,
     /// The year of the forecast
     #[arg(long, value_name = "YEAR")]
     to: Option<i32>,
+    /// Take the amount from the number of people, past and future. Give it for two years or more
+    #[arg(long, value_name = "YEAR=COUNT", value_parser = headcount, conflicts_with = "add")]
+    population: Vec<Headcount>,
     /// Use this file of `urban fit`, with the same drivers [default: fit afresh]
     #[arg(long, value_name = "FILE", conflicts_with_all = ["models", "best"])]
     fitted: Option<PathBuf>,
@@ -64,6 +68,11 @@ impl Forecast {
         Ok(summary::fit(&found.evidence, &found.fitted, false)
             .value("predicted_year", found.year)
             .quantity("demand", found.forecast.demand, found.evidence.sites())
+            .line(
+                "  90% interval",
+                found.amount.as_ref().map(|it| format!("{} to {}", it.low, it.high)),
+            )
+            .json("demand_interval", found.amount.as_ref().map(|it| [it.low, it.high]))
             .value("steps", found.forecast.steps)
             .json("hindcast", found.test.as_ref().map(scores))
             .sentences("verdict", "verdict", &found.verdict)
@@ -77,6 +86,7 @@ impl Forecast {
             Some(sites) => self.to.into_iter().fold(Outlook::adding(sites), Outlook::by),
             None => Outlook::to(self.to.unwrap_or_default()),
         };
+        let outlook = outlook.with_population(self.population.iter().copied());
         let outlook = self.future_exclude.iter().fold(outlook, Outlook::excluding);
         let changes = self.future_driver.iter();
         let outlook = changes.fold(outlook, |outlook, it| outlook.changing(&it.name, &it.file));
