@@ -261,6 +261,12 @@ fn alpha_tells_a_rough_town_from_a_smooth_one() {
     });
     assert!(smooth < 0.6 && rough > 1.0, "{smooth} {rough}");
     assert_eq!(sandbox.json(&format!("alpha {THREE} --runs 10"))["supposed_model"], "density");
+    sandbox.run("grow density --size 32 --add 250 --steps 2 --range 3cells --out a.tif");
+    let dated = "--year-built a.tif --years 1,3 --range 3cells --runs 10";
+    let alpha = |flags: &str| sandbox.json(&format!("alpha {dated} --steps {flags}"));
+    assert_ne!(alpha("1"), alpha("2"));
+    assert_ne!(alpha("2"), alpha("2 --redraw"));
+    sandbox.fails(&format!("alpha {THREE} --steps 0"), 1, "steps between maps is 0");
     sandbox.fails("alpha --map 1990=1990.tif", 1, "α needs 50 cells");
 }
 

@@ -217,6 +217,7 @@ fn the_interval_for_alpha_holds_the_truth_nine_times_in_ten() {
         estimator.of_map(town.unwrap().last(), seed.named("estimate")).unwrap()
     });
     let model = |field| Density::new(Length::Cells(4.0)).unwrap().with_noise(Noise::new(field));
+    let estimator = estimator.with_steps_between_maps(1).unwrap();
     let from_histories = covered(25, |field, seed| {
         let town = model(field).grow(
             &BuiltMap::central_cell(Shape::square(48).unwrap()),

@@ -19,13 +19,20 @@ Examples:
 One map is supposed to follow the gradient model, and dated maps the density model.")]
 pub(crate) struct Alpha {
     /// One map of the town
-    #[arg(value_name = "MAP", conflicts_with_all = ["years", "range"])]
+    #[arg(value_name = "MAP", conflicts_with_all = ["years", "range", "steps", "redraw"])]
     file: Option<PathBuf>,
     #[command(flatten)]
     dates: DateFlags,
     /// With dated maps, the density model's range, which `urban fit` estimates
     #[arg(long, value_name = "LENGTH", value_parser = length, default_value_t = Density::default().range())]
     range: Length,
+    /// With dated maps, the steps that the model took from each to the next, if you know them
+    /// [default: allow for 1 to about 30 in all]
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
+    /// With dated maps, suppose that each step drew a new field
+    #[arg(long)]
+    redraw: bool,
     /// Towns to simulate at each of 13 values of α
     #[arg(long, value_name = "N", default_value_t = 40)]
     runs: usize,
@@ -37,6 +44,10 @@ impl Alpha {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
         let (bar, seed) = (Bar::new("values of α"), self.seed.get());
         let estimator = CorrelationEstimator::new().with_runs(self.runs)?.observed_by(&bar);
+        let estimator = self
+            .steps
+            .into_iter()
+            .try_fold(estimator, CorrelationEstimator::with_steps_between_maps)?;
         let (model, estimate, notes) = match &self.file {
             Some(path) => {
                 let area = self.dates.reading.reader(global).read(path)?;
@@ -44,7 +55,8 @@ impl Alpha {
             }
             None => {
                 let (density, read) = (Density::new(self.range)?, self.dates.study(global).read()?);
-                let model = |field| density.clone().with_noise(Noise::new(field));
+                let model =
+                    |field| density.clone().with_noise(Noise::new(field).with_redraw(self.redraw));
                 (
                     "density",
                     estimator.of_history(&read.history()?, model, seed)?,

@@ -4,12 +4,12 @@ use std::fmt;
 
 use urban_core::support::{check, parallel};
 use urban_core::{
-    BuiltMap, Demand, Ensemble, Error, GrowthModel, History, Land, Observer, Progress, Result,
-    Seed, Unobserved,
+    BuiltMap, Ensemble, Error, GrowthModel, History, Land, Observer, Progress, Result, Seed,
+    Unobserved,
 };
 
 use super::lookalike::Lookalike;
-use super::{CorrelatedField, Noise, NoiseSource};
+use super::{CorrelatedField, Noise, NoiseSource, pace};
 
 /// The values of α that are simulated. Between them, results are interpolated.
 const DECAYS: [f64; 13] = [0.001, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4, 1.9, 2.5, 3.2, 4.0];
@@ -18,7 +18,8 @@ const LAGS: [usize; 4] = [1, 2, 4, 8];
 const NINETY_PER_CENT: f64 = 1.645;
 const LEAST_CELLS: usize = 50;
 
-/// For each lag, the logarithm of the number of pairs of cells that far apart that differ.
+/// For each lag, the logarithm of the number of pairs of cells that far apart that differ,
+/// summed over the dates.
 type Roughness = [f64; LAGS.len()];
 
 /// An estimate of a town's correlation decay α, with a 90% confidence interval.
@@ -111,12 +112,13 @@ impl fmt::Display for CorrelationEstimate {
 #[derive(Clone, Copy)]
 pub struct CorrelationEstimator<'a> {
     runs: usize,
+    steps_a_period: Option<usize>,
     observer: &'a dyn Observer,
 }
 
 impl Default for CorrelationEstimator<'_> {
     fn default() -> Self {
-        Self { runs: 40, observer: &Unobserved }
+        Self { runs: 40, steps_a_period: None, observer: &Unobserved }
     }
 }
 
@@ -134,6 +136,19 @@ impl<'a> CorrelationEstimator<'a> {
         Ok(Self { runs: check::count("the number of runs", runs, 10..=100_000)?, ..self })
     }
 
+    /// Says that the model took this many steps from each map of a history to the next.
+    ///
+    /// Set it only if you know, as for a simulated town. With one step,
+    /// [`of_history`](Self::of_history) is several times faster, but a wrong number gives an
+    /// interval that often misses α.
+    ///
+    /// # Errors
+    /// If it is 0.
+    pub fn with_steps_between_maps(self, steps: usize) -> Result<Self> {
+        let steps = check::at_least("the number of steps between maps", steps, 1)?;
+        Ok(Self { steps_a_period: Some(steps), ..self })
+    }
+
     /// Reports finished values of α to `observer`.
     #[must_use]
     pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
@@ -147,21 +162,28 @@ impl<'a> CorrelationEstimator<'a> {
     /// # Errors
     /// If under 50 cells are built or vacant, or the observer cancels.
     pub fn of_map(&self, map: &BuiltMap, seed: Seed) -> Result<CorrelationEstimate> {
-        let lookalike = Lookalike::new(map);
+        let (lookalike, cols) = (Lookalike::new(map), map.shape().cols());
         let simulate = |field: CorrelatedField| {
             let noise = NoiseSource::new(Noise::new(field), map)?;
             Ok(parallel::map(0..self.runs, |run| {
-                roughness(
-                    &lookalike.draw(&noise.log_noise(map, seed.child(run), 1)),
-                    map.shape().cols(),
-                )
+                let town = lookalike.draw(&noise.log_noise(map, seed.child(run), 1));
+                roughness([differing_pairs(&town, cols)])
             }))
         };
-        self.estimate(map, map.built_count(), simulate)
+        let real = roughness([differing_pairs(map.as_slice(), cols)]);
+        check_enough(map.built_count(), map)?;
+        self.estimate(&real, simulate)
     }
 
     /// Estimates α from a history, supposing that the town grew by the model that `model` makes of
-    /// a field. Each simulation has the real start and the real number of cells in each step.
+    /// a field. Each simulation has the real start, and the real number of cells at each date. The
+    /// cells that differ are counted at every date after the start.
+    ///
+    /// Maps do not show how many steps the model took between them, and the same α gives another
+    /// roughness in many small steps than in one large one. So the simulations are shared between
+    /// about 1, 3, 9 and 27 steps in all, with at least one from each map to the next, and the
+    /// interval allows for any of these. If you know the number,
+    /// [give it](Self::with_steps_between_maps).
     ///
     /// # Errors
     /// If under 50 cells were added or are vacant, the model fails, or the observer cancels.
@@ -171,29 +193,33 @@ impl<'a> CorrelationEstimator<'a> {
         model: impl Fn(CorrelatedField) -> M,
         seed: Seed,
     ) -> Result<CorrelationEstimate> {
-        let (start, demand) = (
-            history.start(),
-            Demand::schedule((1..=history.step_count()).map(|step| history.added_in(step).len())),
-        );
-        let measure = |grown: History| roughness(grown.last().as_slice(), start.shape().cols());
-        self.estimate(history.last(), history.added_count(), |field| {
-            Ensemble::new(self.runs)?.map(&model(field), &start, demand.clone(), measure, seed)
+        check_enough(history.added_count(), history.last())?;
+        let periods =
+            Vec::from_iter((1..=history.step_count()).map(|step| history.added_in(step).len()));
+        let (start, demands) = (history.start(), pace::demands(&periods, self.steps_a_period));
+        let measure = |town: &History| {
+            let mut added = 0;
+            roughness(periods.iter().map(|cells| {
+                added += cells;
+                differing_pairs(town.after_cells(added).as_slice(), start.shape().cols())
+            }))
+        };
+        self.estimate(&measure(history), |field| {
+            let (model, mut towns) = (model(field), Vec::new());
+            for (index, demand) in demands.iter().enumerate() {
+                let share = Ensemble::new((self.runs - index).div_ceil(demands.len()))?;
+                let seed = if index == 0 { seed } else { seed.named("steps").child(index) };
+                towns.extend(share.map(&model, &start, demand.clone(), |it| measure(&it), seed)?);
+            }
+            Ok(towns)
         })
     }
 
     fn estimate(
         &self,
-        real: &BuiltMap,
-        placed: usize,
+        real: &Roughness,
         simulate: impl Fn(CorrelatedField) -> Result<Vec<Roughness>>,
     ) -> Result<CorrelationEstimate> {
-        if placed.min(real.vacant_count()) < LEAST_CELLS {
-            let reason = format!(
-                "α needs {LEAST_CELLS} cells that were built and as many vacant, but there are {placed} and {}",
-                real.vacant_count()
-            );
-            return Err(Error::TooLittleData { reason });
-        }
         let mut simulated = Vec::new();
         for decay in DECAYS {
             simulated.push(simulate(CorrelatedField::new(decay)?)?);
@@ -203,8 +229,7 @@ impl<'a> CorrelationEstimator<'a> {
         let summary = |roughness: &Roughness| {
             roughness.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>()
         };
-        let (observed, runs) =
-            (summary(&roughness(real.as_slice(), real.shape().cols())), self.runs as f64);
+        let (observed, runs) = (summary(real), self.runs as f64);
         let scores = simulated.iter().map(|towns| {
             let mean = towns.iter().map(summary).sum::<f64>() / runs;
             let variance =
@@ -213,8 +238,7 @@ impl<'a> CorrelationEstimator<'a> {
             (observed - mean) / (variance * (runs + 1.0) / (runs - 2.0)).sqrt().max(1e-9)
         });
         let estimate = invert(&scores.collect::<Vec<f64>>());
-        let is_alike =
-            is_among(&roughness(real.as_slice(), real.shape().cols()), &simulated.concat());
+        let is_alike = is_among(real, &simulated.concat());
         Ok(if is_alike {
             estimate
         } else {
@@ -225,11 +249,33 @@ impl<'a> CorrelationEstimator<'a> {
 
 impl fmt::Debug for CorrelationEstimator<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("CorrelationEstimator").field("runs", &self.runs).finish_non_exhaustive()
+        f.debug_struct("CorrelationEstimator")
+            .field("runs", &self.runs)
+            .field("steps_a_period", &self.steps_a_period)
+            .finish_non_exhaustive()
     }
 }
 
-fn roughness(land: &[Land], cols: usize) -> Roughness {
+fn check_enough(placed: usize, last: &BuiltMap) -> Result<()> {
+    if placed.min(last.vacant_count()) >= LEAST_CELLS {
+        return Ok(());
+    }
+    let reason = format!(
+        "α needs {LEAST_CELLS} cells that were built and as many vacant, but there are {placed} and {}",
+        last.vacant_count()
+    );
+    Err(Error::TooLittleData { reason })
+}
+
+fn roughness(dates: impl IntoIterator<Item = [usize; LAGS.len()]>) -> Roughness {
+    let add = |sum: Roughness, pairs: [usize; LAGS.len()]| {
+        std::array::from_fn(|lag| sum[lag] + pairs[lag] as f64)
+    };
+    dates.into_iter().fold([0.0; LAGS.len()], add).map(f64::ln_1p)
+}
+
+/// For each lag, the number of pairs of cells that far apart of which one is built and one vacant.
+fn differing_pairs(land: &[Land], cols: usize) -> [usize; LAGS.len()] {
     let differing = |cells: &[Land], lag: usize| {
         let pairs = cells.iter().zip(cells.get(lag..).unwrap_or_default());
         pairs
@@ -239,10 +285,8 @@ fn roughness(land: &[Land], cols: usize) -> Roughness {
             .count()
     };
     LAGS.map(|lag| {
-        ((differing(land, lag * cols)
-            + land.chunks_exact(cols).map(|row| differing(row, lag)).sum::<usize>())
-            as f64)
-            .ln_1p()
+        differing(land, lag * cols)
+            + land.chunks_exact(cols).map(|row| differing(row, lag)).sum::<usize>()
     })
 }
 

@@ -5,6 +5,7 @@ mod embedding;
 mod estimate;
 mod lookalike;
 mod noise;
+mod pace;
 
 pub use correlated::{CorrelatedField, FieldSampler};
 pub use estimate::{CorrelationEstimate, CorrelationEstimator};

@@ -74,3 +74,34 @@ fn one_seed_gives_the_same_noise_under_another_alpha() {
     };
     assert!((draw(1.0) - draw(1.01)).iter().all(|gap| gap.abs() < 0.1));
 }
+
+/// The interval from the first and the last map of a town that grew in ten steps.
+fn interval_from_two_maps(estimator: CorrelationEstimator<'_>, alpha: f64, seed: Seed) -> [f64; 2] {
+    let model = |field| Density::new(Length::Cells(3.0)).unwrap().with_noise(Noise::new(field));
+    let start = BuiltMap::central_cell(Shape::square(48).unwrap());
+    let demand = Demand::cells(500).in_steps(10);
+    let town = model(CorrelatedField::new(alpha).unwrap()).grow(&start, demand, seed).unwrap();
+    let seen = History::from_maps(&start, [town.last()]).unwrap();
+    let found = estimator.of_history(&seen, model, seed.named("estimate")).unwrap();
+    match found.is_consistent {
+        true => [found.lower.unwrap_or(0.001), found.upper.unwrap_or(4.0)],
+        false => [f64::NAN; 2],
+    }
+}
+
+#[test]
+fn the_interval_for_alpha_allows_for_the_steps_that_the_maps_do_not_show() {
+    let unknown = CorrelationEstimator::new().with_runs(12).unwrap();
+    let holding = |estimator, value: f64| {
+        let intervals = (0..10).map(|seed| interval_from_two_maps(estimator, 2.0, Seed::new(seed)));
+        let intervals = Vec::from_iter(intervals);
+        [2.0, value]
+            .map(|it| intervals.iter().filter(|[low, high]| (*low..=*high).contains(&it)).count())
+    };
+    // A true 90% interval holds α under 7 times in 10 with a chance of 1%.
+    let [right, far_off] = holding(unknown, 0.2);
+    assert!(right >= 7 && far_off <= 1, "{right} and {far_off}");
+    let [right, _] = holding(unknown.with_steps_between_maps(1).unwrap(), 0.2);
+    assert!(right <= 5, "{right}");
+    assert!(unknown.with_steps_between_maps(0).is_err());
+}
