@@ -1,5 +1,7 @@
 //! Land lots as registers have them: stacked, and of very unequal sizes.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 use urban_growth::io::geo::{MultiPolygon, Rect};
 use urban_growth::io::{parse_crs, read_stored};
@@ -69,6 +71,54 @@ fn grown_lots_name_the_polygon_that_they_came_from() {
     assert_eq!(field(&stacked, "grown.gpkg", "year"), field(&clean, "grown.gpkg", "year"));
     let firsts = (0..=25).chain(29..=48).chain(51..105).map(|it| Some(f64::from(it)));
     assert_eq!(field(&stacked, "grown.gpkg", "source"), Vec::from_iter(firsts));
+}
+
+/// [`rows`], and rasters of 10 m cells over them: `east.tif` rises eastwards, and `river.tif`
+/// covers the last column of lots.
+fn rows_with_layers() -> Sandbox {
+    let sandbox = with_lots(&rows());
+    let corner = Position::new(499_900.0, 4_000_400.0);
+    let transform = urban_growth::Transform::north_up(corner, 10.0, 10.0).unwrap();
+    let crs = parse_crs("EPSG:32618").ok();
+    let frame = Frame::new(Shape::square(50).unwrap(), transform, crs);
+    let writer = Writer::new(Provenance::new("test"));
+    let east = Grid::from_fn(&frame, |cell| cell.col as f64);
+    writer.layer(sandbox.path("east.tif"), &east).unwrap();
+    let river = Grid::from_fn(&frame, |cell| u8::from((37..40).contains(&cell.col)));
+    writer.layer(sandbox.path("river.tif"), &river).unwrap();
+    sandbox
+}
+
+#[test]
+fn each_factor_steers_the_lots_and_may_change() {
+    let sandbox = rows_with_layers();
+    // The columns of the eight lots that each of the two steps builds.
+    let columns = |flags: &str| {
+        sandbox.run(&format!("grow lots {LOTS} --add 8,8 {flags} --out grown.gpkg"));
+        let years = field(&sandbox, "grown.gpkg", "year");
+        [2.0, 3.0].map(|year| {
+            let built = (0..100).filter(|&lot| years[lot] == Some(year));
+            Vec::from_iter(BTreeSet::from_iter(built.map(|lot| lot % 10)))
+        })
+    };
+    assert_eq!(columns("--accessibility east.tif=20"), [[0], [1]]);
+    assert_eq!(columns("--driver east.tif=20,2:-20"), [[0], [9]]);
+    assert_eq!(columns("--river river.tif=2000"), [[8], [7]]);
+    assert_eq!(columns("--driver east.tif=-20 --exclude river.tif"), [[8], [7]]);
+    assert_eq!(columns("--driver east.tif=-20 --water river.tif"), [[8], [7]]);
+    let north_east = columns("--centre 500285,4000285 --centre-decay 5000");
+    assert_eq!(north_east[0], [7, 8, 9]);
+    assert_eq!(columns("--centre -74.996832,36.147288 --centre-decay 5000"), north_east);
+    assert_eq!(columns("--centre-decay 0"), columns(""));
+}
+
+#[test]
+fn factors_that_cannot_steer_the_lots_are_refused() {
+    let sandbox = rows_with_layers();
+    let line = |flags: &str| format!("grow lots {LOTS} {flags} --out grown.gpkg");
+    sandbox.fails(&line("--centre 2.7,48"), 1, "(2.7, 48) is outside");
+    sandbox.fails(&line("--river river.tif=1 --add 40,40"), 1, "at most 92");
+    sandbox.fails(&line("--driver absent.tif=1"), 1, "absent.tif");
 }
 
 #[test]

@@ -3,9 +3,10 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 use urban_core::support::check;
-use urban_core::{Calibrate, Crs, Error, Result};
+use urban_core::{Calibrate, Crs, Error, Grid, Result};
 
 use super::cadastre::checked_bounds;
+use super::growth::Period;
 use super::{GrownLot, LandLots, Lot, LotGrowth, LotHistory};
 use crate::Noise;
 
@@ -71,10 +72,15 @@ impl<'de, M: Calibrate + Deserialize<'de>> Deserialize<'de> for LotGrowth<M> {
             model: M,
             noise: Noise,
             division: Option<f64>,
+            #[serde(default)]
+            excluded: Vec<Grid<bool>>,
+            #[serde(default)]
+            periods: Vec<Period>,
         }
-        let Form { model, noise, division } = Form::deserialize(from)?;
-        let growth = Self::new(model).with_noise(noise);
-        division.into_iter().try_fold(growth, Self::with_division).map_err(D::Error::custom)
+        let Form { model, noise, division, excluded, periods } = Form::deserialize(from)?;
+        let growth = excluded.into_iter().fold(Self::new(model).with_noise(noise), Self::excluding);
+        let growth = division.into_iter().try_fold(growth, Self::with_division);
+        growth.and_then(|growth| growth.with_periods(periods)).map_err(D::Error::custom)
     }
 }
 

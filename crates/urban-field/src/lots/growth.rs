@@ -1,12 +1,14 @@
+use std::collections::{BTreeMap, BTreeSet};
+
 use geo::{Area, MultiPolygon};
 use urban_core::support::check;
-use urban_core::{Calibrate, Cell, Error, LotGrid, Result, Seed};
+use urban_core::{BuiltMap, Calibrate, Cell, Error, Grid, Land, LotGrid, Result, Seed};
 
 use super::cadastre::lay_out;
 use super::division::divide;
 use super::{GrownLot, LandLots, Lot, LotHistory};
-use crate::Noise;
 use crate::field::NoiseSource;
+use crate::{MultiFactor, Noise};
 
 /// A [percolation model](crate#percolation) that builds whole land lots in place of cells.
 ///
@@ -18,9 +20,9 @@ use crate::field::NoiseSource;
 /// year. If you [ask for division](Self::with_division), a lot that would be built but is too large
 /// is divided at once, and its pieces compete in its place.
 ///
-/// Only the steering model's threshold is used, with the coefficients of its first period. The
-/// noise is [this type's own](Self::with_noise). To change coefficients over time, convert the
-/// [`LotHistory`] of one period with `LandLots::try_from`, and grow the next period from that.
+/// [`new`](Self::new) takes any model, and uses only its threshold. [`of_factors`](Self::of_factors)
+/// runs the study's whole model, with a centre, a river, accessibility and coefficients that change
+/// over time.
 ///
 /// A step works out the steering model's threshold once, and once more for each round of division.
 ///
@@ -45,12 +47,98 @@ pub struct LotGrowth<M> {
     noise: Noise,
     #[cfg_attr(feature = "serde", serde(rename = "division"))]
     most_area: Option<f64>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    excluded: Vec<Grid<bool>>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    periods: Vec<Period>,
+}
+
+/// The values that the steering model's parameters have from `step` on.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+pub(super) struct Period {
+    step: usize,
+    values: Vec<f64>,
+}
+
+impl LotGrowth<MultiFactor> {
+    /// Lots steered by all of `model`, as in the study's eq. 8.
+    ///
+    /// The run takes the model's noise, and its coefficients [change](crate::Factor::changing_at)
+    /// at the steps that its factors name. A [`Centre::Centroid`](crate::Centre::Centroid) is fixed
+    /// at that of `start`, which is the town [in the year](LandLots::map_at) that the run starts
+    /// from. The model's layers must lie on the [grid of the lots](LandLots::grid).
+    ///
+    /// ```
+    /// use urban_field::{Centre, Factor, Grid, LandLots, Length, Lot, LotGrowth, MultiFactor, Seed, geo::Rect};
+    ///
+    /// let lots = (0..100).map(|i| {
+    ///     let (x, y) = (f64::from(i % 10) * 20.0, f64::from(i / 10) * 20.0);
+    ///     Lot::new(Rect::new((x, y), (x + 20.0, y + 20.0)).to_polygon(), (i == 55).then_some(1900))
+    /// });
+    /// let town = LandLots::new(lots.collect(), None)?;
+    /// let river = Grid::from_fn(town.grid().frame(), |cell| cell.col == 4);
+    /// // The river draws the town in the first step, and no longer from the second on.
+    /// let model = MultiFactor::new(Length::Metres(50.0))?
+    ///     .with_factor(Factor::centres([Centre::Centroid], 5.0)?)
+    ///     .with_factor(Factor::river(river.clone(), 100.0)?.changing_at(2, 0.0)?);
+    /// let growth = LotGrowth::of_factors(model, &town.map_at(1900)).excluding(river);
+    /// let grown = growth.grow(&town, 1900, &[(1920, 10), (1940, 35)].into(), Seed::new(1))?;
+    /// assert_eq!(grown.built_count_at(1940), 35);
+    /// # Ok::<(), urban_field::Error>(())
+    /// ```
+    pub fn of_factors(model: MultiFactor, start: &BuiltMap) -> Self {
+        let factors = model.factors();
+        let steps = BTreeSet::from_iter(factors.iter().flat_map(|factor| factor.steps_of_change()));
+        let period = |step| Period {
+            step,
+            values: factors.iter().map(|factor| factor.coefficient_at(step)).collect(),
+        };
+        let (periods, noise) = (steps.into_iter().map(period).collect(), model.noise());
+        Self { periods, noise, ..Self::new(model.with_centroid_of(start)) }
+    }
 }
 
 impl<M: Calibrate> LotGrowth<M> {
     /// Lots steered by `model`, with the default [`Noise`] and no division.
+    ///
+    /// Each step asks the model afresh for its threshold on the town as it then stands. So the
+    /// coefficients are always those of the first period, and a centre that is the town's centroid
+    /// moves with the town.
     pub fn new(model: M) -> Self {
-        Self { model, noise: Noise::default(), most_area: None }
+        let (excluded, periods) = (Vec::new(), Vec::new());
+        Self { model, noise: Noise::default(), most_area: None, excluded, periods }
+    }
+
+    /// Keeps the land where `excluded` is true open, such as a river or a reserve. It adds to any
+    /// land that is excluded already, and must lie on the [grid of the lots](LandLots::grid).
+    ///
+    /// A lot is built whole, so it stays vacant if more than half of its cells are excluded.
+    /// Otherwise it can be built, and its threshold is the mean over its other cells.
+    #[must_use]
+    pub fn excluding(mut self, excluded: Grid<bool>) -> Self {
+        self.excluded.push(excluded);
+        self
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn with_periods(self, periods: Vec<Period>) -> Result<Self> {
+        let mut before = 1;
+        for Period { step, values } in &periods {
+            check::that(
+                "the step of a period",
+                *step as f64,
+                *step > before,
+                "above 1 and rising",
+            )?;
+            self.model.with_values(values)?;
+            before = *step;
+        }
+        Ok(Self { periods, ..self })
     }
 
     /// Sets the randomness. A lot has the η of its own cell.
@@ -110,12 +198,13 @@ impl<M: Calibrate> LotGrowth<M> {
     /// the total number of lots that are built by then. Each of its years is one step.
     ///
     /// # Errors
-    /// If a year is not after `start`, a number falls or exceeds the lots, or the model fails.
+    /// If a year is not after `start`, a number falls or exceeds the lots that can be built, a layer
+    /// lies on another grid, or the model fails.
     pub fn grow(
         &self,
         town: &LandLots,
         start: i32,
-        built_by: &std::collections::BTreeMap<i32, usize>,
+        built_by: &BTreeMap<i32, usize>,
         seed: Seed,
     ) -> Result<LotHistory> {
         let frame = town.grid().frame();
@@ -132,24 +221,28 @@ impl<M: Calibrate> LotGrowth<M> {
             is_piece: false,
         });
         let mut run = LotRun { lots: known.collect(), grid: town.grid().clone() };
-        let values: Vec<f64> =
-            self.model.parameters().iter().map(|parameter| parameter.value).collect();
         let noise = NoiseSource::new(self.noise, &town.map_at(start))?;
 
         for (step, (&year, &total)) in (1..).zip(built_by) {
             check::within("a year", year.into(), f64::from(start) + 1.0..=f64::INFINITY)?;
             let built = run.lots.iter().filter(|grown| grown.lot.year.is_some()).count();
             let demand = check::at_least("the number of built lots", total, built)? - built;
+            let period = self.periods.iter().rfind(|period| period.step <= step);
+            let changed = period.map(|it| self.model.with_values(&it.values)).transpose()?;
+            let model = changed.as_ref().unwrap_or(&self.model);
+            let values = Vec::from_iter(model.parameters().iter().map(|parameter| parameter.value));
             let chosen = loop {
                 let map = run.grid.to_map(|lot| run.lots[lot].lot.year.is_some());
-                let (log_noise, log_threshold) = (
-                    noise.log_noise(&map, seed, step),
-                    self.model.terms(&map)?.log_weights(&values)?,
-                );
+                let map = self.excluded.iter().try_fold(map, BuiltMap::excluding)?;
+                let (log_noise, log_threshold) =
+                    (noise.log_noise(&map, seed, step), model.terms(&map)?.log_weights(&values)?);
                 let chosen = run.lowest(demand, |cells| {
-                    let mean =
-                        cells.iter().map(|cell| log_threshold[[cell.row, cell.col]]).sum::<f64>()
-                            / cells.len() as f64;
+                    let open = || cells.iter().filter(|&&cell| map.get(cell) == Land::Vacant);
+                    let count = open().count();
+                    if 2 * count < cells.len() {
+                        return f64::INFINITY;
+                    }
+                    let mean = open().map(|&cell| log_threshold[cell]).sum::<f64>() / count as f64;
                     f64::from(log_noise[[cells[0].row, cells[0].col]]) - mean
                 });
                 if !self.most_area.map_or(Ok(false), |area| run.divide(&chosen, area))? {
@@ -157,10 +250,12 @@ impl<M: Calibrate> LotGrowth<M> {
                 }
             };
             if chosen.len() < demand {
+                let is_all = built + chosen.len() == run.lots.len();
+                let reason = if is_all { "" } else { ", as the other lots must stay open" };
                 return Err(Error::OutOfRange {
                     name: "the number of built lots",
                     value: total as f64,
-                    allowed: format!("at most {}", built + chosen.len()),
+                    allowed: format!("at most {}{reason}", built + chosen.len()),
                 });
             }
             chosen.into_iter().for_each(|lot| run.lots[lot].lot.year = Some(year));

@@ -34,7 +34,7 @@ impl Centre {
     fn cell_on(self, map: &BuiltMap) -> Result<Cell> {
         let shape = map.shape();
         match self {
-            Self::Centroid => Ok(map.centroid().unwrap_or(shape.centre())),
+            Self::Centroid => Ok(centroid(map)),
             Self::Cell(cell) if shape.contains(cell) => Ok(cell),
             Self::Cell(cell) => Err(Error::OutsideGrid { cell, shape }),
             Self::Position(position) => {
@@ -42,6 +42,11 @@ impl Centre {
             }
         }
     }
+}
+
+/// The cell that [`Centre::Centroid`] stands for.
+pub(super) fn centroid(map: &BuiltMap) -> Cell {
+    map.centroid().unwrap_or(map.shape().centre())
 }
 
 /// Metres from each cell to the nearest of `centres`.

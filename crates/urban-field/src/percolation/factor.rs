@@ -174,6 +174,20 @@ impl Factor {
         self.changes.range(..=step).next_back().map_or(self.coefficient, |(_, &later)| later)
     }
 
+    #[cfg(feature = "lots")]
+    pub(crate) fn steps_of_change(&self) -> impl Iterator<Item = usize> {
+        self.changes.keys().copied()
+    }
+
+    #[cfg(feature = "lots")]
+    pub(super) fn fix_centroid(&mut self, map: &BuiltMap) {
+        if let Source::Centres(centres) = &mut self.source {
+            for centre in centres.iter_mut().filter(|centre| **centre == Centre::Centroid) {
+                *centre = Centre::Cell(centre::centroid(map));
+            }
+        }
+    }
+
     pub(super) fn with_first_coefficient(&self, coefficient: f64) -> Result<Self> {
         Ok(Self { coefficient: check_coefficient(coefficient)?, ..self.clone() })
     }

@@ -125,6 +125,13 @@ impl MultiFactor {
         &self.factors
     }
 
+    /// The model in which the town's centroid is that of `map`, whatever map it runs on.
+    #[cfg(feature = "lots")]
+    pub(crate) fn with_centroid_of(mut self, map: &BuiltMap) -> Self {
+        self.factors.iter_mut().for_each(|factor| factor.fix_centroid(map));
+        self
+    }
+
     fn set_up(&self, map: &BuiltMap) -> Result<Product<'_>> {
         let effects =
             self.factors.iter().map(|factor| factor.set_up(map)).collect::<Result<Vec<_>>>()?;

@@ -3,6 +3,7 @@
 mod field;
 mod gravitation;
 mod invariants;
+mod lot_factors;
 mod lots;
 mod percolation;
 mod storing;

@@ -133,6 +133,17 @@ fn a_bad_parameter_is_refused() {
     assert_refuses(&DiffusionLimitedAggregation::new(), &[]);
     assert_refuses(&LotGrowth::new(Density::default()), &[("/division", json!(0), "area is 0")]);
 
+    let start = lots().map_at(1900);
+    let centre = Factor::centres([Centre::Centroid], 1.0).unwrap().changing_at(3, 2.0).unwrap();
+    assert_refuses(
+        &LotGrowth::of_factors(MultiFactor::from_factors([centre]), &start)
+            .excluding(Grid::from_fn(start.frame(), |cell| cell.col == 3)),
+        &[
+            ("/periods/0/step", json!(1), "period is 1"),
+            ("/periods/0/values", json!([]), "parameter values"),
+        ],
+    );
+
     let factors = every_factor(&BuiltMap::empty(Shape::square(5).unwrap()));
     factors
         .iter()

@@ -25,6 +25,8 @@ impl Parcels {
     /// really were. [`Product::Main`] is the lots with their years, or a map of them. Their field
     /// `source` is the position of the first [feature](Self::features) with the lot's outline.
     ///
+    /// [`layer`](Self::layer) shows how to steer the growth by a centre, a river and accessibility.
+    ///
     /// # Errors
     /// If the years are under two or out of order, `added` has another number of steps, an output
     /// cannot be written, or as for [`LotGrowth::grow`].

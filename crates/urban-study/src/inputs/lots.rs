@@ -38,7 +38,7 @@ pub struct Parcels {
     features: Features<MultiPolygon>,
     lot_of_each_feature: Vec<usize>,
     pub(crate) files: Vec<PathBuf>,
-    notes: Vec<String>,
+    pub(super) notes: Vec<String>,
 }
 
 impl LotReader {

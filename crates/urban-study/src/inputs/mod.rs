@@ -3,6 +3,7 @@
 mod area;
 mod driver;
 mod layers;
+mod lot_layers;
 mod lots;
 mod map_reader;
 mod network;

@@ -65,9 +65,9 @@ enum Model {
   urban grow mrf --scenario city.toml --from uses.tif --layer slope=slope.tif --out grown.tif"))]
     #[command(visible_alias = "random-field")]
     Mrf(Box<mrf::Mrf>),
-    /// The density model on land lots, each built whole: polygons in, polygons with a year out
+    /// The multi-factor model on land lots, each built whole: polygons in, polygons with a year out
     #[command(after_help = example("lots --lots lots.geojson --year-field year --years 1930,1950 --out grown.geojson"))]
-    Lots(lots::Lots),
+    Lots(Box<lots::Lots>),
 }
 
 fn example(arguments: &str) -> String {
@@ -85,7 +85,7 @@ impl Grow {
             Model::Dlg(command) => command.run(global),
             Model::Dla(command) => command.run(global),
             Model::Mrf(command) => command.run(global),
-            Model::Lots(command) => command.run(),
+            Model::Lots(command) => command.run(global),
         }
     }
 }
