@@ -202,7 +202,7 @@ fn a_town_may_spread_while_its_people_leave() {
     assert_told(&leaving, "fell by 4000");
     assert_told(&leaving, "falls from 26000 in 2020 to 24000");
     // A rise of 20 people does not make each newcomer worth 20 cells.
-    let stable = for_people(&maps, &[(2000, 19_980), (2020, 20_000), (2030, 22_020)], 2030);
+    let stable = for_people(&maps, &[(2000, 19_980), (2020, 20_000), (2030, 22_010)], 2030);
     assert_eq!(stable.unwrap().sites, 300);
     // Those who come back fill the homes of those who left.
     let dip = [(2000, 12_000), (2020, 20_000), (2030, 18_000), (2050, 22_000)];

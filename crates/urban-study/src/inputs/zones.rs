@@ -25,6 +25,7 @@ use crate::{Error, MapReader, Result, StudyArea};
 /// 2. the only field;
 /// 3. the only field that gives every polygon a text or a whole number of its own.
 ///
+/// The field `fid`, by which a GeoPackage numbers its rows, counts only if there is no other.
 /// Polygons that have no fields are numbered from 1.
 ///
 /// ```no_run
@@ -210,9 +211,11 @@ fn obvious_field(polygons: &Features<MultiPolygon>) -> Option<&str> {
         let values = (0..polygons.len()).filter_map(|row| polygons.value(row, field));
         BTreeSet::from_iter(values.filter(is_name).filter_map(code_of)).len() == polygons.len()
     };
+    let own_fields = || polygons.fields().filter(|field| !field.eq_ignore_ascii_case("fid"));
     (polygons.fields().find(|field| field.eq_ignore_ascii_case("zone")))
         .or_else(|| only(polygons.fields()))
-        .or_else(|| only(polygons.fields().filter(tells_apart)))
+        .or_else(|| only(own_fields()))
+        .or_else(|| only(own_fields().filter(tells_apart)))
 }
 
 fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
