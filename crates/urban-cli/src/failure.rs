@@ -60,10 +60,12 @@ fn hint(error: &study::Error) -> Option<String> {
             return Some(format!("add --align, or {RUN}{}", commands.concat()));
         }
         MissingLayer { name, .. } => return Some(format!("add --layer {name}=FILE")),
-        RepeatedDriver { .. } => "leave one out, or name it, as in NAME=FILE",
+        RepeatedDriver { .. } => {
+            "leave one out, or name it, as in NAME=FILE, or date it, as in NAME@YEAR=FILE"
+        }
         NoSuchDriver { .. } => "name the driver, as in --future-driver NAME=FILE",
         AmbiguousZoneField { .. } => "name one with --zone-field",
-        UnusedDrivers => "add multi-factor or random-field to --model",
+        UnusedDrivers => "add multi-factor, random-field or landscape to --model",
         PastYear { .. } => "give a later year with --to",
         UnknownDemand { .. } => "give the demand with --add",
         BadYears { .. } => "give --years in order, as in 1930,1950,1970",

@@ -55,6 +55,14 @@ pub enum Error {
     #[error("the demand is {demand} cells, but only {vacant} are vacant")]
     DemandExceedsVacant { demand: usize, vacant: usize },
 
+    /// More was asked of one zone than can be built in it.
+    #[error("the demand of zone {zone} is {demand}, but only {vacant} of its sites are vacant")]
+    ZoneIsFull { zone: crate::ZoneCode, demand: usize, vacant: usize },
+
+    /// No zone has that code.
+    #[error("there is no zone {zone}; the zones are {}", listed(&Vec::from_iter(.known.iter().map(ToString::to_string))))]
+    NoSuchZone { zone: crate::ZoneCode, known: Vec<crate::ZoneCode> },
+
     /// The model grows from built cells, and the map has none.
     #[error("{model} grows from built cells, but the map has none")]
     NothingBuilt { model: &'static str },

@@ -164,9 +164,14 @@ pub use districts::{
 };
 pub use exploration::{Experiment, Optimiser, Optimum, Scoreboard, SharpeRatio, Sweep, TargetFit};
 pub use fitting::{
-    Candidate, DatedMap, Estimate, FittedMember, FittedModel, Fitter, Record, Weighting,
+    Blend, Candidate, DatedMap, Estimate, FittedMember, FittedModel, Fitter, Landscape, Record,
+    Response, ResponseKind, Weighting,
 };
-pub use forecasting::{BackwardForward, Forecast, Forecaster, Form, Hindcast, Hindcaster};
+#[doc(hidden)]
+pub use forecasting::Allotment;
+pub use forecasting::{
+    BackwardForward, Forecast, Forecaster, Form, Hindcast, Hindcaster, ReliabilityBin,
+};
 pub use indicators::{Indicators, ZoneForm};
 pub use scaling::{RadialProfile, Scaling, area_perimeter_exponent, box_dimension};
 #[cfg(feature = "serde")]

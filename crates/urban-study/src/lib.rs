@@ -82,6 +82,7 @@ pub use error::{Error, PlacedFile, Result};
 pub use features::ToFeatures;
 pub use forecasting::{
     DatedFile, Evidence, Family, FitReport, ForecastReport, HindcastReport, Outlook, Study,
+    ZoneForecast,
 };
 pub use growth::{
     ClassTotal, EnsembleReport, FieldSample, GrowthReport, LandUseGrowth, LotReport, sample_field,

@@ -7,8 +7,8 @@ use urban_tests::{Sandbox, sandbox};
 
 use crate::{utm, write};
 
-const SIDE: usize = 48;
-const TWO: &str = "--map 1990=1990.tif --map 2000=2000.tif";
+pub(crate) const SIDE: usize = 48;
+pub(crate) const TWO: &str = "--map 1990=1990.tif --map 2000=2000.tif";
 pub(crate) const THREE: &str = "--map 1990=1990.tif --map 2000=2000.tif --map 2010=2010.tif";
 const LOTS: &str = "--lots lots.geojson --year-field year --years 1990,2000,2010";
 
@@ -48,12 +48,12 @@ pub(crate) fn with_record() -> Sandbox {
     sandbox
 }
 
-fn new_cells(sandbox: &Sandbox, name: &str) -> Vec<Cell> {
+pub(crate) fn new_cells(sandbox: &Sandbox, name: &str) -> Vec<Cell> {
     let codes = read_raster(sandbox.path(name)).unwrap();
     codes.shape().cells().filter(|&cell| codes.get(cell) == Some(&2.0)).collect()
 }
 
-fn text(sandbox: &Sandbox, name: &str) -> String {
+pub(crate) fn text(sandbox: &Sandbox, name: &str) -> String {
     String::from_utf8(sandbox.read(name)).unwrap()
 }
 
@@ -65,7 +65,7 @@ fn a_hindcast_scores_the_map_that_it_writes() {
     assert!(merit > 2.0 * report["random_figure_of_merit"].as_f64().unwrap(), "{report}");
     let compared = sandbox.json("compare 2010.tif out/predicted.tif --start 2000.tif");
     assert_eq!(compared["figure_of_merit"], merit);
-    for name in ["out/predicted.tif", "out/sample-4.tif"] {
+    for name in ["out/predicted.tif", "out/textured.tif", "out/sample-4.tif"] {
         assert_eq!(new_cells(&sandbox, name).len(), 120);
     }
     let chances = read_raster(sandbox.path("out/probability.tif")).unwrap();

@@ -11,6 +11,7 @@ mod library;
 mod lots;
 mod measure;
 mod mrf;
+mod planning;
 mod streets;
 mod usage;
 mod zones;

@@ -34,6 +34,9 @@ fn a_stored_fit_keeps_its_probabilities() {
     sandbox.run(&format!("{line} --fitted model.toml"));
     assert!(largest_gap(&sandbox, "out/probability.tif", "probability.tif") < ROUNDING);
 
+    sandbox.run(&format!("{} --fitted model.toml", line.replace("100", "470")));
+    assert!(largest_gap(&sandbox, "out/probability.tif", "probability-in-steps.tif") < ROUNDING);
+
     // The comparison can fail: it notices one coefficient that is read 1% wrong.
     let text = String::from_utf8(sandbox.read("model.toml")).unwrap();
     let (before, rest) = text.split_once("\nsharpness = ").unwrap();

@@ -48,6 +48,7 @@ struct Series {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Style {
     Bars,
+    Band,
     Line,
     Points,
     Landmarks,
@@ -70,6 +71,14 @@ impl Chart {
     pub fn bars(self, name: &str, bars: impl IntoIterator<Item = (Range<f64>, f64)>) -> Self {
         let corners = bars.into_iter().flat_map(|(x, y)| [(x.start, y), (x.end, y)]);
         self.add(name, Style::Bars, corners)
+    }
+
+    /// Adds a pale band, such as an interval, from the range of y that it covers at each x.
+    #[must_use]
+    pub fn band(self, name: &str, ranges: impl IntoIterator<Item = (f64, Range<f64>)>) -> Self {
+        let ranges = Vec::from_iter(ranges);
+        let lower = ranges.iter().map(|(x, y)| (*x, y.start));
+        self.add(name, Style::Band, lower.chain(ranges.iter().rev().map(|(x, y)| (*x, y.end))))
     }
 
     /// Adds a line through these `(x, y)`.
@@ -149,7 +158,9 @@ impl Chart {
 impl Series {
     fn draw_key(&self, drawing: &mut Drawing, [x, y]: [f64; 2], colour: Color) {
         match self.style {
-            Style::Bars => drawing.rectangle([x, y - 7.0], [x + SWATCH, y + 7.0], paler(colour)),
+            Style::Bars | Style::Band => {
+                drawing.rectangle([x, y - 7.0], [x + SWATCH, y + 7.0], paler(colour))
+            }
             Style::Line => drawing.line([[x, y], [x + SWATCH, y]], colour, 2.5),
             Style::Landmarks => draw_landmarks(drawing, vec![[x + SWATCH / 2.0, y].into()]),
             Style::Points => {
@@ -220,6 +231,12 @@ impl Plot {
                     let gap = (0.05 * (foot.x - top.x)).clamp(0.0, 0.75);
                     drawing.rectangle([top.x + gap, top.y], [foot.x - gap, foot.y], paler(colour));
                 }
+            }
+            Style::Band => {
+                drawing.marks.push(Mark::Area {
+                    rings: vec![placed(&series.points)],
+                    colour: paler(colour),
+                });
             }
             Style::Line => {
                 let paths = series.points.split(Option::is_none).map(placed).collect();

@@ -1,7 +1,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use urban_core::{BuiltMap, Calibrate, GrowthModel, Parameter, Result, Terms};
+use urban_core::{BuiltMap, Calibrate, Error, Grid, GrowthModel, Parameter, Result, Terms};
+
+use super::Landscape;
+use super::record::Scene;
 
 /// [`Calibrate`], in a form that can be boxed.
 trait Family: Send + Sync {
@@ -28,20 +31,112 @@ impl<M: Calibrate> Family for M {
 pub struct Candidate<'a> {
     name: String,
     parameters: Vec<Parameter>,
-    family: Arc<dyn Family + 'a>,
+    /// Earliest first. The first also serves before its year.
+    eras: Vec<Era<'a>>,
     pub(crate) is_reversible: bool,
+}
+
+/// A candidate with the layers that it has from one year on.
+#[derive(Clone)]
+pub(super) struct Era<'a> {
+    from: i32,
+    rule: Rule<'a>,
+    pub(super) categories: Vec<Named<i32>>,
+}
+
+#[derive(Clone)]
+enum Rule<'a> {
+    Model(Arc<dyn Family + 'a>),
+    Landscape(Landscape),
+}
+
+/// A layer with its name.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Named<T> {
+    pub(super) name: String,
+    pub(super) layer: Arc<Grid<T>>,
+}
+
+impl Era<'_> {
+    pub(super) fn landscape(&self) -> Option<&Landscape> {
+        match &self.rule {
+            Rule::Landscape(landscape) => Some(landscape),
+            Rule::Model(_) => None,
+        }
+    }
+
+    /// The names of the layers that get a [`Response`](crate::Response).
+    pub(super) fn layer_names(&self) -> Vec<&str> {
+        let drivers = self.landscape().into_iter().flat_map(|it| &it.drivers);
+        let drivers = drivers.map(|it| it.name.as_str());
+        drivers.chain(self.categories.iter().map(|it| it.name.as_str())).collect()
+    }
 }
 
 impl<'a> Candidate<'a> {
     /// Offers `model`, all of whose parameters will be fitted. A forecast matches each fitted
     /// member to its candidate by `name`.
     pub fn new(name: impl Into<String>, model: impl Calibrate + 'a) -> Self {
-        Self {
-            name: name.into(),
-            parameters: model.parameters(),
-            family: Arc::new(model),
-            is_reversible: false,
+        Self::of(name.into(), model.parameters(), Rule::Model(Arc::new(model)))
+    }
+
+    /// Offers a [`Landscape`], which has curves in place of parameters.
+    pub fn of_landscape(name: impl Into<String>, landscape: Landscape) -> Self {
+        Self::of(name.into(), Vec::new(), Rule::Landscape(landscape))
+    }
+
+    fn of(name: String, parameters: Vec<Parameter>, rule: Rule<'a>) -> Self {
+        let eras = vec![Era { from: i32::MIN, rule, categories: Vec::new() }];
+        Self { name, parameters, eras, is_reversible: false }
+    }
+
+    /// Adds a driver whose values are codes, such as kinds of soil. The fit gives each code an
+    /// effect of its own on the log weight, so their numbering does not matter. Nodata, and a code
+    /// that the fit did not meet, have no effect.
+    #[must_use]
+    pub fn with_categories(
+        mut self,
+        name: impl Into<String>,
+        codes: impl Into<Arc<Grid<i32>>>,
+    ) -> Self {
+        let named = Named { name: name.into(), layer: codes.into() };
+        self.eras.iter_mut().for_each(|era| era.categories.push(named.clone()));
+        self
+    }
+
+    /// Dates the drivers: periods that start in `year` or after use `later`, which is the same
+    /// model with other layers. One set of parameters is fitted to all the periods.
+    ///
+    /// # Errors
+    /// If `later` is not the same kind of model, with the same parameters and drivers.
+    ///
+    /// ```
+    /// use urban_core::{Grid, Shape};
+    /// use urban_morph::{Candidate, Landscape};
+    ///
+    /// let shape = Shape::square(50)?;
+    /// let with_road_in = |row| {
+    ///     let distance = Grid::from_fn(shape, |cell| cell.row.abs_diff(row) as f64);
+    ///     Candidate::of_landscape("landscape", Landscape::new().with_driver("road", distance))
+    /// };
+    /// let candidate = with_road_in(10).changing_in(2010, with_road_in(40))?;
+    /// # Ok::<(), urban_morph::Error>(())
+    /// ```
+    pub fn changing_in(mut self, year: i32, later: Self) -> Result<Self> {
+        let names = |it: &Self| Vec::from_iter(it.parameters.iter().map(|it| it.name.clone()));
+        if names(&self) != names(&later)
+            || self.is_landscape() != later.is_landscape()
+            || self.eras[0].layer_names() != later.eras[0].layer_names()
+        {
+            let name = self.name;
+            return Err(Error::BadRecord {
+                reason: format!("from {year} on, \"{name}\" has other parameters or drivers"),
+            });
         }
+        self.eras.retain(|era| era.from != year);
+        self.eras.push(Era { from: year, ..later.era(year).clone() });
+        self.eras.sort_by_key(|era| era.from);
+        Ok(self)
     }
 
     /// Marks the model as one that can also shrink a town, by growing the open land into it. The
@@ -62,8 +157,29 @@ impl<'a> Candidate<'a> {
         &self.parameters
     }
 
-    pub(crate) fn terms(&self, values: &[f64], map: &BuiltMap) -> Result<Terms> {
-        let terms = self.family.terms_at(values, map)?;
+    pub(super) fn era(&self, year: i32) -> &Era<'a> {
+        &self.eras[self.eras.partition_point(|era| era.from <= year).saturating_sub(1)]
+    }
+
+    /// The years in which its layers change.
+    pub(crate) fn changes(&self) -> impl Iterator<Item = i32> {
+        self.eras[1..].iter().map(|era| era.from)
+    }
+
+    pub(super) fn is_landscape(&self) -> bool {
+        self.eras[0].landscape().is_some()
+    }
+
+    /// A landscape has no terms, and an offset of 0.
+    pub(crate) fn terms(
+        &self,
+        values: &[f64],
+        Scene { year, map, .. }: Scene<'_>,
+    ) -> Result<Terms> {
+        let terms = match &self.era(year).rule {
+            Rule::Model(family) => family.terms_at(values, map)?,
+            Rule::Landscape(_) => Terms::new(ndarray::Array2::zeros(map.shape().dim())),
+        };
         map.layer(terms.offset().mapv(drop))?;
         let count = self.parameters.len();
         terms.linear().iter().try_for_each(|term| {
@@ -77,8 +193,16 @@ impl<'a> Candidate<'a> {
         Ok(terms)
     }
 
-    pub(crate) fn model(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>> {
-        self.family.model_at(values)
+    /// The growth model as it is in `year`. A landscape is none.
+    pub(crate) fn model(
+        &self,
+        values: &[f64],
+        year: i32,
+    ) -> Result<Option<Box<dyn GrowthModel + '_>>> {
+        match &self.era(year).rule {
+            Rule::Model(family) => family.model_at(values).map(Some),
+            Rule::Landscape(_) => Ok(None),
+        }
     }
 }
 

@@ -35,7 +35,7 @@ impl Hazards {
 
     /// What `pool` expects of a real period, given only how many sites it gained.
     pub(crate) fn of_period(period: &Period<'_>, pool: &Pool<'_>) -> Result<Self> {
-        let scores = pool.scores(period.start, &period.sites)?;
+        let scores = pool.scores(period.scene(), &period.sites)?;
         let possible = scores
             .iter()
             .zip(&period.is_gained)

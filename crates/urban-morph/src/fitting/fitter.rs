@@ -4,11 +4,21 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use urban_core::support::{check, parallel};
 use urban_core::{Error, Observer, Progress, Result, Seed, Unobserved};
 
+use super::blend::{Prior, steadiness};
 use super::grain::Grain;
-use super::momentum::growth_follows_growth;
+use super::member::Fit;
+use super::momentum::{earned_strength, growth_follows_growth};
 use super::record::Period;
 use super::sample::Sample;
-use super::{Candidate, FittedMember, FittedModel, Hazards, Pool, Record, member};
+use super::{
+    Blend, Candidate, Contacts, FittedMember, FittedModel, Hazards, Pool, Record, ResponseKind,
+    member,
+};
+
+/// A landscape's share falls as this power of its skill, when another member has more.
+const POWER_OF_LAG: i32 = 4;
+/// What a hidden last period says of the tempering counts this much, against what other towns say.
+const VOICE_OF_A_PERIOD: f64 = 0.5;
 
 /// How much each fitted candidate counts in a forecast.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +32,9 @@ pub enum Weighting {
     /// Each counts in proportion to the square of its [skill](FittedMember::skill), which is how
     /// much better than chance it did. Models that are about as good count about as much, since the
     /// best on one period is often not the best on the next.
+    ///
+    /// A [`Landscape`](crate::Landscape) takes its share first: from 40% where the maps were
+    /// redrawn between dates to 80% where they were not, and less if another member has more skill.
     #[default]
     BySkill,
     /// Only the most skilful counts.
@@ -42,10 +55,17 @@ pub enum Weighting {
 /// Newton's method and gets a standard error. The others are found by a search over their ranges.
 /// On a large map, the fit uses a random sample of about 20,000 gained sites and 60,000 others.
 ///
+/// A model's terms that change as the town grows are used in forecasts only if the record gives some
+/// sign of them, by Schwarz's criterion. Otherwise it keeps the first of them, or none.
+///
 /// Each model's [skill](FittedMember::skill) is then measured on land that it did not see. The map
 /// is cut into square blocks, which are dealt into four groups. Each group in turn is hidden, the
 /// coefficients are fitted again on the other three, and the model is scored on the hidden one. The
 /// parameters that were found by search keep their values.
+///
+/// Last, the fit sets the [`Blend`]: how far a forecast trusts the members, and how much momentum
+/// it adds. If the record has several periods, the last is hidden to test the one, and each is
+/// foretold from the period before it to test the other.
 ///
 /// On land lots, the fit also decides whether forecasts [have momentum](FittedModel::has_momentum).
 ///
@@ -118,17 +138,31 @@ impl<'a> Fitter<'a> {
         let periods: Vec<Period<'_>> = record.periods().filter(Period::is_informative).collect();
         let Some(last) = periods.last() else { return Err(uninformative(record)) };
 
-        let (sample, finished) = (Sample::new(&periods, seed), AtomicUsize::new(0));
+        let (sample, finished) = (Sample::new(record, &periods, seed), AtomicUsize::new(0));
         let check_in =
             || self.observer.report(Progress::new(finished.load(Relaxed), candidates.len()));
-        let mut members = parallel::try_map(candidates, |candidate| {
-            let member = member::fit(candidate, &sample, &check_in)?;
+        let mut fits = parallel::try_map(candidates, |candidate| {
+            let fit = member::fit(candidate, &sample, &check_in)?;
             finished.fetch_add(1, Relaxed);
-            check_in().map(|()| member)
+            check_in().map(|()| fit)
         })?;
-        weigh(&mut members, self.weighting);
+        let prior = Prior::at(steadiness(record));
+        weigh(&mut fits, candidates, self.weighting, prior.landscape_share);
+        let tempering = tempering(&fits, prior.blend.tempering);
+        let members = Vec::from_iter(fits.into_iter().map(|fit| fit.member));
 
-        let hazards = Hazards::of_period(last, &Pool::new(&members, candidates)?)?;
+        let pool = Pool::new(&members, candidates)?;
+        let mut responses =
+            members.iter().filter(|it| it.weight > 0.0).flat_map(|it| &it.responses);
+        let follows_town = responses.any(|it| it.kind == ResponseKind::Shape && it.strength > 0.0);
+        let blend = Blend {
+            tempering,
+            nearness: if follows_town { prior.blend.nearness } else { 0.0 },
+            momentum: earned_strength(record, &periods, &pool, prior.blend.momentum, seed)?,
+            ..prior.blend
+        };
+        let hazards = Hazards::of_period(last, &pool.tempered(tempering))?;
+        let contacts = Contacts::of(record);
         Ok(FittedModel {
             years: record.dates().iter().map(|date| date.year).collect(),
             sites_a_step: periods
@@ -138,7 +172,9 @@ impl<'a> Fitter<'a> {
                 .div_ceil(periods.len()),
             has_momentum: record.lots().is_none() || growth_follows_growth(record, &periods)?,
             cell_size: last.start.cell_size(),
-            grain: Grain::fit(last, &hazards, seed.named("grain"))?,
+            grain: Grain::fit(last, &hazards, &contacts, seed.named("grain"))?,
+            blend,
+            driver_ranges: Vec::new(),
             members,
         })
     }
@@ -162,12 +198,43 @@ fn uninformative(record: &Record) -> Error {
     Error::BadRecord { reason }
 }
 
-fn weigh(members: &mut [FittedMember], weighting: Weighting) {
-    let best = members.iter().map(|member| member.skill).fold(0.0, f64::max);
+fn weigh(
+    fits: &mut [Fit],
+    candidates: &[Candidate<'_>],
+    weighting: Weighting,
+    landscape_share: f64,
+) {
+    let (mut landscapes, mut others): (Vec<&mut FittedMember>, Vec<_>) = Default::default();
+    for (Fit { member, .. }, candidate) in fits.iter_mut().zip(candidates) {
+        let stands_apart = candidate.is_landscape() && weighting == Weighting::BySkill;
+        if stands_apart { &mut landscapes } else { &mut others }.push(member);
+    }
+    let share = match [best_skill(&landscapes), best_skill(&others)] {
+        [_, 0.0] => 1.0,
+        [own, rival] => landscape_share * (own / rival).min(1.0).powi(POWER_OF_LAG),
+    };
+    divide(share, landscapes, weighting);
+    divide(1.0 - share, others, weighting);
+}
+
+fn best_skill(members: &[&mut FittedMember]) -> f64 {
+    members.iter().map(|member| member.skill).fold(0.0, f64::max)
+}
+
+/// Divides `share` of the pool among `members`.
+fn divide(share: f64, members: Vec<&mut FittedMember>, weighting: Weighting) {
+    let best = best_skill(&members);
     let merit = |member: &FittedMember| match weighting {
         Weighting::Best if member.skill < best => 0.0,
         _ => member.skill.max(0.0).powi(2),
     };
-    let total = members.iter().map(merit).sum::<f64>().max(f64::MIN_POSITIVE);
-    members.iter_mut().for_each(|member| member.weight = merit(member) / total);
+    let total = members.iter().map(|it| merit(it)).sum::<f64>().max(f64::MIN_POSITIVE);
+    members.into_iter().for_each(|member| member.weight = share * (merit(member) / total));
+}
+
+/// `prior`, corrected by how bold the members were about a last period that they had not seen.
+fn tempering(fits: &[Fit], prior: f64) -> f64 {
+    let correction =
+        |fit: &Fit| Some(fit.member.weight * (fit.slope_on_last_period?.clamp(0.25, 1.25) - prior));
+    prior + VOICE_OF_A_PERIOD * fits.iter().filter_map(correction).sum::<f64>()
 }

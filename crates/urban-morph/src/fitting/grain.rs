@@ -9,12 +9,15 @@ use urban_core::support::parallel;
 use urban_core::{BuiltMap, Convolution, Result, Seed};
 
 use super::chances::{Hazards, highest};
+use super::patches::Contacts;
 use super::record::Period;
 
 /// The ranges, in cells, and the shares of smooth noise that a fit chooses among.
-const RANGES: [f64; 3] = [0.5, 1.0, 2.5];
-const SHARES: [f64; 6] = [0.0, 0.25, 0.5, 0.7, 0.9, 1.0];
+const RANGES: [f64; 4] = [0.5, 1.0, 2.5, 5.0];
+const SHARES: [f64; 7] = [0.0, 0.3, 0.55, 0.75, 0.88, 0.96, 1.0];
 const LAGS: [usize; 4] = [1, 2, 4, 8];
+/// A gap in the logarithm of the number of patches counts this much more than one in a lag.
+const WEIGHT_OF_PATCHES: f64 = 2.0;
 const REACH_IN_RANGES: f64 = 8.0;
 
 /// A standard normal field: part white noise, and part white noise smoothed by exp(−d / range).
@@ -42,22 +45,22 @@ impl Grain {
         urban_core::support::check::within("smooth_share", self.smooth_share, 0.0..=1.0).map(drop)
     }
 
-    /// The grain whose replay of `period` has new sites beside each other as often as the real one.
-    pub(super) fn fit(period: &Period<'_>, hazards: &Hazards, seed: Seed) -> Result<Self> {
-        let gained = period
-            .sites
-            .iter()
-            .zip(&period.is_gained)
-            .filter(|&(_, &gained)| gained)
-            .map(|(&site, _)| site);
-        let real = togetherness(period.start, gained.collect());
+    /// The grain whose replay of `period` has as many patches as the real one, and new sites beside
+    /// each other as often.
+    pub(super) fn fit(
+        period: &Period<'_>,
+        hazards: &Hazards,
+        contacts: &Contacts<'_>,
+        seed: Seed,
+    ) -> Result<Self> {
+        let real = texture(contacts, period.gained_sites());
         let trials = parallel::try_map(RANGES, |range_in_cells| {
             let fields = Self { range_in_cells, smooth_share: 0.0 }.fields(period.start, seed)?;
             Ok::<_, urban_core::Error>(SHARES.map(|smooth_share| {
                 let grain = Self { range_in_cells, smooth_share };
-                let simulated = togetherness(
-                    period.start,
-                    grain.choose(&fields, &period.sites, hazards, period.gains),
+                let simulated = texture(
+                    contacts,
+                    grain.choose(&fields, &period.sites, &hazards.0, period.gains),
                 );
                 (crate::statistics::squared_distance(&real, &simulated), grain)
             }))
@@ -91,14 +94,14 @@ impl Grain {
         self,
         fields: &Fields,
         sites: &[usize],
-        hazards: &Hazards,
+        log_rates: &[f64],
         count: usize,
     ) -> Vec<usize> {
         let [smooth, white] =
             [&fields.smooth, &fields.white].map(|field| field.as_slice().unwrap_or_default());
         let (smooth_part, white_part) =
             (self.smooth_share.sqrt(), (1.0 - self.smooth_share).sqrt());
-        let speeds = sites.iter().zip(&hazards.0).map(|(&site, log_rate)| {
+        let speeds = sites.iter().zip(log_rates).map(|(&site, log_rate)| {
             let normal = smooth_part * smooth[site] + white_part * white[site];
             let wait = -(0.5 * libm::erfc(normal * FRAC_1_SQRT_2)).ln();
             log_rate - wait.max(f64::MIN_POSITIVE).ln()
@@ -110,13 +113,17 @@ impl Grain {
     }
 }
 
-/// For each lag, the logarithm of the number of pairs of `sites` that far apart in a row or column.
-fn togetherness(map: &BuiltMap, sites: Vec<usize>) -> [f64; LAGS.len()] {
-    let (cols, mut is_new) = (map.shape().cols(), vec![false; map.shape().cell_count()]);
+/// For each lag, the logarithm of the number of pairs of `sites` that far apart in a row or column,
+/// and then that of the number of their patches.
+fn texture(contacts: &Contacts<'_>, sites: Vec<usize>) -> Vec<f64> {
+    let (cols, mut is_new) = (contacts.shape().cols(), vec![false; contacts.shape().cell_count()]);
     sites.iter().for_each(|&site| is_new[site] = true);
     let pairs = |site: usize, lag: usize| {
         usize::from(site % cols + lag < cols && is_new[site + lag])
             + usize::from(is_new.get(site + lag * cols) == Some(&true))
     };
-    LAGS.map(|lag| (sites.iter().map(|&site| pairs(site, lag)).sum::<usize>() as f64).ln_1p())
+    let lags =
+        LAGS.map(|lag| (sites.iter().map(|&site| pairs(site, lag)).sum::<usize>() as f64).ln_1p());
+    let patches = WEIGHT_OF_PATCHES * (contacts.patch_sizes(sites).len() as f64).ln_1p();
+    lags.into_iter().chain([patches]).collect()
 }

@@ -2,6 +2,8 @@
 //! period, plus a linear part. This is the chance of a site in a race at the rate e^s.
 
 use nalgebra::{DMatrix, DVector};
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array2, ArrayView2};
 
 /// A weak prior on each standardised coefficient, which keeps it finite when a term separates the
 /// gains from the rest completely.
@@ -9,10 +11,14 @@ const RIDGE: f64 = 0.01;
 /// A standardised column with less than this left of it, after the earlier ones, adds nothing.
 const REDUNDANT: f64 = 1e-10;
 const MOST_ITERATIONS: usize = 100;
+/// Rows are multiplied this many at a time, which keeps them in the processor's cache.
+const ROWS_A_PRODUCT: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Observation {
     pub(super) period: usize,
+    /// The square of land that it lies in. Sites of one block are not taken to be independent.
+    pub(super) block: usize,
     pub(super) fold: usize,
     pub(super) is_gained: bool,
     pub(super) weight: f64,
@@ -23,7 +29,45 @@ pub(super) struct Data {
     pub(super) periods: usize,
     pub(super) observations: Vec<Observation>,
     pub(super) offsets: Vec<f64>,
-    pub(super) columns: Vec<Vec<f64>>,
+    pub(super) columns: Vec<Column>,
+}
+
+impl Data {
+    /// The same observations with no offset, and these columns.
+    pub(super) fn on(&self, columns: impl IntoIterator<Item = Column>) -> Self {
+        Self {
+            periods: self.periods,
+            observations: self.observations.clone(),
+            offsets: vec![0.0; self.offsets.len()],
+            columns: columns.into_iter().collect(),
+        }
+    }
+
+    /// The number of gained sites that the observations stand for.
+    pub(super) fn gains(&self) -> f64 {
+        self.observations.iter().filter(|it| it.is_gained).map(|it| it.weight).sum()
+    }
+
+    /// The most likely coefficients; `None` for a column that adds nothing.
+    pub(super) fn coefficients(&self) -> Vec<Option<Coefficient>> {
+        let regression = Regression::new(self);
+        regression.coefficients(&regression.best())
+    }
+}
+
+/// What one coefficient multiplies.
+#[derive(Clone, Default)]
+pub(super) struct Column {
+    pub(super) values: Vec<f64>,
+    /// The precision of a normal prior that draws the coefficient to 0. With none, the coefficient
+    /// is free, and the column is dropped if it repeats earlier free ones.
+    pub(super) ridge: Option<f64>,
+}
+
+impl Column {
+    pub(super) fn free(values: Vec<f64>) -> Self {
+        Self { values, ridge: None }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -39,7 +83,8 @@ pub(super) struct Regression<'a> {
     scales: Vec<Option<f64>>,
     /// The kept columns, observation by observation.
     rows: Vec<f64>,
-    width: usize,
+    /// For each kept column, the precision of its prior.
+    ridges: Vec<f64>,
 }
 
 /// The periods' constants, and then the standardised coefficients.
@@ -58,27 +103,49 @@ impl<'a> Regression<'a> {
         let count = data.observations.len();
         let (mut kept, mut basis): (Vec<DVector<f64>>, Vec<DVector<f64>>) =
             (Vec::new(), Vec::new());
-        let scales = data.columns.iter().map(|column| {
-            let column = DVector::from_column_slice(column);
+        let mut ridges = Vec::new();
+        let scales = data.columns.iter().map(|Column { values, ridge }| {
+            let column = DVector::from_column_slice(values);
             let centred = column.add_scalar(-column.mean());
-            let scale = Some(centred.norm() / (count as f64).sqrt())
-                .filter(|&scale| scale > REDUNDANT * column.amax())?;
-            let rest =
-                basis.iter().fold(centred.normalize(), |rest, unit| &rest - unit * unit.dot(&rest));
-            (rest.norm_squared() > REDUNDANT).then(|| {
-                basis.push(rest.normalize());
-                kept.push(centred / scale);
-                scale
-            })
+            let spread = Some(centred.norm() / (count as f64).sqrt())
+                .filter(|&spread| spread > REDUNDANT * column.amax())?;
+            if ridge.is_none() {
+                let rest = basis
+                    .iter()
+                    .fold(centred.normalize(), |rest, unit| &rest - unit * unit.dot(&rest));
+                basis.push(Some(rest).filter(|it| it.norm_squared() > REDUNDANT)?.normalize());
+            }
+            let scale = if ridge.is_none() { spread } else { 1.0 };
+            kept.push(centred / scale);
+            ridges.push(ridge.unwrap_or(RIDGE));
+            Some(scale)
         });
         let scales = scales.collect();
-        let rows = (0..count).flat_map(|row| kept.iter().map(move |column| column[row])).collect();
-        Self { data, scales, rows, width: kept.len() }
+        let mut rows = Vec::with_capacity(count * kept.len());
+        (0..count).for_each(|row| rows.extend(kept.iter().map(|column| column[row])));
+        Self { data, scales, rows, ridges }
+    }
+
+    /// The solution for all the observations.
+    pub(super) fn best(&self) -> Solution {
+        self.maximise(&self.first_guess(), |_| true)
+    }
+
+    fn row(&self, index: usize) -> &[f64] {
+        &self.rows[index * self.ridges.len()..][..self.ridges.len()]
+    }
+
+    /// The score s of one observation.
+    pub(super) fn score(&self, Solution(at): &Solution, index: usize) -> f64 {
+        let slopes = &at.as_slice()[self.data.periods..];
+        self.data.offsets[index]
+            + at[self.data.observations[index].period]
+            + self.row(index).iter().zip(slopes).map(|(x, slope)| x * slope).sum::<f64>()
     }
 
     /// No linear part, and for each period the constant that would be right if gains were rare.
-    pub(super) fn first_guess(&self) -> Solution {
-        let mut guess = DVector::zeros(self.data.periods + self.width);
+    fn first_guess(&self) -> Solution {
+        let mut guess = DVector::zeros(self.data.periods + self.ridges.len());
         for (period, constant) in guess.iter_mut().take(self.data.periods).enumerate() {
             let own = || {
                 self.data
@@ -105,129 +172,138 @@ impl<'a> Regression<'a> {
         start: &Solution,
         uses: impl Fn(&Observation) -> bool + Copy,
     ) -> Solution {
-        let (mut at, mut here) = (start.0.clone(), self.expand(&start.0, uses, RIDGE));
+        let (mut at, mut here) = (start.clone(), self.expand(start, uses));
         for _ in 0..MOST_ITERATIONS {
             let Some(step) =
                 here.information.clone().cholesky().map(|root| root.solve(&here.gradient))
             else {
                 break;
             };
-            if step.dot(&here.gradient) < 1e-4 {
+            if step.dot(&here.gradient) < 1e-3 {
                 break;
             }
             // Far from the top the curvature says little, so long steps are cut short.
             let lengths =
                 (0..30).map(|halvings| (10.0 / step.amax()).min(1.0) / 2f64.powi(halvings));
             let mut trials = lengths
-                .map(|length| &at + &step * length)
-                .map(|next| (self.expand(&next, uses, RIDGE), next));
+                .map(|length| Solution(&at.0 + &step * length))
+                .map(|next| (self.expand(&next, uses), next));
             let Some(better) = trials.find(|(there, _)| there.value > here.value) else { break };
             (here, at) = better;
         }
-        Solution(at)
+        at
     }
 
-    pub(super) fn log_likelihood(
-        &self,
-        solution: &Solution,
-        uses: impl Fn(&Observation) -> bool,
-    ) -> f64 {
-        self.expand(&solution.0, uses, 0.0).value
+    pub(super) fn log_likelihood(&self, solution: &Solution) -> f64 {
+        let observations = self.data.observations.iter().enumerate();
+        observations.map(|(index, it)| it.log_likelihood(self.score(solution, index))).sum()
     }
 
     /// For each column of the data, in its own units; `None` for one that was dropped.
+    ///
+    /// A standard error is the larger of two: that of independent sites, and that which the spread
+    /// between blocks of land shows.
     pub(super) fn coefficients(&self, solution: &Solution) -> Vec<Option<Coefficient>> {
-        let inverse = self
-            .expand(&solution.0, |_| true, RIDGE)
-            .information
-            .cholesky()
-            .map(|root| root.inverse());
-        let covariance = inverse
-            .map(|inverse| &inverse + &inverse * self.sampling_variance(solution) * &inverse);
+        let inverse =
+            self.expand(solution, |_| true).information.cholesky().map(|root| root.inverse());
+        let variances = inverse.map(|inverse| {
+            let [sampled, blocked] =
+                self.gradient_variances(solution).map(|variance| &inverse * variance * &inverse);
+            (inverse + sampled).diagonal().sup(&blocked.diagonal())
+        });
         let mut places = self.data.periods..;
         let coefficient = |scale: &Option<f64>| {
             let (scale, place) = ((*scale)?, places.next()?);
-            let standard_error = covariance
+            let standard_error = variances
                 .as_ref()
-                .map(|covariance| covariance[(place, place)].sqrt() / scale)
+                .map(|variances| variances[place].sqrt() / scale)
                 .filter(|error| error.is_finite());
             Some(Coefficient { value: solution.0[place] / scale, standard_error })
         };
         self.scales.iter().map(coefficient).collect()
     }
 
-    /// What drawing a sample of the sites adds to the variance of the gradient.
-    fn sampling_variance(&self, Solution(at): &Solution) -> DMatrix<f64> {
-        let (mut variance, mut row) =
-            (DMatrix::zeros(at.len(), at.len()), DVector::zeros(at.len()));
-        for (index, observation) in self
-            .data
-            .observations
-            .iter()
-            .enumerate()
-            .filter(|(_, observation)| observation.weight > 1.0)
-        {
-            row.fill(0.0);
-            row[observation.period] = 1.0;
-            row.as_mut_slice()[self.data.periods..]
-                .copy_from_slice(&self.rows[index * self.width..][..self.width]);
-            let [_, slope, _] =
-                site_likelihood(self.data.offsets[index] + row.dot(at), observation.is_gained);
-            variance.ger(
-                observation.weight * (observation.weight - 1.0) * slope * slope,
-                &row,
-                &row,
-                1.0,
-            );
-        }
-        variance
+    /// The coefficients alone, with 0 for a column that was dropped.
+    pub(super) fn slopes(&self, Solution(at): &Solution) -> Vec<f64> {
+        let mut slopes = at.iter().skip(self.data.periods);
+        let slope = |scale: &Option<f64>| scale.and_then(|scale| Some(slopes.next()? / scale));
+        self.scales.iter().map(slope).map(Option::unwrap_or_default).collect()
     }
 
-    fn expand(
-        &self,
-        at: &DVector<f64>,
-        uses: impl Fn(&Observation) -> bool,
-        ridge: f64,
-    ) -> Expansion {
-        let (periods, size) = (self.data.periods, at.len());
-        let (mut value, mut gradient, mut information) =
-            (0.0, vec![0.0; size], vec![0.0; size * size]);
-        let slopes = &at.as_slice()[periods..];
+    /// The variance that drawing a sample of the sites adds to the gradient, and the whole variance
+    /// of the gradient as the blocks show it.
+    fn gradient_variances(&self, solution: &Solution) -> [DMatrix<f64>; 2] {
+        let (size, observations) = (solution.0.len(), &self.data.observations);
+        let blocks = observations.iter().map(|it| it.block + 1).max().unwrap_or(0);
+        let (mut sampled, mut by_block) =
+            (DMatrix::zeros(size, size), DMatrix::zeros(size, blocks));
+        let mut row = DVector::zeros(size);
+        for (index, &Observation { period, block, is_gained, weight, .. }) in
+            observations.iter().enumerate()
+        {
+            row.fill(0.0);
+            row[period] = 1.0;
+            row.as_mut_slice()[self.data.periods..].copy_from_slice(self.row(index));
+            let [_, slope, _] = site_likelihood(self.score(solution, index), is_gained);
+            by_block.column_mut(block).axpy(weight * slope, &row, 1.0);
+            if weight > 1.0 {
+                sampled.ger(weight * (weight - 1.0) * slope * slope, &row, &row, 1.0);
+            }
+        }
+        [sampled, &by_block * by_block.transpose()]
+    }
+
+    fn expand(&self, solution: &Solution, uses: impl Fn(&Observation) -> bool) -> Expansion {
+        let (Solution(at), periods, width) = (solution, self.data.periods, self.ridges.len());
+        let (mut value, mut gradient) = (0.0, DVector::zeros(at.len()));
+        let mut information = DMatrix::zeros(at.len(), at.len());
+        let (mut products, mut batch) = (Array2::zeros([width, width]), Vec::new());
+        let mut multiply = |batch: &mut Vec<f64>| {
+            let rows = ArrayView2::from_shape([batch.len() / width.max(1), width], batch);
+            let rows = rows.expect("the batch holds whole rows");
+            general_mat_mul(1.0, &rows.t(), &rows, 1.0, &mut products);
+            batch.clear();
+        };
         for (index, observation) in
             self.data.observations.iter().enumerate().filter(|(_, observation)| uses(observation))
         {
-            let (row, period) =
-                (&self.rows[index * self.width..][..self.width], observation.period);
-            let score = self.data.offsets[index]
-                + at[period]
-                + row.iter().zip(slopes).map(|(x, slope)| x * slope).sum::<f64>();
+            let (row, period) = (self.row(index), observation.period);
             let [log, slope, curvature] =
-                site_likelihood(score, observation.is_gained).map(|part| part * observation.weight);
+                site_likelihood(self.score(solution, index), observation.is_gained)
+                    .map(|part| part * observation.weight);
             value += log;
             gradient[period] += slope;
-            information[period * size + period] += curvature;
-            for (column, x) in row.iter().enumerate() {
-                gradient[periods + column] += slope * x;
-                let line = &mut information[(periods + column) * size..][..size];
-                line[period] += curvature * x;
-                line[periods..]
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(sum, other)| *sum += curvature * x * other);
+            let with_period = &mut information.as_mut_slice()[period * at.len()..][..at.len()];
+            with_period[period] += curvature;
+            let sums = gradient.as_mut_slice()[periods..].iter_mut();
+            for ((sum, crossed), x) in sums.zip(&mut with_period[periods..]).zip(row) {
+                *sum += slope * x;
+                *crossed += curvature * x;
+            }
+            let root = curvature.max(0.0).sqrt();
+            batch.extend(row.iter().map(|x| root * x));
+            if batch.len() > ROWS_A_PRODUCT * width {
+                multiply(&mut batch);
             }
         }
-        for place in 0..size {
-            let prior = if place < periods { 0.0 } else { ridge };
+        multiply(&mut batch);
+        for ((row, col), &product) in products.indexed_iter() {
+            information[(periods + row, periods + col)] = product;
+        }
+        for (place, prior) in std::iter::repeat_n(&0.0, periods).chain(&self.ridges).enumerate() {
             value -= 0.5 * prior * at[place] * at[place];
             gradient[place] -= prior * at[place];
-            information[place * size + place] += prior + 1e-9;
+            information[(place, place)] += prior + 1e-9;
         }
         // Cholesky reads the lower triangle only.
-        Expansion {
-            value,
-            gradient: gradient.into(),
-            information: DMatrix::from_row_slice(size, size, &information),
-        }
+        Expansion { value, gradient, information }
+    }
+}
+
+impl Observation {
+    /// Its weighted log-likelihood at `score`.
+    pub(super) fn log_likelihood(&self, score: f64) -> f64 {
+        self.weight * site_likelihood(score, self.is_gained)[0]
     }
 }
 

@@ -1,103 +1,168 @@
-//! Fitting one candidate, and measuring its skill on blocks that it did not see.
+//! Fitting one candidate.
 
 use urban_core::Result;
 
-use super::likelihood::{Data, Observation, Regression};
-use super::sample::{Design, FOLDS, Sample};
+use super::basis::{Basis, balanced_shares};
+use super::likelihood::{Coefficient, Column, Data, Regression};
+use super::parsimony::{Tier, simpler};
+use super::readings::{Reading, readings};
+use super::sample::{Design, Sample};
+use super::validation::{Validation, slope};
 use super::{Candidate, Estimate, FittedMember, search};
 
-/// A gain in held-out log-likelihood below this could be luck.
-const LEAST_ADVANTAGE: f64 = 4.0;
+/// A coefficient is a finding once its 90% interval leaves out 0.
+const CLEAR_OF_ZERO: f64 = 1.645;
+/// Priors hold a landscape back, so hidden land may show it to be too timid, by up to this factor.
+const MOST_SHARPENING: f64 = 1.25;
+
+/// A fitted candidate, before it is weighed against the others.
+pub(super) struct Fit {
+    pub(super) member: FittedMember,
+    pub(super) slope_on_last_period: Option<f64>,
+}
 
 /// `check_in` is called between passes over the map.
 pub(super) fn fit(
     candidate: &Candidate<'_>,
     sample: &Sample<'_>,
     check_in: &dyn Fn() -> Result<()>,
-) -> Result<FittedMember> {
+) -> Result<Fit> {
+    let (Design { mut data, parameters: linear, is_kept }, mut estimates) =
+        searched(candidate, sample, check_in)?;
+    let values = Vec::from_iter(estimates.iter().map(|estimate| estimate.value));
+    let is_moving =
+        if linear.is_empty() { Vec::new() } else { sample.moving_terms(candidate, &values)? };
+    let shares = balanced_shares(&data);
+    let bases = kept_readings(candidate, sample, &is_kept)?.into_iter();
+    let bases = bases.map(|reading| Basis::new(reading, &shares)).collect::<Result<Vec<_>>>()?;
+    data.columns.extend(bases.iter().flat_map(|basis| basis.columns(sample.sites_an_event)));
+    check_in()?;
+
+    let regression = Regression::new(&data);
+    let solution = regression.best();
+    let coefficients =
+        if linear.is_empty() { Vec::new() } else { regression.coefficients(&solution) };
+    for (((&parameter, coefficient), column), is_moving) in
+        linear.iter().zip(coefficients).zip(&data.columns).zip(&is_moving)
+    {
+        solved(&mut estimates[parameter], coefficient, is_moving.then_some(column));
+    }
+
+    let simple = simpler(&data, &tiers(&is_moving, &bases), regression.log_likelihood(&solution));
+    let (data, regression, solution) =
+        simple.as_ref().map_or((&data, regression, solution), |data| {
+            let regression = Regression::new(data);
+            let solution = regression.best();
+            (data, regression, solution)
+        });
+    let mut slopes = regression.slopes(&solution).into_iter();
+    for (&parameter, slope) in linear.iter().zip(&mut slopes) {
+        estimates[parameter].in_forecasts = simple.is_some().then_some(slope);
+    }
+    let responses = bases.into_iter().map(|basis| basis.response(&mut slopes, &shares)).collect();
+
+    let (validation, sharpness) = if candidate.is_landscape() {
+        let validation = Validation::of(data, &regression, &solution);
+        let sharpness = validation.slope_on_land.min(MOST_SHARPENING);
+        (validation, sharpness)
+    } else {
+        let scores = (0..data.offsets.len()).map(|index| regression.score(&solution, index));
+        let in_sample = slope(data, scores.collect());
+        let validation = with_free_offset(data);
+        let sharpness = in_sample * validation.slope_on_land.min(1.0);
+        (validation, sharpness)
+    };
+    let Validation { skill, slope_on_last_period, .. } = validation;
+    estimates.iter_mut().for_each(|estimate| estimate.is_identified &= skill > 0.0);
+    let name = candidate.name().into();
+    let member = FittedMember { name, weight: 0.0, skill, sharpness, estimates, responses };
+    Ok(Fit { member, slope_on_last_period })
+}
+
+/// The design at the best values of the parameters that have no term, and an estimate of each.
+fn searched(
+    candidate: &Candidate<'_>,
+    sample: &Sample<'_>,
+    check_in: &dyn Fn() -> Result<()>,
+) -> Result<(Design, Vec<Estimate>)> {
     let parameters = candidate.parameters();
     let mut values: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
     let mut design = sample.design(candidate, &values)?;
-    let searched: Vec<usize> =
+    let axes: Vec<usize> =
         (0..values.len()).filter(|parameter| !design.parameters.contains(parameter)).collect();
-    let mut best = f64::NEG_INFINITY;
-    let mut trial_values = values.clone();
-    search::maximise(searched.len(), |point| {
+    let (mut best, mut trial_values) = (f64::NEG_INFINITY, values.clone());
+    let is_pinned = search::maximise(axes.len(), sample.sites_an_event, |point| {
         check_in()?;
-        searched.iter().zip(point).for_each(|(&parameter, &fraction)| {
+        axes.iter().zip(point).for_each(|(&parameter, &fraction)| {
             trial_values[parameter] = parameters[parameter].at(fraction)
         });
         let trial = sample.design(candidate, &trial_values)?;
         let regression = Regression::new(&trial.data);
-        let likelihood = regression
-            .log_likelihood(&regression.maximise(&regression.first_guess(), |_| true), |_| true);
+        let likelihood = regression.log_likelihood(&regression.best());
         if likelihood > best {
             (best, design, values) = (likelihood, trial, trial_values.clone());
         }
         Ok(likelihood)
     })?;
+    let mut estimates = Vec::from_iter(
+        parameters.iter().zip(values).map(|(parameter, value)| Estimate::new(parameter, value)),
+    );
+    axes.into_iter().zip(is_pinned).for_each(|(axis, it)| estimates[axis].is_identified = it);
+    Ok((design, estimates))
+}
 
-    let Design { data, parameters: linear } = design;
-    let is_moving =
-        if linear.is_empty() { Vec::new() } else { sample.moving_terms(candidate, &values)? };
-    let mut estimates: Vec<Estimate> = parameters
-        .iter()
-        .zip(values)
-        .map(|(parameter, value)| Estimate::new(parameter, value))
-        .collect();
-    let mut scores = data.offsets.clone();
-    for (((&parameter, coefficient), column), is_moving) in
-        linear.iter().zip(coefficients(&data)).zip(&data.columns).zip(is_moving)
+/// The tier of each term, and then of each column of `bases`.
+fn tiers(is_moving: &[bool], bases: &[Basis]) -> Vec<Tier> {
+    let terms = is_moving.iter().map(|&is_moving| (is_moving, 1));
+    let mut town = [Tier::First].into_iter();
+    let mut tiers = Vec::new();
+    for (is_of_town, columns) in terms.chain(bases.iter().map(|it| (it.is_of_shape(), it.width())))
     {
-        let estimate = &mut estimates[parameter];
-        estimate.value = coefficient.map_or(0.0, |coefficient| coefficient.value);
-        estimate.standard_error = coefficient.and_then(|coefficient| coefficient.standard_error);
-        estimate.is_redundant = coefficient.is_none();
-        estimate.term_range = column
-            .iter()
-            .copied()
-            .reduce(f64::min)
-            .zip(column.iter().copied().reduce(f64::max))
-            .filter(|_| is_moving)
-            .map(Into::into);
-        scores.iter_mut().zip(column).for_each(|(score, x)| *score += estimate.value * x);
+        let tier = if is_of_town { town.next().unwrap_or(Tier::Further) } else { Tier::Fixed };
+        tiers.extend(std::iter::repeat_n(tier, columns));
     }
-
-    let on_columns = |columns: Vec<Vec<f64>>| Data {
-        periods: data.periods,
-        observations: data.observations.clone(),
-        offsets: vec![0.0; data.offsets.len()],
-        columns,
-    };
-    let sharpness = coefficients(&on_columns(vec![scores]))[0]
-        .map_or(0.0, |coefficient| coefficient.value.max(0.0));
-    let gains: f64 = data
-        .observations
-        .iter()
-        .filter(|observation| observation.is_gained)
-        .map(|observation| observation.weight)
-        .sum();
-    let free = on_columns([vec![data.offsets.clone()], data.columns.clone()].concat());
-    let advantage = held_out_likelihood(&free) - held_out_likelihood(&on_columns(Vec::new()));
-    let skill = if advantage > LEAST_ADVANTAGE { advantage / gains.max(1.0) } else { 0.0 };
-    Ok(FittedMember { name: candidate.name().into(), weight: 0.0, skill, sharpness, estimates })
+    tiers
 }
 
-fn coefficients(data: &Data) -> Vec<Option<super::likelihood::Coefficient>> {
-    let regression = Regression::new(data);
-    regression.coefficients(&regression.maximise(&regression.first_guess(), |_| true))
+/// Fills in the estimate of a parameter that has a term. `moving` is its column, if that changes
+/// as the town grows.
+fn solved(estimate: &mut Estimate, coefficient: Option<Coefficient>, moving: Option<&Column>) {
+    estimate.value = coefficient.map_or(0.0, |coefficient| coefficient.value);
+    estimate.standard_error = coefficient.and_then(|coefficient| coefficient.standard_error);
+    estimate.is_redundant = coefficient.is_none();
+    estimate.is_identified =
+        estimate.standard_error.is_some_and(|error| estimate.value.abs() > CLEAR_OF_ZERO * error);
+    estimate.term_range = moving.and_then(|Column { values, .. }| {
+        Some([values.iter().copied().reduce(f64::min)?, values.iter().copied().reduce(f64::max)?])
+    });
 }
 
-/// The log-likelihood of each fold under the fit to the others.
-fn held_out_likelihood(data: &Data) -> f64 {
-    let regression = Regression::new(data);
-    let whole = regression.maximise(&regression.first_guess(), |_| true);
-    let of_fold = |fold: usize| {
-        let is_held = move |observation: &Observation| observation.fold == fold;
-        regression.log_likelihood(
-            &regression.maximise(&whole, |observation| !is_held(observation)),
-            is_held,
-        )
-    };
-    (0..FOLDS).map(of_fold).sum()
+/// The candidate's readings at the sample's sites, one period after another.
+fn kept_readings(
+    candidate: &Candidate<'_>,
+    sample: &Sample<'_>,
+    is_kept: &[bool],
+) -> Result<Vec<Reading>> {
+    let mut all: Vec<Reading> = Vec::new();
+    for part in &sample.parts {
+        let found = readings(candidate, part.start, &part.sites)?;
+        if all.is_empty() {
+            all = found;
+        } else {
+            all.iter_mut().zip(found).for_each(|(all, more)| all.values.extend(more.values));
+        }
+    }
+    for reading in &mut all {
+        let mut is_kept = is_kept.iter();
+        reading.values.retain(|_| is_kept.next() == Some(&true));
+    }
+    Ok(all)
+}
+
+/// Validates a model whose offset may take any coefficient, as its sharpness allows it to.
+fn with_free_offset(data: &Data) -> Validation {
+    let offset = Column::free(data.offsets.clone());
+    let free = data.on([offset].into_iter().chain(data.columns.iter().cloned()));
+    let regression = Regression::new(&free);
+    Validation::of(&free, &regression, &regression.best())
 }

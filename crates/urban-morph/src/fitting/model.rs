@@ -1,6 +1,8 @@
 use urban_core::{CellSize, Parameter};
 
+use super::driver_ranges::DriverRange;
 use super::grain::Grain;
+use super::{Blend, Response};
 
 /// One fitted parameter.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,13 +21,25 @@ pub struct Estimate {
     #[cfg_attr(feature = "serde", serde(default))]
     pub unit: String,
     /// Its standard error, if the parameter multiplies a [term](urban_core::Terms) of the log
-    /// weight. It assumes that sites are built independently of each other, and that the parameters
-    /// found by search are exact, so on a real town it is too small.
+    /// weight. It allows for nearby sites being built together, by taking blocks of land as the
+    /// independent units. It assumes that the parameters found by search are exact.
     pub standard_error: Option<f64>,
     /// Whether the layer that it multiplies tells the fit nothing, because the layer is constant or
     /// repeats earlier ones. Its value is then 0.
     #[cfg_attr(feature = "serde", serde(default))]
     pub is_redundant: bool,
+    /// Whether the record pins the value down, so that it can be read as a finding.
+    ///
+    /// For a parameter with a standard error, its 90% interval leaves out 0. For one that was found
+    /// by search, the likelihood falls clearly on both sides of it, and no other parameter can
+    /// stand in for it. Nothing is identified in a member that has no skill. Fits stored before
+    /// version 3 did not check, and have `true`.
+    #[cfg_attr(feature = "serde", serde(default = "as_in_earlier_versions"))]
+    pub is_identified: bool,
+    /// The coefficient that forecasts use in place of `value`, if the record gives no sign of some
+    /// of the model's terms, and the rest were fitted again without them.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub(super) in_forecasts: Option<f64>,
     /// For a term that changes as the town grows, the least and the most that it was in the fit.
     /// A forecast holds the term within them,
     /// since nothing is known beyond.
@@ -40,6 +54,8 @@ impl Estimate {
             unit: parameter.unit.clone(),
             standard_error: None,
             is_redundant: false,
+            is_identified: false,
+            in_forecasts: None,
             term_range: None,
         }
     }
@@ -66,7 +82,8 @@ pub struct FittedMember {
     /// 0.7 means roughly that the model gave the sites that were built e^0.7, or twice, the
     /// probability that chance gave them. It is 0 if luck could explain the gain.
     pub skill: f64,
-    /// The factor by which its log weights are multiplied so that they suit the record best.
+    /// The factor by which its log weights are multiplied so that they suit the record best, and
+    /// are not too bold on land that was hidden from the fit.
     ///
     /// It is 1 if the fitted model favours its best sites exactly as strongly as the town did. It
     /// is below 1 if the model is too sure of itself, and above 1 if it is too timid.
@@ -74,6 +91,13 @@ pub struct FittedMember {
     /// Its parameters, in the model's order.
     #[cfg_attr(feature = "serde", serde(default, rename = "parameter"))]
     pub estimates: Vec<Estimate>,
+    /// The curves of a [`Landscape`](crate::Landscape), and the effects of any member's
+    /// [categorical drivers](crate::Candidate::with_categories).
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, rename = "response", skip_serializing_if = "Vec::is_empty")
+    )]
+    pub responses: Vec<Response>,
 }
 
 impl FittedMember {
@@ -98,6 +122,9 @@ pub struct FittedModel {
     pub(super) has_momentum: bool,
     pub(crate) cell_size: CellSize,
     pub(crate) grain: Grain,
+    pub(super) blend: Blend,
+    #[cfg_attr(feature = "serde", serde(rename = "driver", skip_serializing_if = "Vec::is_empty"))]
+    pub(super) driver_ranges: Vec<DriverRange>,
     #[cfg_attr(feature = "serde", serde(rename = "member"))]
     pub(super) members: Vec<FittedMember>,
 }
@@ -105,23 +132,27 @@ pub struct FittedModel {
 urban_core::checked_deserialize!(FittedModel {
     years: Vec<i32>,
     sites_a_step: usize,
-    #[serde(default = "has_momentum_in_version_1")]
+    #[serde(default = "as_in_earlier_versions")]
     has_momentum: bool,
     cell_size: CellSize,
     grain: Grain,
+    #[serde(default = "Blend::of_earlier_versions")]
+    blend: Blend,
+    #[serde(default, rename = "driver")]
+    driver_ranges: Vec<DriverRange>,
     #[serde(rename = "member")]
     members: Vec<FittedMember>,
 });
 
 #[cfg(feature = "serde")]
-fn has_momentum_in_version_1() -> bool {
+fn as_in_earlier_versions() -> bool {
     true
 }
 
 #[cfg(feature = "serde")]
 impl urban_core::Stored for FittedModel {
     const FORMAT: &'static str = "urban-fitted-model";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 }
 
 impl FittedModel {
@@ -130,11 +161,13 @@ impl FittedModel {
         use urban_core::support::check;
         check::at_least("sites_a_step", self.sites_a_step, 1)?;
         self.grain.check()?;
+        self.blend.check()?;
         for member in &self.members {
             check::within("a member's weight", member.weight, 0.0..=1.0)?;
             check::within("a member's sharpness", member.sharpness, 0.0..=1e12)?;
             for estimate in &member.estimates {
                 check::finite("a parameter's value", estimate.value)?;
+                check::finite("a value in_forecasts", estimate.in_forecasts.unwrap_or(0.0))?;
                 estimate
                     .term_range
                     .map(|[low, high]| check::non_negative("the width of a term_range", high - low))
@@ -162,10 +195,15 @@ impl FittedModel {
     /// Whether a [`Forecaster`](crate::Forecaster) may add momentum, which favours the places that
     /// lately grew more than the models expected.
     ///
-    /// It always may on cells. On land lots, it may only if momentum from the earlier growth made
+    /// Its strength is in the [`blend`](Self::blend). It always may on cells. On land lots, it may only if momentum from the earlier growth made
     /// the gains of the last fitted period more likely than a lottery did.
     pub fn has_momentum(&self) -> bool {
         self.has_momentum
+    }
+
+    /// How strongly a forecast follows the pooled members, and what it adds to them.
+    pub fn blend(&self) -> Blend {
+        self.blend
     }
 
     /// What a user should know of this fit, in plain sentences.

@@ -1,38 +1,92 @@
 //! What the models miss about a place tends to last, as the paper's one η for a whole run has it.
 
 use ndarray::{Array2, Zip};
-use urban_core::{BuiltMap, Convolution, Result};
+use urban_core::support::parallel;
+use urban_core::{BuiltMap, Convolution, Land, Result, Seed};
 
+use super::likelihood::Column;
 use super::record::Period;
-use super::{Hazards, Pool, Record};
+use super::sample::Sample;
+use super::{Blend, Hazards, Pool, Record};
 
 /// The ranges, in cells, over which gains are pooled. They count equally.
 const RANGES: [f64; 3] = [2.0, 6.0, 18.0];
 const REACH_IN_RANGES: f64 = 10.0;
 /// Sites added to both counts, which draws the ratio to 1 where little was expected.
 const PRIOR_SITES: f64 = 3.0;
+/// The strength of momentum differs by about this much between towns, and as much between the
+/// periods of one town.
+const SPREAD_OF_STRENGTH: f64 = 0.3;
+/// The strength is tested on this many of the latest periods.
+const MOST_TESTS: usize = 3;
 
-/// For each cell, ln(gains around it / gains that `pool` expected there), over the latest periods
-/// that together gained `demand` sites, or over all.
-pub(crate) fn momentum(record: &Record, pool: &Pool<'_>, demand: usize) -> Result<Vec<f64>> {
-    let map = &record.last().map;
-    let (mut gained, mut expected) =
-        (vec![0.0; map.shape().cell_count()], vec![0.0; map.shape().cell_count()]);
-    let mut seen = 0;
-    for period in record.periods().rev().filter(|period| period.is_informative()) {
-        let hazards = Hazards::of_period(&period, pool)?;
-        for ((&site, &is_gained), chance) in
-            period.sites.iter().zip(&period.is_gained).zip(hazards.chances())
-        {
-            gained[site] += f64::from(u8::from(is_gained));
-            expected[site] += chance;
-        }
-        seen += period.gains;
-        if seen >= demand {
-            break;
+/// For each cell, what the recent past adds to its log weight. That past is the latest periods
+/// that together gained `demand` sites, or all of them.
+pub(crate) fn carried_over(
+    record: &Record,
+    pool: &Pool<'_>,
+    blend: Blend,
+    demand: usize,
+) -> Result<Vec<f64>> {
+    let (now, mut since) = (record.last(), record.last());
+    let mut counts = Counts::on(&now.map);
+    for period in record.latest_periods(demand) {
+        since = period.date;
+        if blend.momentum > 0.0 {
+            counts.add(&period, Hazards::of_period(&period, pool)?.chances());
         }
     }
-    log_ratio(map, &gained, &expected)
+    let mut sums = counts.log_ratio(&now.map)?;
+    sums.iter_mut().for_each(|sum| *sum *= blend.momentum);
+
+    let recent = Vec::from_iter(record.dates().iter().filter(|date| date.year >= since.year));
+    let covers = since.cover().zip(now.cover());
+    for (index, (sum, cell)) in sums.iter_mut().zip(now.map.shape().cells()).enumerate() {
+        let codes = covers.and_then(|(then, now)| then.get(cell).zip(now.get(cell)));
+        if recent.iter().any(|date| date.map.as_slice()[index] == Land::Built) {
+            *sum += blend.reverted;
+        } else if codes.is_some_and(|(then, now)| then != now) {
+            *sum += blend.changed_cover;
+        }
+    }
+    Ok(sums)
+}
+
+/// The strength of momentum, once `prior` is corrected by how well each of the latest periods was
+/// foretold by the one before it.
+pub(super) fn earned_strength(
+    record: &Record,
+    periods: &[Period<'_>],
+    pool: &Pool<'_>,
+    prior: f64,
+    seed: Seed,
+) -> Result<f64> {
+    let periods = &periods[periods.len().saturating_sub(MOST_TESTS + 1)..];
+    if periods.len() < 2 {
+        return Ok(prior);
+    }
+    let hazards = parallel::try_map(periods, |period| Hazards::of_period(period, pool))?;
+    let mut precision = SPREAD_OF_STRENGTH.powi(-2);
+    let mut sum = prior * precision;
+    for later in 1..periods.len() {
+        let (period, mut counts) = (&periods[later], Counts::on(periods[later].start));
+        counts.add(&periods[later - 1], hazards[later - 1].chances());
+        let momentum = counts.log_ratio(period.start)?;
+        let mut log_rates = vec![0.0; momentum.len()];
+        period.sites.iter().zip(&hazards[later].0).for_each(|(&site, &it)| log_rates[site] = it);
+
+        let sample = Sample::new(record, std::slice::from_ref(period), seed);
+        let sites = || sample.parts[0].sites.iter();
+        let column = Column::free(sites().map(|&site| momentum[site]).collect());
+        let mut data = sample.data().on([column]);
+        data.offsets = sites().map(|&site| log_rates[site].max(-50.0)).collect();
+        let found = data.coefficients()[0].and_then(|it| Some([it.value, it.standard_error?]));
+        if let Some([strength, error]) = found {
+            let weight = (error.powi(2) + SPREAD_OF_STRENGTH.powi(2)).recip();
+            (sum, precision) = (sum + weight * strength, precision + weight);
+        }
+    }
+    Ok((sum / precision).clamp(0.0, 1.0))
 }
 
 /// Whether the growth before the last of `periods` points to the growth in it better than a lottery.
@@ -42,15 +96,10 @@ pub(crate) fn momentum(record: &Record, pool: &Pool<'_>, demand: usize) -> Resul
 /// were fitted to this very period. With one period, the earlier growth is the whole first map.
 pub(super) fn growth_follows_growth(record: &Record, periods: &[Period<'_>]) -> Result<bool> {
     let Some((last, earlier)) = periods.split_last() else { return Ok(false) };
-    let founding = record.founding(last.start);
-    let before = earlier.last().unwrap_or(&founding);
-    let cells = last.start.shape().cell_count();
-    let (mut gained, mut expected) = (vec![0.0; cells], vec![0.0; cells]);
-    for (&site, &is_gained) in before.sites.iter().zip(&before.is_gained) {
-        gained[site] = f64::from(u8::from(is_gained));
-        expected[site] = before.gains as f64 / before.sites.len() as f64;
-    }
-    let momentum = log_ratio(last.start, &gained, &expected)?;
+    let founding = record.founding(last.date);
+    let (before, mut counts) = (earlier.last().unwrap_or(&founding), Counts::on(last.start));
+    counts.add(before, std::iter::repeat(before.gains as f64 / before.sites.len() as f64));
+    let momentum = counts.log_ratio(last.start)?;
     let log_likelihood = |strength: f64| -> Result<f64> {
         let scores = last.sites.iter().map(|&site| strength * momentum[site]).collect();
         let hazards = Hazards::new(scores, last.gains)?;
@@ -60,29 +109,46 @@ pub(super) fn growth_follows_growth(record: &Record, periods: &[Period<'_>]) -> 
     Ok(log_likelihood(1.0)? > log_likelihood(0.0)?)
 }
 
-/// For each cell, ln(`gained` around it / `expected` around it), averaged over the ranges.
-fn log_ratio(map: &BuiltMap, gained: &[f64], expected: &[f64]) -> Result<Vec<f64>> {
-    let mut sum = Array2::<f64>::zeros(map.shape().dim());
-    for range in RANGES {
-        let kernel = Convolution::radial(
-            map.shape(),
-            map.cell_size().normalised(),
-            REACH_IN_RANGES * range,
-            |distance| (-distance / range).exp(),
-        )?;
-        let around = |counts: &[f64]| {
-            kernel.apply(
-                ndarray::ArrayView2::from_shape(map.shape().dim(), counts)
-                    .expect("there is one count a cell"),
-                |&count| count,
-            )
-        };
-        Zip::from(&mut sum).and(&around(gained)?).and(&around(expected)?).for_each(
-            |sum, gained, expected| {
-                *sum +=
-                    ((gained + PRIOR_SITES) / (expected + PRIOR_SITES)).ln() / RANGES.len() as f64;
-            },
-        );
+/// The gains in each cell, real and expected.
+struct Counts {
+    gained: Array2<f64>,
+    expected: Array2<f64>,
+}
+
+impl Counts {
+    fn on(map: &BuiltMap) -> Self {
+        let zeros = || Array2::zeros(map.shape().dim());
+        Self { gained: zeros(), expected: zeros() }
     }
-    Ok(sum.into_raw_vec_and_offset().0)
+
+    fn add(&mut self, period: &Period<'_>, chances: impl Iterator<Item = f64>) {
+        let [gained, expected] =
+            [&mut self.gained, &mut self.expected].map(|it| it.as_slice_mut().unwrap_or_default());
+        for ((&site, &is_gained), chance) in period.sites.iter().zip(&period.is_gained).zip(chances)
+        {
+            gained[site] += f64::from(u8::from(is_gained));
+            expected[site] += chance;
+        }
+    }
+
+    /// For each cell, ln(gained around it / expected around it), averaged over the ranges.
+    fn log_ratio(&self, map: &BuiltMap) -> Result<Vec<f64>> {
+        let mut sum = Array2::<f64>::zeros(map.shape().dim());
+        for range in RANGES {
+            let kernel = Convolution::radial(
+                map.shape(),
+                map.cell_size().normalised(),
+                REACH_IN_RANGES * range,
+                |distance| (-distance / range).exp(),
+            )?;
+            let around = |counts: &Array2<f64>| kernel.apply(counts.view(), |&count| count);
+            Zip::from(&mut sum).and(&around(&self.gained)?).and(&around(&self.expected)?).for_each(
+                |sum, gained, expected| {
+                    let ratio = (gained + PRIOR_SITES) / (expected + PRIOR_SITES);
+                    *sum += ratio.ln() / RANGES.len() as f64;
+                },
+            );
+        }
+        Ok(sum.into_raw_vec_and_offset().0)
+    }
 }

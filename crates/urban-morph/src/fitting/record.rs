@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use urban_core::{BuiltMap, Cell, Error, Land, LotGrid, Result};
+use urban_core::{BuiltMap, Cell, Error, Grid, Land, LotGrid, Result};
 
 /// A town in one year.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,13 +15,41 @@ pub struct DatedMap {
     pub year: i32,
     /// The town.
     pub map: BuiltMap,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    cover: Option<Grid<i32>>,
 }
 
 impl DatedMap {
     /// `map`, as it was in `year`.
     pub fn new(year: i32, map: BuiltMap) -> Self {
-        Self { year, map }
+        Self { year, map, cover: None }
     }
+
+    /// Adds the class of land cover, such as field or forest, that each cell had in that year.
+    ///
+    /// A [`Landscape`](crate::Landscape) learns how readily each class is built on, and a forecast
+    /// favours open land that has lately changed its class, as land does when it is cleared.
+    #[must_use]
+    pub fn with_cover(self, codes: Grid<i32>) -> Self {
+        Self { cover: Some(codes), ..self }
+    }
+
+    /// The classes of land cover, if they were given.
+    pub fn cover(&self) -> Option<&Grid<i32>> {
+        self.cover.as_ref()
+    }
+
+    pub(crate) fn scene(&self) -> Scene<'_> {
+        Scene { year: self.year, map: &self.map, cover: self.cover() }
+    }
+}
+
+/// All that a model is shown of a town at one time.
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub(crate) year: i32,
+    pub(crate) map: &'a BuiltMap,
+    pub(crate) cover: Option<&'a Grid<i32>>,
 }
 
 /// The maps of a real town at one date or more: the evidence that models are fitted to.
@@ -52,6 +80,8 @@ pub struct Record {
 
 /// The sites that could be built between two dates.
 pub(crate) struct Period<'a> {
+    /// The date at its start.
+    pub(crate) date: &'a DatedMap,
     pub(crate) start: &'a BuiltMap,
     pub(crate) end: &'a BuiltMap,
     /// Row-major indices of the cells that stand for them.
@@ -60,7 +90,16 @@ pub(crate) struct Period<'a> {
     pub(crate) gains: usize,
 }
 
-impl Period<'_> {
+impl<'a> Period<'a> {
+    pub(crate) fn scene(&self) -> Scene<'a> {
+        self.date.scene()
+    }
+
+    pub(crate) fn gained_sites(&self) -> Vec<usize> {
+        let sites = self.sites.iter().zip(&self.is_gained);
+        sites.filter(|&(_, &is_gained)| is_gained).map(|(&site, _)| site).collect()
+    }
+
     /// Whether it says anything about where a town grows.
     pub(crate) fn is_informative(&self) -> bool {
         self.start.built_count() > 0 && 0 < self.gains && self.gains < self.sites.len()
@@ -81,6 +120,9 @@ impl Record {
         let fault = |reason: String| Err(Error::BadRecord { reason });
         if dates.is_empty() {
             return fault("it has no date".into());
+        }
+        for DatedMap { map, cover, .. } in &dates {
+            cover.iter().try_for_each(|cover| map.frame().check_same(cover.frame()))?;
         }
         for (earlier, later) in dates.iter().zip(&dates[1..]) {
             earlier.map.frame().check_same(later.map.frame())?;
@@ -170,6 +212,7 @@ impl Record {
             sites.retain(|&site| end[site] != Land::NoData);
             let is_gained: Vec<bool> = sites.iter().map(|&site| end[site] == Land::Built).collect();
             Period {
+                date: &pair[0],
                 start,
                 end: &pair[1].map,
                 sites,
@@ -179,13 +222,23 @@ impl Record {
         })
     }
 
-    /// All the time up to `map`, as one period in which its built sites were gained. No map shows
-    /// the empty land, so `map` stands at both ends.
-    pub(super) fn founding<'a>(&self, map: &'a BuiltMap) -> Period<'a> {
+    /// The latest informative periods that together gained `sites`, or all of them, latest first.
+    pub(crate) fn latest_periods(&self, sites: usize) -> impl Iterator<Item = Period<'_>> {
+        let mut seen = None;
+        self.periods().rev().filter(Period::is_informative).take_while(move |period| {
+            let before = seen.replace(seen.unwrap_or(0) + period.gains);
+            before.is_none_or(|before| before < sites)
+        })
+    }
+
+    /// All the time up to `date`, as one period in which its built sites were gained. No map shows
+    /// the empty land, so its map stands at both ends.
+    pub(super) fn founding<'a>(&self, date: &'a DatedMap) -> Period<'a> {
+        let map = &date.map;
         let sites = self.sites_where(map, |land| matches!(land, Land::Vacant | Land::Built));
         let is_gained = Vec::from_iter(sites.iter().map(|&it| map.as_slice()[it] == Land::Built));
         let gains = is_gained.iter().filter(|&&gained| gained).count();
-        Period { start: map, end: map, sites, is_gained, gains }
+        Period { date, start: map, end: map, sites, is_gained, gains }
     }
 
     pub(crate) fn vacant_sites(&self, map: &BuiltMap) -> Vec<usize> {

@@ -1,9 +1,10 @@
 use rand::RngExt;
-use urban_core::{BuiltMap, Cell, Result, Seed};
+use urban_core::{Cell, Result, Seed};
 
 use super::Candidate;
-use super::likelihood::{Data, Observation};
-use super::record::Period;
+use super::likelihood::{Column, Data, Observation};
+use super::patches::{Contacts, typical_size};
+use super::record::{Period, Record, Scene};
 
 /// Above these, gained and other sites are sampled, and weighted up again.
 const MOST_GAINED: usize = 20_000;
@@ -11,15 +12,24 @@ const MOST_OTHERS: usize = 60_000;
 pub(super) const FOLDS: usize = 4;
 /// The map is cut into about this many blocks each way for validation, none under 8 cells a side.
 const BLOCKS_A_SIDE: usize = 12;
+/// However large its patches, a record counts as this many events, so that priors do not drown it.
+const LEAST_EVENTS: f64 = 10.0;
 
 /// The sites on which every model is fitted, period by period.
 pub(super) struct Sample<'a> {
-    starts: Vec<&'a BuiltMap>,
-    /// The map at the end of the last period.
-    end: &'a BuiltMap,
-    /// For each period, row-major indices.
-    sites: Vec<Vec<usize>>,
+    pub(super) parts: Vec<Part<'a>>,
+    /// The last period's start, with the map of its end.
+    end: Scene<'a>,
     observations: Vec<Observation>,
+    /// How many gained sites count as one event, since sites are built a patch at a time.
+    pub(super) sites_an_event: f64,
+}
+
+/// The sampled sites of one period.
+pub(super) struct Part<'a> {
+    pub(super) start: Scene<'a>,
+    /// Row-major indices.
+    pub(super) sites: Vec<usize>,
 }
 
 /// A model's terms on a [`Sample`].
@@ -27,47 +37,58 @@ pub(super) struct Design {
     pub(super) data: Data,
     /// For each column, the parameter that multiplies it.
     pub(super) parameters: Vec<usize>,
+    /// For each of the sample's observations, whether it is in the data.
+    pub(super) is_kept: Vec<bool>,
 }
 
 impl<'a> Sample<'a> {
     /// There must be a period.
-    pub(super) fn new(periods: &[Period<'a>], seed: Seed) -> Self {
+    pub(super) fn new(record: &Record, periods: &[Period<'a>], seed: Seed) -> Self {
         let gained: usize = periods.iter().map(|period| period.gains).sum();
         let others = periods.iter().map(|period| period.sites.len()).sum::<usize>() - gained;
         let rates = [MOST_OTHERS as f64 / others as f64, MOST_GAINED as f64 / gained as f64]
             .map(|rate| rate.min(1.0));
-        let (mut stream, mut sample) = (
-            seed.named("sample").stream(),
-            Self {
-                starts: Vec::new(),
-                end: periods[periods.len() - 1].end,
-                sites: Vec::new(),
-                observations: Vec::new(),
-            },
-        );
-        for (number, period) in periods.iter().enumerate() {
+        let (mut stream, mut observations) = (seed.named("sample").stream(), Vec::new());
+        let mut part = |(number, period): (usize, &Period<'a>)| {
             let shape = period.start.shape();
             let side = (shape.cell_count().isqrt() / BLOCKS_A_SIDE).max(8);
             let mut sites = Vec::new();
             for (&site, &is_gained) in period.sites.iter().zip(&period.is_gained) {
-                let (rate, Cell { row, col }) =
-                    (rates[usize::from(is_gained)], shape.cell_at(site));
+                let rate = rates[usize::from(is_gained)];
                 if stream.random::<f64>() < rate {
+                    let Cell { row, col } = shape.cell_at(site);
                     sites.push(site);
-                    // No two blocks of a fold touch.
-                    let fold = row / side % 2 * 2 + col / side % 2;
-                    sample.observations.push(Observation {
+                    observations.push(Observation {
                         period: number,
-                        fold,
+                        block: row / side * shape.cols().div_ceil(side) + col / side,
+                        // No two blocks of a fold touch.
+                        fold: row / side % 2 * 2 + col / side % 2,
                         is_gained,
                         weight: 1.0 / rate,
                     });
                 }
             }
-            sample.starts.push(period.start);
-            sample.sites.push(sites);
+            Part { start: period.scene(), sites }
+        };
+        let parts = periods.iter().enumerate().map(&mut part).collect();
+        let (contacts, last) = (Contacts::of(record), &periods[periods.len() - 1]);
+        let patches = periods.iter().flat_map(|period| contacts.patch_sizes(period.gained_sites()));
+        Self {
+            parts,
+            end: Scene { map: last.end, ..last.scene() },
+            observations,
+            sites_an_event: typical_size(patches).min(gained as f64 / LEAST_EVENTS).max(1.0),
         }
-        sample
+    }
+
+    /// The observations, with no offset and no column yet.
+    pub(super) fn data(&self) -> Data {
+        Data {
+            periods: self.parts.len(),
+            observations: self.observations.clone(),
+            offsets: vec![0.0; self.observations.len()],
+            columns: Vec::new(),
+        }
     }
 
     /// For each term, whether it changes as the town grows. A driver does not.
@@ -76,8 +97,8 @@ impl<'a> Sample<'a> {
         candidate: &Candidate<'_>,
         values: &[f64],
     ) -> Result<Vec<bool>> {
-        let (before, after) =
-            (candidate.terms(values, self.starts[0])?, candidate.terms(values, self.end)?);
+        let first = Scene { map: self.parts[0].start.map, ..self.end };
+        let (before, after) = (candidate.terms(values, first)?, candidate.terms(values, self.end)?);
         Ok(before
             .linear()
             .iter()
@@ -88,14 +109,14 @@ impl<'a> Sample<'a> {
 
     /// Sites that the model never builds, such as water, are left out.
     pub(super) fn design(&self, candidate: &Candidate<'_>, values: &[f64]) -> Result<Design> {
-        let (mut data, mut parameters) =
-            (Data { periods: self.starts.len(), ..Data::default() }, Vec::new());
+        let (mut data, mut parameters, mut is_kept) =
+            (Data { periods: self.parts.len(), ..Data::default() }, Vec::new(), Vec::new());
         let mut observations = self.observations.iter();
-        for (start, sites) in self.starts.iter().zip(&self.sites) {
+        for &Part { start, ref sites } in &self.parts {
             let terms = candidate.terms(values, start)?;
             if data.observations.is_empty() {
                 parameters = terms.linear().iter().map(|term| term.parameter).collect();
-                data.columns = vec![Vec::new(); parameters.len()];
+                data.columns = vec![Column::default(); parameters.len()];
             }
             urban_core::support::check::count(
                 "the number of terms",
@@ -103,19 +124,20 @@ impl<'a> Sample<'a> {
                 parameters.len()..=parameters.len(),
             )?;
             for (&site, &observation) in sites.iter().zip(&mut observations) {
-                let Cell { row, col } = start.shape().cell_at(site);
-                if terms.offset()[[row, col]].is_finite()
-                    && terms.linear().iter().all(|term| term.layer[[row, col]].is_finite())
-                {
+                let Cell { row, col } = start.map.shape().cell_at(site);
+                let is_possible = terms.offset()[[row, col]].is_finite()
+                    && terms.linear().iter().all(|term| term.layer[[row, col]].is_finite());
+                is_kept.push(is_possible);
+                if is_possible {
                     data.observations.push(observation);
                     data.offsets.push(terms.offset()[[row, col]]);
                     data.columns
                         .iter_mut()
                         .zip(terms.linear())
-                        .for_each(|(column, term)| column.push(term.layer[[row, col]]));
+                        .for_each(|(column, term)| column.values.push(term.layer[[row, col]]));
                 }
             }
         }
-        Ok(Design { data, parameters })
+        Ok(Design { data, parameters, is_kept })
     }
 }

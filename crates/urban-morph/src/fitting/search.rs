@@ -1,7 +1,7 @@
 //! Searching the parameters that a likelihood is not linear in. Each trial costs a pass over the
 //! whole map, so the trials are few.
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use urban_core::Result;
 
 /// A line is searched until its best point is known to this share of a parameter's range.
@@ -12,6 +12,12 @@ const MOST_ROUNDS: usize = 3;
 /// Later rounds look this far either way along an axis.
 const LATER_REACH: f64 = 0.1;
 const GOLDEN: f64 = 0.381_966;
+/// The curvature at the top is measured over this share of each range.
+const PROBE: f64 = 0.04;
+/// A parameter is not pinned down if its standard error is above this share of its range, or is
+/// this many times what it would be if the others were known.
+const MOST_ERROR: f64 = 0.1;
+const MOST_INFLATION: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 struct Trial {
@@ -21,9 +27,16 @@ struct Trial {
 
 /// Calls `value` at points of the unit cube that lead to its highest: along each axis in turn, and
 /// then on along the way that the round has gone, which follows a ridge.
-pub(super) fn maximise(axes: usize, mut value: impl FnMut(&[f64]) -> Result<f64>) -> Result<()> {
+///
+/// `value` is a log-likelihood that overstates the evidence by `dispersion`. The result says for
+/// each axis whether the evidence pins it down.
+pub(super) fn maximise(
+    axes: usize,
+    dispersion: f64,
+    mut value: impl FnMut(&[f64]) -> Result<f64>,
+) -> Result<Vec<bool>> {
     if axes == 0 {
-        return Ok(());
+        return Ok(Vec::new());
     }
     let mut point = DVector::from_element(axes, GOLDEN);
     let mut best = value(point.as_slice())?;
@@ -52,7 +65,40 @@ pub(super) fn maximise(axes: usize, mut value: impl FnMut(&[f64]) -> Result<f64>
             break;
         }
     }
-    Ok(())
+    pinned(&point, |point| Ok((value(point)? - best) / dispersion))
+}
+
+/// For each axis, whether `value`, which is 0 at `top`, falls clearly on both sides of it. A top at
+/// the end of a range, or on a ridge along which two parameters trade off, does not.
+fn pinned(top: &DVector<f64>, mut value: impl FnMut(&[f64]) -> Result<f64>) -> Result<Vec<bool>> {
+    let inner =
+        Vec::from_iter((0..top.len()).filter(|&axis| (PROBE..=1.0 - PROBE).contains(&top[axis])));
+    let mut fall = |moved: &[usize]| {
+        let mut at = |sign: f64| {
+            let mut point = top.clone();
+            moved.iter().for_each(|&place| point[inner[place]] += sign * PROBE);
+            value(point.as_slice())
+        };
+        Ok::<_, urban_core::Error>(-(at(1.0)? + at(-1.0)?) / (PROBE * PROBE))
+    };
+    let mut information = DMatrix::zeros(inner.len(), inner.len());
+    for row in 0..inner.len() {
+        information[(row, row)] = fall(&[row])?;
+        for col in 0..row {
+            let both = fall(&[row, col])?;
+            information[(row, col)] =
+                (both - information[(row, row)] - information[(col, col)]) / 2.0;
+        }
+    }
+    let mut is_pinned = vec![false; top.len()];
+    if let Some(covariance) = information.clone().cholesky().map(|root| root.inverse()) {
+        for (place, &axis) in inner.iter().enumerate() {
+            let error = covariance[(place, place)].sqrt();
+            is_pinned[axis] =
+                error < MOST_ERROR && error * information[(place, place)].sqrt() < MOST_INFLATION;
+        }
+    }
+    Ok(is_pinned)
 }
 
 /// Golden sections from 0, with a jump to the top of the parabola through the best three trials

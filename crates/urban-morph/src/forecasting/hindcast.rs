@@ -1,14 +1,13 @@
+use std::ops::RangeInclusive;
+
 use urban_core::support::parallel;
-use urban_core::{Error, Length, Result, Seed, distance_transform};
+use urban_core::{Error, Land, Length, Result, Seed, distance_transform};
 
+use super::luck::{Gain, Luck};
 use super::scores::Ranking;
-use super::{BackwardForward, Forecast, Forecaster, Form};
+use super::{BackwardForward, Forecast, Forecaster, Form, ReliabilityBin, reliability};
+use crate::fitting::{Contacts, typical_size};
 use crate::{Candidate, Comparison, DensityError, FittedModel, Fitter, Record};
-
-/// Under this many gained sites, a figure of merit is mostly luck.
-const FEW_SITES: usize = 200;
-/// A difference in hits counts from this many of its standard deviations.
-const CLEAR_LEAD: f64 = 2.0;
 
 /// How well a fit predicted a date that it did not see. See [`Hindcaster`].
 ///
@@ -34,6 +33,19 @@ pub struct Hindcast {
     pub random_figure_of_merit: f64,
     /// The figure of merit of a baseline that builds the sites nearest to a built one.
     pub nearest_figure_of_merit: f64,
+    /// The 90% interval of the figure of merit less that of building at random. The model has shown
+    /// skill if all of it is above 0.
+    ///
+    /// A patch of new sites is hit or missed as a whole, so the interval rests on how the hits vary
+    /// between blocks of land that are wider than a patch.
+    pub skill_interval: RangeInclusive<f64>,
+    /// The same for the figure of merit less that of building nearest to a built site.
+    pub lead_interval: RangeInclusive<f64>,
+    /// The mean probability of the consensus's new sites, over the share of them that was really
+    /// built. Above 1 the probabilities were too bold. It is `None` if none was built.
+    pub calibration: Option<f64>,
+    /// The same comparison for sites of each level of probability, from the least likely up.
+    pub reliability: Vec<ReliabilityBin>,
     /// The area under the ROC curve: how often a gained site was given a higher probability than a
     /// site that stayed vacant. Guessing scores 0.5. It is `None` if every vacant site was gained.
     pub roc_area: Option<f64>,
@@ -115,7 +127,8 @@ impl<'a> Hindcaster<'a> {
             });
         };
         let fitted = self.fitter.fit(&known, candidates, seed)?;
-        let forecast = self.forecaster.forecast(&fitted, &known, candidates, hidden.gains, seed)?;
+        let forecaster = self.forecaster.clone().until(record.last().year);
+        let forecast = forecaster.forecast(&fitted, &known, candidates, hidden.gains, seed)?;
 
         let [start_sites, real_sites, chosen_sites] =
             [hidden.start, real, &forecast.consensus].map(|map| record.one_cell_a_site(map));
@@ -133,20 +146,39 @@ impl<'a> Hindcaster<'a> {
         // Growth on excluded land is missed by every ranking alike.
         let unreachable = (by_sites.hits + by_sites.misses).saturating_sub(hidden.gains);
         let merit = |ranking: &Ranking| ranking.figure_of_merit(unreachable).unwrap_or(0.0);
-        let by_probability = rank_by(forecast.probability.values().as_slice(), 1.0);
+        let chances = forecast.probability.values().to_slice().unwrap_or_default();
+        let by_probability = rank_by(Some(chances), 1.0);
         let is_all_seen = hidden.sites.len() == known.vacant_sites(hidden.start).len();
+        let distances = distances.as_ref().and_then(|layer| layer.as_slice());
+        let (by_distance, random) = (rank_by(distances, -1.0), merit(&rank_by(None, 1.0)));
+
+        let (ours, nearest) =
+            (by_probability.chance_of_building(), by_distance.chance_of_building());
+        let gains = hidden.gained_sites().into_iter().map(|site| Gain {
+            cell: real.shape().cell_at(site),
+            ours: match is_all_seen {
+                true => f64::from(forecast.consensus.as_slice()[site] == Land::Built),
+                false => ours(chances[site]),
+            },
+            nearest: nearest(distances.map_or(0.0, |layer| -layer[site])),
+        });
+        let patch = typical_size(Contacts::of(record).patch_sizes(hidden.gained_sites()));
+        let luck = Luck::of(&Vec::from_iter(gains), real.shape(), patch, unreachable);
+        let merits = luck.figure_of_merit();
+        let stated = hidden.sites.iter().map(|&site| chances[site]);
         Ok(Hindcast {
+            skill_interval: merits.start() - random..=merits.end() - random,
+            lead_interval: luck.lead_over_nearest(),
+            calibration: by_probability.calibration(),
+            reliability: reliability::bins(stated, &hidden.is_gained),
             comparison: Comparison::of_gains(hidden.start, real, &forecast.consensus)?,
             figure_of_merit: if is_all_seen {
                 by_sites.figure_of_merit.unwrap_or(0.0)
             } else {
                 merit(&by_probability)
             },
-            random_figure_of_merit: merit(&rank_by(None, 1.0)),
-            nearest_figure_of_merit: merit(&rank_by(
-                distances.as_ref().and_then(|layer| layer.as_slice()),
-                -1.0,
-            )),
+            random_figure_of_merit: random,
+            nearest_figure_of_merit: merit(&by_distance),
             roc_area: by_probability.roc_area(),
             density_error: DensityError::of(real, &forecast.consensus, Length::Cells(1.0))?,
             real_form: forms.swap_remove(forecast.samples.len()),
@@ -168,51 +200,7 @@ fn backward_forward(
     let cells = map.built_count().saturating_sub(before.built_count()).min(map.built_count() / 2);
     let reversible =
         candidates.iter().zip(fitted.members()).find(|(candidate, _)| candidate.is_reversible);
-    reversible
-        .map(|(candidate, member)| {
-            BackwardForward::of(candidate.model(&member.values())?.as_ref(), map, cells, seed)
-        })
-        .transpose()
-}
-
-impl Hindcast {
-    /// How far to trust the model, in a few plain sentences.
-    ///
-    /// They quote the share of the predicted sites that were really built, which is 2F / (1 + F) for
-    /// a figure of merit F. A lead over a baseline counts as clear once the difference in hits is
-    /// twice the square root of their sum. A figure of merit says little by itself, since it is
-    /// higher wherever more of the open land is built: compare it with the baselines'.
-    pub fn verdict(&self) -> Vec<String> {
-        let right = |merit: f64| (200.0 * merit / (1.0 + merit)).round();
-        let (ours, nearest) = (self.figure_of_merit, self.nearest_figure_of_merit);
-        let hits = |merit: f64| self.forecast.demand as f64 * 2.0 * merit / (1.0 + merit);
-        let lead_over =
-            |other: f64| (hits(ours) - hits(other)) / (hits(ours) + hits(other)).sqrt().max(1.0);
-        let mut sentences = vec![format!(
-            "Of every 100 new sites in the consensus map, {} were really built, against {} for building next to the town and {} by chance.",
-            right(ours),
-            right(nearest),
-            right(self.random_figure_of_merit),
-        )];
-        sentences.push(String::from(match lead_over(nearest) {
-            _ if lead_over(self.random_figure_of_merit) < CLEAR_LEAD => "The model did no better than chance; do not rely on it here.",
-            lead if lead > CLEAR_LEAD => "The model knows clearly more than that the town grows at its edge.",
-            lead if lead < -CLEAR_LEAD => "The model did worse than building next to the town; do not rely on it here.",
-            _ => "The model is too close to building next to the town to be sure that it does better or worse.",
-        }));
-        if right(ours) < 50.0 {
-            sentences.push(
-                "Most single sites are wrong: read the probability map by district, not by cell."
-                    .into(),
-            );
-        }
-        if self.forecast.demand < FEW_SITES {
-            sentences.push(format!(
-                "Only {} sites were gained, so these scores owe much to luck.",
-                self.forecast.demand
-            ));
-        }
-        sentences.push("In this test the amount of growth was given, and it covers one period. A forecast must also guess the amount, and supposes that the town goes on as it has.".into());
-        sentences
-    }
+    let model = reversible.map(|(it, member)| it.model(&member.values(), known.last().year));
+    let model = model.transpose()?.flatten();
+    model.map(|model| BackwardForward::of(model.as_ref(), map, cells, seed)).transpose()
 }

@@ -2,6 +2,7 @@
 
 /// Sites of one score.
 struct Tie {
+    score: f64,
     sites: f64,
     gained: f64,
 }
@@ -18,6 +19,7 @@ impl Ranking {
         let mut ranked: Vec<(f64, bool)> = scores.zip(is_gained.iter().copied()).collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let tie = |sites: &[(f64, bool)]| Tie {
+            score: sites[0].0,
             sites: sites.len() as f64,
             gained: sites.iter().filter(|site| site.1).count() as f64,
         };
@@ -25,15 +27,40 @@ impl Ranking {
         Self { sites: ranked.len() as f64, gained: ties.iter().map(|tie| tie.gained).sum(), ties }
     }
 
-    /// The figure of merit of building as many sites as were gained, from the top, with
-    /// `unreachable` further misses.
+    /// Each tie with the share of it that is built, when as many sites as were gained are built
+    /// from the top.
+    fn built(&self) -> impl Iterator<Item = (&Tie, f64)> {
+        self.ties.iter().scan(self.gained, |left, tie| {
+            let share = left.min(tie.sites) / tie.sites;
+            *left -= left.min(tie.sites);
+            (share > 0.0).then_some((tie, share))
+        })
+    }
+
+    fn hits(&self) -> f64 {
+        self.built().map(|(tie, share)| tie.gained * share).sum()
+    }
+
+    /// The figure of merit of building so, with `unreachable` further misses.
     pub(super) fn figure_of_merit(&self, unreachable: usize) -> Option<f64> {
-        let (mut left, mut hits) = (self.gained, 0.0);
-        for tie in &self.ties {
-            hits += tie.gained * left.min(tie.sites) / tie.sites;
-            left = (left - tie.sites).max(0.0);
-        }
+        let hits = self.hits();
         (self.gained > 0.0).then(|| hits / (2.0 * self.gained - hits + unreachable as f64))
+    }
+
+    /// For a site's score, the chance that it is built so.
+    pub(super) fn chance_of_building(&self) -> impl Fn(f64) -> f64 + use<> {
+        let last = self.built().last().map(|(tie, share)| (tie.score, share));
+        move |score| match last {
+            Some((least, share)) if score == least => share,
+            Some((least, _)) if score > least => 1.0,
+            _ => 0.0,
+        }
+    }
+
+    /// If the scores are probabilities, the hits that they promise over the real hits.
+    pub(super) fn calibration(&self) -> Option<f64> {
+        let promised: f64 = self.built().map(|(tie, share)| tie.score * tie.sites * share).sum();
+        Some(promised / self.hits()).filter(|ratio| ratio.is_finite())
     }
 
     /// The chance that a gained site ranks above one that was not.

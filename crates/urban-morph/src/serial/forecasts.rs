@@ -1,10 +1,13 @@
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use urban_core::{BuiltMap, Grid, LotGrid, Result, check, checked_deserialize};
+use std::ops::RangeInclusive;
 
-use super::{WithMaps, share};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use urban_core::{BuiltMap, Grid, LotGrid, Result, check};
+
+use super::{WithMaps, share, size};
+use crate::forecasting::lead_if_independent;
 use crate::{
     BackwardForward, Comparison, DatedMap, DensityError, FittedModel, Forecast, Form, Hindcast,
-    Record,
+    Record, ReliabilityBin,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -31,23 +34,58 @@ impl<'de> Deserialize<'de> for Record {
     }
 }
 
-checked_deserialize!(Forecast {
+/// What release 2 stored has no textured map and no timing.
+#[derive(Deserialize)]
+#[serde(rename = "Forecast", deny_unknown_fields)]
+struct ForecastForm {
     start: BuiltMap,
     demand: usize,
     steps: usize,
     probability: Grid<f64>,
     consensus: BuiltMap,
+    #[serde(default, deserialize_with = "present")]
+    textured: Option<BuiltMap>,
+    #[serde(default, deserialize_with = "present")]
+    timing: Option<Grid<f64>>,
     samples: Vec<BuiltMap>,
-});
+}
+
+/// Reads a field that is written bare, and that earlier releases left out.
+fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(from).map(Some)
+}
+
+impl<'de> Deserialize<'de> for Forecast {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let ForecastForm {
+            start,
+            demand,
+            steps,
+            probability,
+            consensus,
+            textured,
+            timing,
+            samples,
+        } = Deserialize::deserialize(from)?;
+        let at_the_end = |cell| f64::from(consensus.get(cell) != start.get(cell));
+        let timing = timing.unwrap_or_else(|| Grid::from_fn(start.frame(), at_the_end));
+        let textured = textured.unwrap_or_else(|| consensus.clone());
+        let forecast =
+            Self { start, demand, steps, probability, consensus, textured, timing, samples };
+        forecast.checked().map_err(de::Error::custom)
+    }
+}
 
 impl Forecast {
     fn checked(self) -> Result<Self> {
-        let maps = self.samples.iter().chain([&self.consensus]).map(BuiltMap::frame);
-        maps.chain([self.probability.frame()])
+        let maps =
+            self.samples.iter().chain([&self.consensus, &self.textured]).map(BuiltMap::frame);
+        maps.chain([self.probability.frame(), self.timing.frame()])
             .try_for_each(|frame| self.start.frame().check_same(frame))?;
         check::count("demand", self.demand, 0..=self.start.vacant_count())?;
         check::at_least("steps", self.steps, 1)?;
         self.probability.iter().flatten().try_for_each(|&chance| share("a probability", chance))?;
+        self.timing.iter().flatten().try_for_each(|&passed| share("a timing", passed))?;
         Ok(self)
     }
 }
@@ -61,6 +99,11 @@ struct HindcastForm {
     figure_of_merit: f64,
     random_figure_of_merit: f64,
     nearest_figure_of_merit: f64,
+    skill_interval: Option<RangeInclusive<f64>>,
+    lead_interval: Option<RangeInclusive<f64>>,
+    calibration: Option<f64>,
+    #[serde(default)]
+    reliability: Vec<ReliabilityBin>,
     roc_area: Option<f64>,
     density_error: WithMaps<DensityError>,
     real_form: Form,
@@ -77,6 +120,10 @@ impl HindcastForm {
             figure_of_merit: hindcast.figure_of_merit,
             random_figure_of_merit: hindcast.random_figure_of_merit,
             nearest_figure_of_merit: hindcast.nearest_figure_of_merit,
+            skill_interval: Some(hindcast.skill_interval),
+            lead_interval: Some(hindcast.lead_interval),
+            calibration: hindcast.calibration,
+            reliability: hindcast.reliability,
             roc_area: hindcast.roc_area,
             density_error: WithMaps(hindcast.density_error),
             real_form: hindcast.real_form,
@@ -97,7 +144,23 @@ impl HindcastForm {
             .iter()
             .try_for_each(|check| frame.check_same(check.0.past.frame()))?;
         check::count("the number of sample_forms", self.sample_forms.len(), samples..=samples)?;
+        size("calibration", self.calibration)?;
+        for bin in &self.reliability {
+            [bin.stated, bin.observed].into_iter().try_for_each(|it| share("a reliability", it))?;
+        }
+        let interval = |stored: Option<RangeInclusive<f64>>, other: f64| {
+            let found = stored.unwrap_or_else(|| {
+                lead_if_independent(self.figure_of_merit, other, self.forecast.demand)
+            });
+            check::within("the start of an interval", *found.start(), -1.0..=1.0)?;
+            check::within("the end of an interval", *found.end(), *found.start()..=1.0)
+                .map(|_| found)
+        };
         Ok(Hindcast {
+            skill_interval: interval(self.skill_interval, self.random_figure_of_merit)?,
+            lead_interval: interval(self.lead_interval, self.nearest_figure_of_merit)?,
+            calibration: self.calibration,
+            reliability: self.reliability,
             fitted: self.fitted,
             forecast: self.forecast,
             comparison: self.comparison.0,

@@ -114,8 +114,11 @@ fn exclusions_hold_and_momentum_follows_recent_growth() {
             .map(|cell| forecast.probability.get(cell).unwrap())
             .sum::<f64>()
     };
+    let share =
+        in_the_east(Forecaster::new()) / in_the_east(Forecaster::new().with_momentum(false));
     assert!(
-        in_the_east(Forecaster::new()) < 0.5 * in_the_east(Forecaster::new().with_momentum(false))
+        share < 0.5_f64.powf(fitted.blend().momentum) && fitted.blend().momentum > 0.5,
+        "{share}"
     );
     let barred = Forecaster::new()
         .excluding(&east)

@@ -6,10 +6,13 @@ mod comparison;
 mod districts;
 mod exploration;
 mod forecasting;
+mod honesty;
 mod indicators;
+mod planning;
 mod pooling;
 mod scaling;
 mod serialising;
+mod towns;
 mod typology;
 mod zones;
 

@@ -117,6 +117,9 @@ fn a_hindcast_comes_back_with_all_its_maps() {
             ("/roc_area", json!(-0.1), "roc_area is -0.1"),
             ("/sample_forms", json!([]), "sample_forms is 0"),
             ("/fitted/member/0/weight", json!(2), "weight is 2"),
+            ("/skill_interval/end", json!(-1), "the end of an interval is -1"),
+            ("/fitted/blend/momentum", json!(-1), "a part of the blend is -1"),
+            ("/forecast/timing/values/0", json!(2), "a timing is 2"),
             ("/forecast/demand", json!(1600), "demand is 1600"),
             ("/forecast/steps", json!(0), "steps is 0"),
             ("/forecast/probability/values/0", json!("nan"), "a probability is NaN"),
@@ -130,6 +133,24 @@ fn a_hindcast_comes_back_with_all_its_maps() {
             ("/backward_forward/past", elsewhere, "different grids"),
         ],
     );
+}
+
+#[test]
+fn a_hindcast_that_release_2_stored_still_opens() {
+    let (whole, mut form) = (hindcast(), json!(hindcast()));
+    for (place, keys) in [
+        ("", &["skill_interval", "lead_interval", "calibration", "reliability"][..]),
+        ("/forecast", &["textured", "timing"]),
+        ("/fitted", &["blend"]),
+        ("/fitted/member/0/parameter/0", &["is_identified"]),
+    ] {
+        let object = form.pointer_mut(place).unwrap().as_object_mut().unwrap();
+        assert!(keys.iter().all(|&key| object.remove(key).is_some()));
+    }
+    let old: Hindcast = serde_json::from_value(form).unwrap();
+    assert_eq!(old.forecast.probability, whole.forecast.probability);
+    assert!(old.skill_interval.contains(&(old.figure_of_merit - old.random_figure_of_merit)));
+    assert_eq!((old.fitted.blend().tempering, old.fitted.blend().momentum), (1.0, 1.0));
 }
 
 #[test]

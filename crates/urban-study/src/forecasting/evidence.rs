@@ -1,15 +1,14 @@
-use std::path::Path;
-
 use urban_core::{BuiltMap, History, Land, Observer, Unobserved};
-use urban_morph::{Candidate, DatedMap, FittedModel, Record};
+use urban_morph::{Candidate, DatedMap, FittedModel, Record, ResponseKind};
 
+use super::drivers::Drivers;
 use super::study::Source;
 use crate::error::too_little;
-use crate::inputs::{Ledger, MapFile, NamedLayer};
-use crate::{Driver, Error, Family, MapReader, Parcels, Result, Study, StudyArea};
+use crate::inputs::{Covered, Ledger, MapFile};
+use crate::{Error, Family, MapReader, Parcels, Result, Study, StudyArea};
 
 /// The memory that a fit and a forecast take at their peak.
-const BYTES_A_CELL: usize = 200;
+const BYTES_A_CELL: usize = 300;
 const LOT_AREA: &str = "log lot area";
 
 /// What a [`Study`] has read: the record of its town, and the drivers on the same grid.
@@ -19,7 +18,7 @@ const LOT_AREA: &str = "log lot area";
 #[derive(Clone, Debug)]
 pub struct Evidence {
     record: Record,
-    pub(super) drivers: Vec<NamedLayer>,
+    pub(super) drivers: Drivers,
     parcels: Option<Parcels>,
     pub(super) area: StudyArea,
 }
@@ -29,7 +28,7 @@ impl Study<'_> {
     ///
     /// # Errors
     /// If a file cannot be read or lies on another grid, the dates make no [`Record`], two drivers
-    /// have one name, or none of the chosen models takes drivers.
+    /// have one name and date, or none of the chosen models takes drivers.
     ///
     /// ```no_run
     /// use urban_study::Study;
@@ -50,9 +49,8 @@ impl Study<'_> {
         if !self.drivers.is_empty() && !self.families.iter().any(|it| it.takes_drivers()) {
             return Err(Error::UnusedDrivers);
         }
-        let rasters = self.drivers.iter().filter_map(Driver::raster_path);
-        let (mut dates, mut area) =
-            self.dates(&reader.clone().expecting(rasters, None::<&Path>))?;
+        let reader = self.drivers.iter().fold(reader.clone(), |reader, it| it.announced_to(reader));
+        let (mut dates, mut area) = self.dates(&reader)?;
         area.check_memory(BYTES_A_CELL)?;
         for path in &self.reader.excluded {
             let excluded = area.mask(path)?;
@@ -76,17 +74,14 @@ impl Study<'_> {
             return Err(Error::NoOpenLand { year: record.last().year });
         }
 
-        let mut drivers = Vec::new();
+        let mut drivers = Drivers::default();
         if self.has_lot_areas {
             let parcels =
                 parcels.ok_or_else(|| too_little("there are no lots to take areas of"))?;
-            drivers.push(NamedLayer { name: LOT_AREA.into(), layer: parcels.lots().log_areas() });
+            drivers.add_amounts(LOT_AREA, parcels.lots().log_areas());
         }
         for driver in &self.drivers {
-            if drivers.iter().any(|read| read.name == driver.name()) {
-                return Err(Error::RepeatedDriver { name: driver.name().into() });
-            }
-            drivers.push(driver.read(&mut area, observer)?);
+            drivers.add(driver, &mut area, observer)?;
         }
         Ok(Evidence { record, drivers, parcels: parcels.cloned(), area })
     }
@@ -99,13 +94,13 @@ impl Study<'_> {
                 // The first of equals gives the grid, which must not depend on the order given.
                 files.sort_by_key(|file| reader.aligns.then_some(file.year));
                 let maps = files.iter().map(|it| MapFile { path: &it.path, band: it.band });
-                let (maps, area) = reader.read_dates(&Vec::from_iter(maps))?;
+                let (maps, area) = reader.read_covered(&Vec::from_iter(maps))?;
                 (files.iter().map(|file| file.year).collect(), maps, area)
             }
             Source::YearBuilt { path, years } => {
                 let (history, area) = reader.read_years(path, years)?;
                 area.check_memory(years.len())?;
-                (years.clone(), history.maps().collect(), area)
+                (years.clone(), history.maps().map(Covered::from).collect(), area)
             }
             Source::Lots { years, .. } if years.is_empty() => {
                 return Err(too_little("no year was given"));
@@ -114,18 +109,21 @@ impl Study<'_> {
                 let mut maps = Vec::from_iter(years.iter().map(|&it| parcels.lots().map_at(it)));
                 let ledger = Ledger { files: parcels.files.clone(), notes: parcels.notes().into() };
                 let area = reader.adopt(&mut maps, ledger)?;
-                (years.clone(), maps, area)
+                (years.clone(), maps.into_iter().map(Covered::from).collect(), area)
             }
             Source::Record(record) => {
                 let mut maps = Vec::from_iter(record.dates().iter().map(|date| date.map.clone()));
                 let area = reader.adopt(&mut maps, Ledger::default())?;
+                let covered =
+                    |(map, date): (_, &DatedMap)| Covered { map, cover: date.cover().cloned() };
+                let maps = maps.into_iter().zip(record.dates()).map(covered).collect();
                 (record.dates().iter().map(|date| date.year).collect(), maps, area)
             }
         };
-        Ok((
-            years.into_iter().zip(maps).map(|(year, map)| DatedMap::new(year, map)).collect(),
-            area,
-        ))
+        let dated = |(year, Covered { map, cover })| {
+            cover.into_iter().fold(DatedMap::new(year, map), DatedMap::with_cover)
+        };
+        Ok((years.into_iter().zip(maps).map(dated).collect(), area))
     }
 }
 
@@ -178,6 +176,13 @@ impl Evidence {
         let reverted = (reverted > 0).then(|| {
             format!("{reverted} cells revert from built to open. They count as vacant again; the models never clear land.")
         });
-        self.notes().iter().cloned().chain(reverted).chain(fitted.notes()).collect()
+        let mut responses = fitted.members().iter().flat_map(|member| &member.responses);
+        let knows_cover =
+            responses.any(|it| it.kind == ResponseKind::Cover && !it.values.is_empty());
+        let no_cover = (knows_cover && self.record.last().cover().is_none()).then(|| {
+            "The fit learnt from classes of land cover, but the last map has none, so all vacant land counts as one class.".to_owned()
+        });
+        let notes = self.notes().iter().cloned().chain(reverted).chain(no_cover);
+        notes.chain(self.drivers.late_starts(&self.record)).chain(fitted.notes()).collect()
     }
 }

@@ -1,11 +1,12 @@
 use urban_field::{Density, Factor, Gravitation, Harmonious, MultiFactor};
-use urban_morph::Candidate;
+use urban_morph::{Candidate, Landscape};
 use urban_mrf::MeanField;
 
+use super::drivers::{Drivers, Layer};
 use crate::Result;
-use crate::inputs::NamedLayer;
 
-/// One of the five growth models that a [`Study`](crate::Study) fits unless told otherwise.
+/// One of the models that a [`Study`](crate::Study) fits unless told otherwise. Five are the papers'
+/// models of growth, and the last is statistical.
 ///
 /// A study's [`Evidence`](crate::Evidence) holds them as candidates, ready to be fitted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -25,12 +26,21 @@ pub enum Family {
     Gravitation,
     /// [`MeanField`]: built cells attract or repel at each of five scales, with the drivers.
     RandomField,
+    /// [`Landscape`]: smooth curves on the shape of the town around a cell, on the cell's own land
+    /// cover, and on the drivers.
+    Landscape,
 }
 
 impl Family {
     /// All of them.
-    pub const ALL: &[Self] =
-        &[Self::Density, Self::Harmonious, Self::MultiFactor, Self::Gravitation, Self::RandomField];
+    pub const ALL: &[Self] = &[
+        Self::Density,
+        Self::Harmonious,
+        Self::MultiFactor,
+        Self::Gravitation,
+        Self::RandomField,
+        Self::Landscape,
+    ];
 
     /// The name that the model has in a fit, such as `"multi-factor"`.
     pub fn name(self) -> &'static str {
@@ -40,30 +50,57 @@ impl Family {
             Self::MultiFactor => "multi-factor",
             Self::Gravitation => "gravitation",
             Self::RandomField => "random-field",
+            Self::Landscape => "landscape",
         }
     }
 
     pub(crate) fn takes_drivers(self) -> bool {
-        matches!(self, Self::MultiFactor | Self::RandomField)
+        matches!(self, Self::MultiFactor | Self::RandomField | Self::Landscape)
     }
 
-    pub(crate) fn candidate(self, drivers: &[NamedLayer]) -> Result<Candidate<'static>> {
-        let (name, mut drivers) = (self.name(), drivers.iter().cloned());
-        Ok(match self {
+    pub(crate) fn candidate(self, drivers: &Drivers) -> Result<Candidate<'static>> {
+        let changes = drivers.changes().into_iter().filter(|_| self.takes_drivers());
+        let mut candidate = self.candidate_in(i32::MIN, drivers)?;
+        for year in changes {
+            candidate = candidate.changing_in(year, self.candidate_in(year, drivers)?)?;
+        }
+        Ok(candidate)
+    }
+
+    fn candidate_in(self, year: i32, drivers: &Drivers) -> Result<Candidate<'static>> {
+        let (name, mut amounts, mut categories) = (self.name(), Vec::new(), Vec::new());
+        for (name, layer) in drivers.at(year).filter(|_| self.takes_drivers()) {
+            match layer {
+                Layer::Amounts(layer) => amounts.push((name, layer.clone())),
+                Layer::Codes(codes) => categories.push((name, codes.clone())),
+            }
+        }
+        let mut amounts = amounts.into_iter();
+        let candidate = match self {
             Self::Density => Candidate::new(name, Density::default()),
             Self::Harmonious => Candidate::new(name, Harmonious::default()).reversible(),
             Self::Gravitation => Candidate::new(name, Gravitation::default()),
             Self::MultiFactor => {
-                let add = |model: MultiFactor, it: NamedLayer| {
-                    Factor::driver(it.name, it.layer, 0.0).map(|factor| model.with_factor(factor))
-                };
-                Candidate::new(name, drivers.try_fold(MultiFactor::multi_scale(), add)?)
+                let model = amounts.try_fold(MultiFactor::multi_scale(), |model, (name, layer)| {
+                    Factor::driver(name, (*layer).clone(), 0.0).map(|it| model.with_factor(it))
+                });
+                Candidate::new(name, model?)
             }
             Self::RandomField => {
-                let add =
-                    |model: MeanField, it: NamedLayer| model.with_driver(it.name, it.layer, 0.0);
-                Candidate::new(name, drivers.try_fold(MeanField::unwilling_neighbour(1.0)?, add)?)
+                let model = amounts
+                    .try_fold(MeanField::unwilling_neighbour(1.0)?, |model, (name, layer)| {
+                        model.with_driver(name, (*layer).clone(), 0.0)
+                    });
+                Candidate::new(name, model?)
             }
-        })
+            Self::Landscape => {
+                let model =
+                    amounts.fold(Landscape::new(), |it, (name, layer)| it.with_driver(name, layer));
+                Candidate::of_landscape(name, model)
+            }
+        };
+        Ok(categories
+            .into_iter()
+            .fold(candidate, |it, (name, codes)| it.with_categories(name, codes)))
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use urban_core::{History, Land};
+use urban_core::{Grid, History, Land};
 use urban_io::{self as io, Content, Page, Writer};
 use urban_morph::{FittedModel, Forecast};
 
 use crate::outputs::{Desk, make_folder};
-use crate::{Evidence, Parcels, Result};
+use crate::{Evidence, ForecastReport, Parcels, Result, ZoneForecast};
 
 const PREDICTED: &str = "predicted.tif";
 const PROBABILITY: &str = "probability.tif";
@@ -38,22 +38,48 @@ impl<'a> Folder<'a> {
         evidence: &Evidence,
         forecast: &Forecast,
         year: Option<i32>,
+        years: Option<&Grid<i32>>,
     ) -> Result<()> {
         if self.paths.is_empty() {
             return Ok(());
         }
         let samples =
             (1..).zip(&forecast.samples).map(|(number, map)| (format!("sample-{number}.tif"), map));
-        for (name, map) in [(PREDICTED.to_owned(), &forecast.consensus)].into_iter().chain(samples)
+        let maps = [(PREDICTED, &forecast.consensus), ("textured.tif", &forecast.textured)];
+        for (name, map) in maps.map(|(name, map)| (name.to_owned(), map)).into_iter().chain(samples)
         {
             let history = History::from_maps(&forecast.start, [map])?;
             self.write(&name, |writer, path| writer.history(path, &history))?;
         }
         self.write(PROBABILITY, |writer, path| writer.layer(path, &forecast.probability))?;
-        evidence.parcels().iter().try_for_each(|parcels| self.lots(parcels, forecast, year))
+        evidence.parcels().iter().try_for_each(|parcels| self.lots(parcels, forecast, year, years))
     }
 
-    fn lots(&mut self, parcels: &Parcels, forecast: &Forecast, year: Option<i32>) -> Result<()> {
+    pub(super) fn forecast(&mut self, report: &ForecastReport) -> Result<()> {
+        let ForecastReport { evidence, forecast, years, zones, change, .. } = report;
+        self.prediction(evidence, forecast, report.year, years.as_ref())?;
+        if let Some(years) = years {
+            self.write("year.tif", |writer, path| writer.layer(path, years))?;
+        }
+        if let Some(change) = change {
+            self.write("change.tif", |writer, path| writer.layer(path, change))?;
+        }
+        if !zones.is_empty() {
+            let (table, codes) = (ZoneForecast::table(zones)?, || zones.iter().map(|it| &it.zone));
+            self.write("zones.csv", |writer, path| {
+                writer.named_rows(path, "zone", codes(), &table)
+            })?;
+        }
+        self.model(&report.fitted)
+    }
+
+    fn lots(
+        &mut self,
+        parcels: &Parcels,
+        forecast: &Forecast,
+        year: Option<i32>,
+        expected: Option<&Grid<i32>>,
+    ) -> Result<()> {
         let (town, lots) = (parcels.lots(), || parcels.lot_of_each_feature().iter());
         let cells = || lots().map(|&lot| town.grid().lots()[lot][0]);
         let was_built = |cell| forecast.start.get(cell) == Land::Built;
@@ -61,12 +87,16 @@ impl<'a> Folder<'a> {
         let years = cells().zip(lots()).map(|(cell, &lot)| {
             if was_built(cell) { town.lots()[lot].year } else { year.filter(|_| is_new(cell)) }
         });
-        let features = parcels
+        let mut features = parcels
             .features()
             .clone()
             .with_field("probability", cells().map(|cell| forecast.probability.get(cell).copied()))?
             .with_field("predicted_new", cells().map(is_new))?
             .with_field("predicted_year", years)?;
+        if let Some(expected) = expected {
+            let years = cells().map(|cell| expected.get(cell).copied().filter(|_| is_new(cell)));
+            features = features.with_field("expected_year", years)?;
+        }
         self.write("predicted.geojson", |writer, path| writer.features(path, &features))
     }
 

@@ -2,13 +2,16 @@
 
 use urban_core::Seed;
 use urban_io::Content;
-use urban_morph::{Candidate, FittedModel, Forecaster, Hindcast, Hindcaster, Record};
+use urban_morph::{Allotment, Candidate, FittedModel, Forecaster, Hindcast, Hindcaster, Record};
 
+use super::drivers::Drivers;
 use super::folder::Folder;
 use super::page::years_of;
-use crate::inputs::NamedLayer;
+use super::years::years_of_building;
 use crate::{Family, FitReport, ForecastReport, HindcastReport, Outlook, Outputs};
 use crate::{Product, Result, Study};
+
+const UNDATED: &str = "The forecast has no year and the record shows no pace, so the new sites get no year of building.";
 
 impl<'a> Study<'a> {
     /// Fits the models to every period of the record, and weights them by their skill.
@@ -24,7 +27,8 @@ impl<'a> Study<'a> {
             .making(&[(Product::Main, Content::Stored)])?;
         let candidates = self.candidates(&evidence.drivers, None)?;
         let fitter = self.fitter.observed_by(outputs.observer);
-        let fitted = fitter.fit(evidence.record(), &candidates, seed)?;
+        let mut fitted = fitter.fit(evidence.record(), &candidates, seed)?;
+        evidence.drivers.remember_in(&mut fitted, evidence.record());
         desk.each(Product::Main, |writer, path| writer.stored(path, &fitted))?;
         Ok(FitReport { notes: evidence.notes_with(&fitted), evidence, fitted })
     }
@@ -40,6 +44,7 @@ impl<'a> Study<'a> {
     /// | `report.html` | The verdict, the maps, the scores and the fitted parameters |
     /// | `probability.tif` | Each cell's probability of being built |
     /// | `predicted.tif` | The likeliest cells built: 0 is vacant, 1 was built before and 2 is new |
+    /// | `textured.tif` | Likely cells built in lifelike patches, with the same codes |
     /// | `sample-1.tif` and on | Single possible outcomes, with the same codes |
     /// | `model.toml` | The fit, which [`read_stored`](urban_io::read_stored) reads as a [`FittedModel`] |
     /// | `predicted.geojson` | For a study of lots, each lot with its probability |
@@ -52,21 +57,30 @@ impl<'a> Study<'a> {
         let mut folder = Folder::open(&desk)?;
 
         let candidates = self.candidates(&evidence.drivers, None)?;
-        let hindcast = Hindcaster::new()
+        let mut hindcast = Hindcaster::new()
             .with_fitter(self.fitter.observed_by(outputs.observer))
             .with_forecaster(self.forecaster.clone().observed_by(outputs.observer))
             .hindcast(evidence.record(), &candidates, seed)?;
-        folder.prediction(&evidence, &hindcast.forecast, Some(evidence.record().last().year))?;
+        let last = evidence.record().last().year;
+        evidence.drivers.remember_in(&mut hindcast.fitted, evidence.record());
+        folder.prediction(&evidence, &hindcast.forecast, Some(last), None)?;
         folder.model(&hindcast.fitted)?;
 
-        let notes = evidence.notes_with(&hindcast.fitted);
+        let mut notes = evidence.notes_with(&hindcast.fitted);
+        notes.extend(evidence.drivers.unused(last.saturating_sub(1), Some(last)));
         let report = HindcastReport { evidence, hindcast, notes, written: Vec::new() };
         Ok(HindcastReport { written: folder.close(|| report.page(&desk.provenance))?, ..report })
     }
 
     /// Predicts where the town grows after its last date. If the record has three dates or more,
     /// the same models are also tested by a [hindcast](Self::hindcast), which gives the verdict.
-    /// [`Product::Main`] is a folder with the same files as a hindcast's.
+    /// [`Product::Main`] is a folder with the same files as a hindcast's, and with these:
+    ///
+    /// | File | Content |
+    /// |---|---|
+    /// | `year.tif` | The [year of building](ForecastReport::years), if the forecast has a year or the record a pace |
+    /// | `zones.csv` | The [growth of each zone](ForecastReport::zones), if there are zones |
+    /// | `change.tif` | The [change](ForecastReport::change) in each cell's probability, if there is a plan |
     ///
     /// # Errors
     /// As for [`fit`](Self::fit) and [`Forecaster::forecast`]; if the outlook's year is not after
@@ -90,48 +104,66 @@ impl<'a> Study<'a> {
         let (observer, stored) = (outputs.observer, outlook.fitted.as_ref());
         let mut evidence =
             self.read_with(&outlook.announced(&self.drivers, &self.reader), observer)?;
-        let barred = outlook.barred_land(&mut evidence)?;
-        let future =
-            self.candidates(&outlook.layers(&self.drivers, &mut evidence, observer)?, stored)?;
+        let plan = outlook.read(&self.drivers, &mut evidence, observer)?;
+        let future = self.candidates(&plan.drivers, stored)?;
         let (past, record) = (self.candidates(&evidence.drivers, stored)?, evidence.record());
-        let amount = outlook.estimate(record, &barred)?;
-        let demand = outlook.demand(amount.as_ref());
+        let forecaster = self.forecaster.clone().observed_by(observer);
+        let unplanned = outlook.year.into_iter().fold(forecaster.clone(), Forecaster::until);
+        let planned = plan.imposed_on(unplanned.clone()).with_scenario(&future);
+        let amount = outlook.estimate(record, &planned.start_from(&record.last().map)?)?;
+        let demand = match plan.zones.as_ref().filter(|_| !outlook.zone_demands.is_empty()) {
+            Some(zones) => Allotment::ByZone(zones, &outlook.zone_demands),
+            None => Allotment::Whole(outlook.demand(amount.as_ref())),
+        };
+        planned.check(record, demand)?;
         let desk = outputs.desk("forecast", &evidence.area.ledger.files, Some(seed));
         let mut folder = Folder::open(&desk)?;
 
         let fitter = self.fitter.observed_by(observer);
-        let forecaster = self.forecaster.clone().observed_by(observer);
-        let fitted = stored.cloned().map_or_else(|| fitter.fit(record, &past, seed), Ok)?;
-        let scenario = barred.iter().fold(forecaster.clone(), Forecaster::excluding);
-        let forecast =
-            scenario.with_scenario(&future).forecast(&fitted, record, &past, demand, seed)?;
+        let mut fitted = stored.cloned().map_or_else(|| fitter.fit(record, &past, seed), Ok)?;
+        if stored.is_none() {
+            evidence.drivers.remember_in(&mut fitted, record);
+        }
+        let forecast = planned.meet(&fitted, record, &past, demand, seed)?;
+        let change = outlook.has_plan().then(|| {
+            let free = unplanned.with_samples(0)?.meet(&fitted, record, &past, demand, seed)?;
+            forecast.start.layer(&forecast.probability.values() - &free.probability.values())
+        });
         let hindcaster =
             Hindcaster::new().with_fitter(fitter).with_forecaster(forecaster.with_samples(0)?);
         let (test, verdict) = test(&hindcaster, record, &past, seed)?;
-        folder.prediction(&evidence, &forecast, outlook.year)?;
-        folder.model(&fitted)?;
 
+        let zones = plan.by_zone(record, &forecast);
+        let years = years_of_building(record, &forecast, amount.as_ref(), outlook.year)?;
         let mut notes = evidence.notes_with(&fitted);
         notes.extend(amount.iter().flat_map(|amount| amount.notes.clone()));
+        notes.extend(evidence.drivers.doubts(&plan.drivers, &fitted, record));
+        notes.extend(plan.drivers.unused(record.last().year, outlook.year));
+        notes.extend(outlook.idle_zones(&zones));
+        notes.extend(years.is_none().then(|| UNDATED.to_owned()));
         let report = ForecastReport {
-            notes,
-            amount,
             evidence,
             fitted,
             forecast,
+            amount,
             year: outlook.year,
+            years,
+            zones,
+            change: change.transpose()?,
             premises: outlook.premises(),
             test,
             verdict,
+            notes,
             written: Vec::new(),
         };
+        folder.forecast(&report)?;
         Ok(ForecastReport { written: folder.close(|| report.page(&desk.provenance))?, ..report })
     }
 
     /// The chosen models and the user's own. With a `stored` fit, only the standard ones in it.
     fn candidates(
         &self,
-        drivers: &[NamedLayer],
+        drivers: &Drivers,
         stored: Option<&FittedModel>,
     ) -> Result<Vec<Candidate<'a>>> {
         let is_kept = |family: &&Family| stored.is_none_or(|it| it.member(family.name()).is_some());

@@ -1,10 +1,10 @@
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use urban_core::{Grid, Land, Observer};
+use urban_core::{BuiltMap, Land, ZoneCode};
 use urban_morph::{Amount, FittedModel, Headcount, Record};
 
-use crate::inputs::NamedLayer;
-use crate::{Driver, Error, Evidence, MapReader, Result};
+use crate::{Error, Result, ZoneFile};
 
 /// What a forecast supposes about the future: how much is built, and what will have changed.
 ///
@@ -21,15 +21,19 @@ pub struct Outlook {
     pub(super) year: Option<i32>,
     amount: Option<usize>,
     population: Vec<Headcount>,
-    excluded: Vec<PathBuf>,
-    changes: Vec<Change>,
+    pub(super) zones: Option<ZoneFile>,
+    /// Empty unless each zone has a demand of its own.
+    pub(super) zone_demands: BTreeMap<ZoneCode, usize>,
+    pub(super) excluded: Vec<PathBuf>,
+    pub(super) weights: Vec<PathBuf>,
+    pub(super) changes: Vec<Change>,
     pub(super) fitted: Option<FittedModel>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct Change {
-    driver: String,
-    path: PathBuf,
+pub(super) struct Change {
+    pub(super) driver: String,
+    pub(super) path: PathBuf,
 }
 
 impl Outlook {
@@ -43,12 +47,42 @@ impl Outlook {
         Self::of(None, Some(sites))
     }
 
+    /// Each zone gains its own number of cells or lots. Nothing is built in a zone that is not
+    /// listed, or outside the zones. The numbers of a zone that is listed twice are added up.
+    ///
+    /// ```
+    /// use urban_study::{Outlook, ZoneFile};
+    ///
+    /// let outlook = Outlook::adding_by_zone(ZoneFile::new("wards.gpkg"), [("Port", 40), ("Hill", 360)]);
+    /// ```
+    pub fn adding_by_zone(
+        zones: ZoneFile,
+        demands: impl IntoIterator<Item = (impl Into<ZoneCode>, usize)>,
+    ) -> Self {
+        let (mut zone_demands, mut total) = (BTreeMap::<ZoneCode, usize>::new(), 0_usize);
+        for (zone, sites) in demands {
+            let demand = zone_demands.entry(zone.into()).or_default();
+            (*demand, total) = (demand.saturating_add(sites), total.saturating_add(sites));
+        }
+        Self { zone_demands, ..Self::adding(total).with_zones(zones) }
+    }
+
+    /// Sums the forecast up [by zone](crate::ForecastReport::zones). It does not change where the
+    /// town grows.
+    #[must_use]
+    pub fn with_zones(self, zones: ZoneFile) -> Self {
+        Self { zones: Some(zones), ..self }
+    }
+
     fn of(year: Option<i32>, amount: Option<usize>) -> Self {
         Self {
             year,
             amount,
             population: Vec::new(),
+            zones: None,
+            zone_demands: BTreeMap::new(),
             excluded: Vec::new(),
+            weights: Vec::new(),
             changes: Vec::new(),
             fitted: None,
         }
@@ -75,6 +109,15 @@ impl Outlook {
         self
     }
 
+    /// Multiplies the odds of building by the values of a raster, from now on. A weight of 2 doubles
+    /// them, 0 bars the land, and nodata counts as 1. The amount stays the same, so growth that is
+    /// kept from one place goes to another. It may be repeated.
+    #[must_use]
+    pub fn weighted_by(mut self, path: impl AsRef<Path>) -> Self {
+        self.weights.push(path.as_ref().to_owned());
+        self
+    }
+
     /// Makes the driver of this name from another file of the same kind, from now on. The past is
     /// still judged with the driver that it had.
     #[must_use]
@@ -90,12 +133,8 @@ impl Outlook {
         Self { fitted: Some(fitted), ..self }
     }
 
-    /// The amount with its interval, unless it was given.
-    pub(super) fn estimate(
-        &self,
-        record: &Record,
-        barred: &[Grid<bool>],
-    ) -> Result<Option<Amount>> {
+    /// The amount with its interval, unless it was given. `start` has the plan's land barred.
+    pub(super) fn estimate(&self, record: &Record, start: &BuiltMap) -> Result<Option<Amount>> {
         let last = record.last().year;
         let year = self.year.unwrap_or(last);
         let amount = match (self.amount, &self.population[..]) {
@@ -105,7 +144,7 @@ impl Outlook {
             (None, []) => Amount::at_pace(record, year),
             (None, people) => Amount::for_population(record, people, year),
         };
-        let vacant = vacant_sites(record, barred)?;
+        let vacant = vacant_sites(record, start);
         match amount.and_then(|amount| amount.within(vacant)) {
             Err(cause @ urban_core::Error::BadRecord { .. }) => Err(Error::UnknownDemand { cause }),
             amount => Ok(Some(amount?)),
@@ -117,42 +156,10 @@ impl Outlook {
         estimate.map(|amount| amount.sites).or(self.amount).unwrap_or_default()
     }
 
-    /// `reader`, told of the rasters that the outlook will read.
-    pub(super) fn announced(&self, drivers: &[Driver], reader: &MapReader) -> MapReader {
-        let is_raster = |change: &&Change| {
-            drivers.iter().any(|it| it.name() == change.driver && it.raster_path().is_some())
-        };
-        let rasters = self.changes.iter().filter(is_raster).map(|change| &change.path);
-        reader.clone().expecting(rasters, &self.excluded)
-    }
-
-    pub(super) fn barred_land(&self, evidence: &mut Evidence) -> Result<Vec<Grid<bool>>> {
-        self.excluded.iter().map(|path| evidence.area.mask(path)).collect()
-    }
-
-    /// The evidence's layers, with the changes made to those of `drivers`.
-    pub(super) fn layers(
-        &self,
-        drivers: &[Driver],
-        evidence: &mut Evidence,
-        observer: &dyn Observer,
-    ) -> Result<Vec<NamedLayer>> {
-        let mut layers = evidence.drivers.clone();
-        for Change { driver: name, path } in &self.changes {
-            let driver = drivers.iter().find(|driver| driver.name() == name);
-            let Some((driver, layer)) = driver.zip(layers.iter_mut().find(|it| it.name == *name))
-            else {
-                let known = drivers.iter().map(|driver| driver.name().to_owned()).collect();
-                return Err(Error::NoSuchDriver { name: name.clone(), known });
-            };
-            *layer = driver.with_file(path).read(&mut evidence.area, observer)?;
-        }
-        Ok(layers)
-    }
-
     /// The suppositions, in sentences.
     pub(super) fn premises(&self) -> Vec<String> {
         let amount = match self.amount {
+            Some(_) if !self.zone_demands.is_empty() => "Each zone's amount of growth was given.",
             Some(_) => "The amount of growth was given.",
             None if self.population.is_empty() => "The amount of growth keeps the record's pace.",
             None => "The amount of growth follows the population.",
@@ -165,14 +172,17 @@ impl Outlook {
             .changes
             .iter()
             .map(|it| format!("The driver \"{}\" changes to {}.", it.driver, it.path.display()));
-        [amount.to_owned()].into_iter().chain(barred).chain(changed).collect()
+        let weighted = self
+            .weights
+            .iter()
+            .map(|path| format!("The odds of building are multiplied by {}.", path.display()));
+        [amount.to_owned()].into_iter().chain(barred).chain(weighted).chain(changed).collect()
     }
 }
 
-/// The cells or lots that may still be built once the `barred` land is taken away.
-fn vacant_sites(record: &Record, barred: &[Grid<bool>]) -> Result<usize> {
-    let map = barred.iter().try_fold(record.last().map.clone(), |map, it| map.excluding(it))?;
-    Ok(record.lots().map_or(map.vacant_count(), |lots| {
+/// The cells or lots that may still be built on `map`.
+fn vacant_sites(record: &Record, map: &BuiltMap) -> usize {
+    record.lots().map_or(map.vacant_count(), |lots| {
         lots.lots().iter().filter(|cells| map.get(cells[0]) == Land::Vacant).count()
-    }))
+    })
 }

@@ -1,13 +1,31 @@
 //! The report of a hindcast or a forecast.
 
-use urban_io::Page;
-use urban_morph::{DatedMap, FittedModel, Form, Hindcast};
+use urban_io::{Figure, Page};
+use urban_morph::{DatedMap, FittedModel, Forecast, Form, Hindcast};
 
 use super::Illustrator;
+use super::models_section::models;
 use crate::{Evidence, ForecastReport, HindcastReport, Result, rounded};
 
 const MOST_FORMS: usize = 4;
-const TEXTURE: &str = "The consensus is the map in which the likeliest sites are built. It is the best guess at where growth lies, but it is smoother than a real town. A realisation is one possible outcome, drawn at random. It gets fewer sites right, but it has a town's texture, so it is the map whose form to compare with the real one.";
+const MOST_ZONES: usize = 1000;
+
+/// What each kind of map is for.
+const PURPOSES: [[&str; 2]; 4] = [
+    ["To weigh risks and make plans, or to add up the growth of a district", "probability.tif"],
+    [
+        "To get as many sites right as can be. This consensus is smoother than a real town",
+        "predicted.tif",
+    ],
+    [
+        "To show one likely town, or to give one to another model. It aims nearly as well, and has lifelike patches",
+        "textured.tif",
+    ],
+    [
+        "To see how differently things could go. Each realisation is a random draw, and gets fewer sites right",
+        "sample-1.tif and on",
+    ],
+];
 
 pub(super) fn hindcast(report: &HindcastReport, draw: Illustrator<'_>) -> Result<Page> {
     let HindcastReport { evidence, hindcast, notes, .. } = report;
@@ -17,19 +35,10 @@ pub(super) fn hindcast(report: &HindcastReport, draw: Illustrator<'_>) -> Result
         "The models were fitted on {}, and asked where the {} {} gained by {year} would lie. The map of {year} gave them nothing but that number.{}",
         years_of(fitted), forecast.demand, evidence.sites(), counting(evidence)
     ));
-    let page = trust(page, &hindcast.verdict(), notes)
-        .heading("Location")
-        .figures(draw.hindcast(hindcast)?);
-    let mut maps = vec![draw.growth(&forecast.start, map, &format!("The real town in {year}"))?];
-    maps.extend(
-        forecast
-            .samples
-            .first()
-            .map(|it| draw.growth(&forecast.start, it, "A realisation"))
-            .transpose()?,
-    );
-    maps.push(draw.growth(&forecast.start, &forecast.consensus, "The consensus")?);
-    let page = scores(page, hindcast).heading("Form").paragraph(TEXTURE).figures(maps);
+    let page = trust(page, &hindcast.verdict(), notes).heading("Location");
+    let page = tested(page, hindcast, draw)?;
+    let real = draw.growth(&forecast.start, map, &format!("The real town in {year}"))?;
+    let page = kinds_of_map(page, real, forecast, draw)?;
     let page = forms(page, *year, &hindcast.real_form, &hindcast.sample_forms)
         .heading("The record")
         .figures(draw.dates(evidence.record())?);
@@ -49,32 +58,96 @@ pub(super) fn forecast(report: &ForecastReport, draw: Illustrator<'_>) -> Result
         report.premises.join(" "),
         counting(evidence)
     ));
-    let consensus = draw
-        .growth(&forecast.start, &forecast.consensus, "The consensus")?
-        .with_caption(format!("The likeliest {} are pink", evidence.sites()));
-    let mut page = trust(page, &report.verdict, &report.notes)
-        .heading("Location")
-        .figures([draw.probability(forecast)?, consensus]);
+    let mut page = amount(trust(page, &report.verdict, &report.notes), report, draw)?;
+    let playback = report.years.as_ref().map(|years| draw.playback(&forecast.start, *year, years));
+    page = page
+        .heading("Where and when")
+        .figures([draw.probability(forecast)?].into_iter().chain(playback.transpose()?.flatten()));
+    page = plan(zones(page, report), report, draw)?;
 
-    let mut maps = vec![draw.growth(map, map, &format!("The real town in {year}"))?];
-    for (number, sample) in (1..=2).zip(&forecast.samples) {
-        maps.push(draw.growth(&forecast.start, sample, &format!("Realisation {number}"))?);
-    }
+    let real = draw.growth(map, map, &format!("The real town in {year}"))?;
     let sample_forms: Vec<Form> = forecast.samples.iter().take(MOST_FORMS).map(Form::of).collect();
-    page = forms(
-        page.heading("Form").paragraph(TEXTURE).figures(maps),
-        *year,
-        &Form::of(map),
-        &sample_forms,
-    );
+    page = forms(kinds_of_map(page, real, forecast, draw)?, *year, &Form::of(map), &sample_forms);
     if let Some(test) = test {
-        page = scores(
-            page.heading(&format!("The test on {year}")).figures(draw.hindcast(test)?),
-            test,
-        );
+        page = tested(page.heading(&format!("The test on {year}")), test, draw)?;
     }
     let page = models(page.heading("The record").figures(draw.dates(evidence.record())?), fitted);
     Ok(test.iter().fold(page, backward_forward))
+}
+
+fn amount(page: Page, report: &ForecastReport, draw: Illustrator<'_>) -> Result<Page> {
+    let (Some(amount), sites) = (&report.amount, report.evidence.sites()) else { return Ok(page) };
+    let text = format!(
+        "The town is expected to gain {} {sites} by {}. Nine times in ten, the real amount lies within such an interval as this one, from {} to {}. The maps show the expected amount.",
+        amount.sites, amount.year, amount.low, amount.high
+    );
+    Ok(page.heading("How much").paragraph(&text).figures([draw.amount(
+        report.evidence.record(),
+        amount,
+        sites,
+    )?]))
+}
+
+fn zones(page: Page, ForecastReport { zones, evidence, .. }: &ForecastReport) -> Page {
+    if zones.is_empty() {
+        return page;
+    }
+    let rows = zones.iter().take(MOST_ZONES).map(|it| {
+        let [built, vacant, predicted] =
+            [it.built, it.vacant, it.predicted].map(|it| it.to_string());
+        [it.zone.to_string(), built, vacant, format!("{:.0}", it.expected), predicted]
+    });
+    let shown = match zones.len() {
+        ..=MOST_ZONES => String::new(),
+        all => format!(" These are the first {MOST_ZONES} of {all} zones; zones.csv has them all."),
+    };
+    page.heading("By zone")
+        .paragraph(&format!(
+            "The table counts {}. The expected growth is the sum of the probabilities. Unless a zone was given its amount, that is a better estimate than the consensus, which gives the likeliest zones too much.{shown}",
+            evidence.sites()
+        ))
+        .table(["Zone", "Built", "Vacant", "Expected", "Consensus"], rows)
+}
+
+fn plan(page: Page, report: &ForecastReport, draw: Illustrator<'_>) -> Result<Page> {
+    let Some(change) = &report.change else { return Ok(page) };
+    let record = report.evidence.record();
+    let gain = |cell| change.get(cell).map_or(0.0, |change| change.max(0.0));
+    let moved: f64 = match record.lots() {
+        Some(lots) => lots.lots().iter().map(|cells| gain(cells[0])).sum(),
+        None => change.shape().cells().map(gain).sum(),
+    };
+    let text = format!(
+        "The amount is the same with the plan and without it. The plan moves about {moved:.0} of the {} new {} to other land.",
+        report.forecast.demand,
+        report.evidence.sites()
+    );
+    Ok(page
+        .heading("What the plan changes")
+        .paragraph(&text)
+        .figures([draw.change(&record.last().map, change)?]))
+}
+
+/// A hindcast's maps and scores.
+fn tested(page: Page, hindcast: &Hindcast, draw: Illustrator<'_>) -> Result<Page> {
+    Ok(scores(page.figures(draw.hindcast(hindcast)?), hindcast)
+        .figures([draw.reliability(hindcast)?]))
+}
+
+fn kinds_of_map(
+    page: Page,
+    real: Figure,
+    forecast: &Forecast,
+    draw: Illustrator<'_>,
+) -> Result<Page> {
+    let named = [(&forecast.consensus, "The consensus"), (&forecast.textured, "The textured map")];
+    let mut maps = vec![real];
+    for (map, title) in
+        named.into_iter().chain(forecast.samples.first().map(|it| (it, "A realisation")))
+    {
+        maps.push(draw.growth(&forecast.start, map, title)?);
+    }
+    Ok(page.heading("Which map to use").table(["Purpose", "File"], PURPOSES).figures(maps))
 }
 
 pub(super) fn years_of(fitted: &FittedModel) -> String {
@@ -104,8 +177,8 @@ pub(crate) fn scores(page: Page, hindcast: &Hindcast) -> Page {
         row("Building at random", hindcast.random_figure_of_merit),
     ];
     page.table(["Prediction", "Figure of merit"], rows).paragraph(&format!(
-        "A hit is a site that was predicted and built, a miss was built but not predicted, and a false alarm was predicted but not built. The figure of merit is the share of hits among all three, so 1 is perfect. The ROC area is the chance that a site which was built had a higher probability than one which was not. It is {}, where guessing gives 0.5. The gap between the predicted and the real density around a cell, τ, is {} on average and {} at most.",
-        rounded(hindcast.roc_area), rounded(hindcast.density_error.mean), rounded(hindcast.density_error.max)
+        "A hit is a site that was predicted and built, a miss was built but not predicted, and a false alarm was predicted but not built. The figure of merit is the share of hits among all three, so 1 is perfect. The consensus's lead over chance has a 90% interval of {:.3} to {:.3}, which allows for growth coming in patches. The ROC area is the chance that a site which was built had a higher probability than one which was not. It is {}, where guessing gives 0.5. The gap between the predicted and the real density around a cell, τ, is {} on average and {} at most.",
+        hindcast.skill_interval.start(), hindcast.skill_interval.end(), rounded(hindcast.roc_area), rounded(hindcast.density_error.mean), rounded(hindcast.density_error.max)
     ))
 }
 
@@ -127,33 +200,6 @@ fn forms(page: Page, year: i32, real: &Form, samples: &[Form]) -> Page {
             row("Radial dimension", |form| form.radial_dimension),
         ],
     )
-}
-
-fn models(page: Page, fitted: &FittedModel) -> Page {
-    let members = fitted.members().iter().map(|it| {
-        [
-            it.name.clone(),
-            format!("{:.2}", it.skill),
-            format!("{:.0}%", 100.0 * it.weight),
-            format!("{:.2}", it.sharpness),
-        ]
-    });
-    let parameters = fitted.members().iter().flat_map(|member| {
-        member.estimates.iter().map(|it| {
-            let value = if it.is_redundant { "left out".into() } else { rounded(it.value) };
-            [
-                format!("{}: {}", member.name, it.name),
-                value,
-                rounded(it.standard_error),
-                it.unit.clone(),
-            ]
-        })
-    });
-    page.heading("The models")
-        .paragraph("The prediction is a blend of these models, and the weight is each one's share in it. Skill is how much better than chance a model does on blocks of land that it was not fitted on, as a gain in log-likelihood. Sharpness is 1 if the model is as sure of itself as the maps allow, below 1 if it had to be softened, and above 1 if it was too timid.")
-        .table(["Model", "Skill (nats a new site)", "Weight", "Sharpness"], members)
-        .paragraph("Standard errors take sites as independent, so on a real town they are too small. Parameters that were found by a search have none. A driver with a positive coefficient holds growth back where it is high.")
-        .table(["Parameter", "Value", "Standard error", "Unit"], parameters)
 }
 
 fn backward_forward(page: Page, hindcast: &Hindcast) -> Page {

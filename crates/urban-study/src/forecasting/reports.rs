@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
+use urban_core::Grid;
 use urban_io::{Page, Provenance};
 use urban_morph::{Amount, FittedModel, Forecast, Hindcast};
 
 use super::{Illustrator, page};
-use crate::{Evidence, Result};
+use crate::{Evidence, Result, ZoneForecast};
 
 /// What [`Study::fit`](crate::Study::fit) found.
 #[derive(Clone, Debug)]
@@ -47,6 +48,18 @@ pub struct ForecastReport {
     pub amount: Option<Amount>,
     /// The year of the forecast, if it has one.
     pub year: Option<i32>,
+    /// The year in which each cell is built, as in a raster of years of building.
+    ///
+    /// A new cell of the consensus has the year by which the growth is expected to reach it. A cell
+    /// that is built already has the first date of the record since which it has stayed built. All
+    /// other cells have 0. A given amount is spread evenly up to the forecast's year, or is built at
+    /// the record's pace if there is no year. With neither a year nor a pace, this is `None`.
+    pub years: Option<Grid<i32>>,
+    /// The growth of each zone, in the order of their codes. It is empty if there are no zones.
+    pub zones: Vec<ZoneForecast>,
+    /// If the outlook bars land, weights it or changes a driver: each cell's probability, less its
+    /// probability in the same forecast without that plan.
+    pub change: Option<Grid<f64>>,
     /// What the forecast supposes, in sentences.
     pub premises: Vec<String>,
     /// A hindcast of the last date by the same models, if the record allows one.

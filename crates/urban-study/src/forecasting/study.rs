@@ -123,8 +123,8 @@ impl<'a> Study<'a> {
         Self { reader, ..self }
     }
 
-    /// Adds a driver, for the [multi-factor model](Family::MultiFactor) and the
-    /// [random field](Family::RandomField) to use.
+    /// Adds a driver, for the [multi-factor model](Family::MultiFactor), the
+    /// [random field](Family::RandomField) and the [landscape](Family::Landscape) to use.
     #[must_use]
     pub fn with_driver(mut self, driver: Driver) -> Self {
         self.drivers.push(driver);
@@ -138,7 +138,7 @@ impl<'a> Study<'a> {
         Self { has_lot_areas: true, ..self }
     }
 
-    /// Fits only these of the five standard models. With none, only your own are fitted.
+    /// Fits only these of the standard models. With none, only your own are fitted.
     #[must_use]
     pub fn with_families(self, families: impl IntoIterator<Item = Family>) -> Self {
         let chosen = Vec::from_iter(families);

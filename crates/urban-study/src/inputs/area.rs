@@ -109,6 +109,25 @@ impl StudyArea {
         file.read(self)
     }
 
+    /// A raster of weights for the vacant land. A note counts the cells that have none.
+    pub(crate) fn weights(&mut self, path: &Path) -> Result<Grid<f64>> {
+        let weights = self.ledger.take(self.layers.open(path, true)?.amounts())?;
+        if let Some(weight) =
+            weights.iter().flatten().find(|it| !(0.0..f64::INFINITY).contains(*it))
+        {
+            let reason = format!("it holds {weight}, but a weight must be finite and not negative");
+            return Err(Error::unsuitable(path, reason));
+        }
+        let cells = self.map.as_slice().iter().zip(weights.iter());
+        let gaps =
+            cells.filter(|&(&land, weight)| land != Land::NoData && weight.is_none()).count();
+        let note = format!(
+            "it is nodata or NaN in {gaps} cells of the study area, whose weight is taken as 1"
+        );
+        self.ledger.add_file(path, (gaps > 0).then_some(&note));
+        Ok(weights)
+    }
+
     /// A raster of whole numbers that name things, on the town's grid.
     pub(crate) fn codes(&mut self, path: &Path) -> Result<Grid<i64>> {
         self.ledger.files.push(path.to_owned());

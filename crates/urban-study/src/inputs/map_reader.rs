@@ -41,6 +41,18 @@ pub(crate) struct MapFile<'a> {
     pub(crate) band: Option<usize>,
 }
 
+/// A town, with its classes of land cover if its map has them.
+pub(crate) struct Covered {
+    pub(crate) map: BuiltMap,
+    pub(crate) cover: Option<Grid<i32>>,
+}
+
+impl From<BuiltMap> for Covered {
+    fn from(map: BuiltMap) -> Self {
+        Self { map, cover: None }
+    }
+}
+
 impl<'a> From<&'a Path> for MapFile<'a> {
     fn from(path: &'a Path) -> Self {
         Self { path, band: None }
@@ -148,6 +160,26 @@ impl MapReader {
 
     /// The town on each of `maps`, and an area with the first. Nothing is excluded yet.
     pub(crate) fn read_dates(&self, maps: &[MapFile<'_>]) -> Result<(Vec<BuiltMap>, StudyArea)> {
+        self.read_dates_and(maps, |_, _| ())
+    }
+
+    /// The same, with the land cover of each map that has several classes of vacant land.
+    pub(crate) fn read_covered(&self, maps: &[MapFile<'_>]) -> Result<(Vec<Covered>, StudyArea)> {
+        let mut covers = Vec::new();
+        let (towns, area) = self.read_dates_and(maps, |file, town| {
+            covers.push(self.has_classes.then(|| cover(file, town)).flatten());
+        })?;
+        Ok((
+            towns.into_iter().zip(covers).map(|(map, cover)| Covered { map, cover }).collect(),
+            area,
+        ))
+    }
+
+    fn read_dates_and(
+        &self,
+        maps: &[MapFile<'_>],
+        mut also: impl FnMut(&RasterFile, &BuiltMap),
+    ) -> Result<(Vec<BuiltMap>, StudyArea)> {
         let (files, layers, mut ledger) = self.open(maps)?;
         let mut towns = Vec::new();
         for file in &files {
@@ -158,6 +190,7 @@ impl MapReader {
                 (None, Some(year)) => ledger.take(file.file.history(&[year]))?.start(),
                 (None, None) => ledger.take(file.file.built_map())?,
             });
+            also(&file.file, &towns[towns.len() - 1]);
         }
         let area = StudyArea::new(towns[0].clone(), layers, ledger);
         Ok((towns, area))
@@ -258,6 +291,18 @@ impl MapReader {
         self.excluded.iter().try_for_each(|path| area.exclude(path).map(drop))?;
         Ok(area)
     }
+}
+
+/// The codes of `file`, unless they are not whole, or its vacant land has only one or a great many.
+fn cover(file: &RasterFile, town: &BuiltMap) -> Option<Grid<i32>> {
+    const MOST_CLASSES: usize = 64;
+    let (codes, mut classes) = (file.codes().ok()?.value, Vec::new());
+    for (code, _) in codes.iter().zip(town.as_slice()).filter(|(_, land)| **land == Land::Vacant) {
+        if !classes.contains(&code) {
+            (classes.len() < MOST_CLASSES).then(|| classes.push(code))?;
+        }
+    }
+    (classes.len() > 1).then(|| codes.map(|&code| code as i32))
 }
 
 /// A grid with true distances and the cells of the coarsest of `maps`; of equals, the first.

@@ -1,5 +1,6 @@
 //! `urban fit`, `urban hindcast` and `urban forecast`.
 
+mod addition;
 mod fit;
 mod forecast;
 mod hindcast;

@@ -14,6 +14,7 @@ const FAMILIES: &[(&str, Family)] = &[
     ("multi-factor", Family::MultiFactor),
     ("gravitation|sgm", Family::Gravitation),
     ("random-field|mrf", Family::RandomField),
+    ("landscape", Family::Landscape),
 ];
 
 #[derive(Debug, Args, Serialize)]

@@ -1,0 +1,51 @@
+//! The measures of sites that a candidate has [responses](super::Response) to.
+
+use urban_core::support::driver;
+use urban_core::{Grid, Result};
+
+use super::record::Scene;
+use super::{Candidate, ResponseKind, landscape};
+
+/// One measure, at some sites.
+pub(super) struct Reading {
+    pub(super) name: String,
+    pub(super) kind: ResponseKind,
+    /// A code that is nodata is NaN.
+    pub(super) values: Vec<f64>,
+    /// Whether the plain statistical allocator has it too.
+    pub(super) is_plain: bool,
+}
+
+/// All that `candidate` reads at `sites`, in an order that depends on nothing else.
+pub(super) fn readings(
+    candidate: &Candidate<'_>,
+    scene: Scene<'_>,
+    sites: &[usize],
+) -> Result<Vec<Reading>> {
+    let (era, map) = (candidate.era(scene.year), scene.map);
+    let codes = |name: &str, kind: ResponseKind, codes: Option<&Grid<i32>>| {
+        let code = |&site: &usize| codes?.get(map.shape().cell_at(site)).copied().map(f64::from);
+        let values = sites.iter().map(|site| code(site).unwrap_or(f64::NAN)).collect();
+        Reading { name: name.into(), kind, values, is_plain: kind.is_driver() }
+    };
+    let mut readings = Vec::new();
+    if let Some(landscape) = era.landscape() {
+        readings = landscape::shape_readings(map, sites)?;
+        readings.push(codes("land cover", ResponseKind::Cover, scene.cover));
+        for named in &landscape.drivers {
+            let layer = driver::values(&named.name, &named.layer, map)?;
+            let layer = layer.as_slice().unwrap_or_default();
+            readings.push(Reading {
+                name: named.name.clone(),
+                kind: ResponseKind::Amounts,
+                values: sites.iter().map(|&site| layer[site]).collect(),
+                is_plain: true,
+            });
+        }
+    }
+    for named in &era.categories {
+        map.frame().check_same(named.layer.frame())?;
+        readings.push(codes(&named.name, ResponseKind::Categories, Some(&named.layer)));
+    }
+    Ok(readings)
+}
