@@ -85,7 +85,7 @@ def table(title: str, every: list[Triple], rows: list[Row]) -> None:
             print(f"{name:29}", *(f"{value:11.3f}" for value in astuple(row)))
         print(f"{'  median':29}", *(f"{it:11.3f}" for it in np.nanmedian([astuple(row) for _, row in chosen], 0)))
         ratios = np.array([row.over_best for _, row in chosen])
-        print(f"  over the best: geometric mean {np.exp(np.log(ratios).mean()):.3f}, least {ratios.min():.3f}, "
+        print(f"  over the best: geometric mean {np.exp(np.log(ratios[ratios > 0]).mean()):.3f} of those with a hit, least {ratios.min():.3f}, "
               f"wins {(ratios > 1).sum()} of {len(chosen)}; "
               f"calibrated within 1.25: {sum(0.8 <= row.calibration <= 1.25 for _, row in chosen)}; "
               f"patches within 1.5: {sum(1 / 1.5 <= row.its_patches <= 1.5 for _, row in chosen)}", flush=True)

@@ -4,8 +4,9 @@ use std::process::{Command, ExitCode};
 
 use urban_benches::Target::{AtLeast, AtMost};
 use urban_benches::{Suite, cli, data, median_seconds, peer, succeed};
+use urban_core::{Cell, Grid, Land};
 use urban_field::{Density, Gravitation, Harmonious, MultiFactor};
-use urban_morph::{Candidate, DatedMap, Hindcaster, Record, Seed};
+use urban_morph::{Candidate, DatedMap, Hindcaster, Landscape, Record, Seed};
 use urban_mrf::MeanField;
 
 const WASHINGTON: &str = "growth/washington-dc/year_built_utm18n.tif";
@@ -42,8 +43,32 @@ fn main() -> ExitCode {
         };
         suite.report("the whole command", median_seconds(run), "s", AtMost(5.0));
     });
+    suite.case("speed-zones", |suite| {
+        let (urban, folder) = (cli(), tempfile::tempdir().unwrap());
+        let history = urban_io::Reader::new().history(data(WASHINGTON), &YEARS).unwrap();
+        let (town, wards) = (history.last(), folder.path().join("wards.tif"));
+        let [rows, cols] = town.shape().dim();
+        let ward = |cell: Cell| (cell.row * 20 / rows * 25 + cell.col * 25 / cols) as u16;
+        let writer = urban_io::Writer::new(urban_io::Provenance::new("wards"));
+        writer.layer(&wards, &Grid::from_fn(town.frame(), ward)).unwrap();
+        let mut demands = [0; 500];
+        town.cells(Land::Vacant).for_each(|cell| demands[usize::from(ward(cell))] += 1);
+        let demands = demands.map(|vacant| vacant / 15);
+
+        let seconds = |flags: &[&str]| {
+            let mut command = Command::new(&urban);
+            command.args(["forecast", "--years", "2000,2015", "--out", ".", "--year-built"]);
+            command.arg(data(WASHINGTON)).args(flags).current_dir(&folder);
+            median_seconds(|| succeed(&mut command))
+        };
+        let each = Vec::from_iter((0..).zip(demands).map(|(ward, it)| format!("{ward}={it}")));
+        let whole = seconds(&["--add", &demands.iter().sum::<usize>().to_string()]);
+        let zoned = seconds(&["--zones", "wards.tif", "--add", &each.join(",")]);
+        suite.report("a forecast without zones", whole, "s", urban_benches::Target::None);
+        suite.report("with 500 zones, over that", zoned / whole, "×", AtMost(1.5));
+    });
     suite.case("scale-washington", |suite| {
-        suite.isolated("the library call", AtMost(2.0), || {
+        suite.isolated("the library call", AtMost(1.0), || {
             let history = urban_io::Reader::new().history(data(WASHINGTON), &YEARS).unwrap();
             let record = Record::new(
                 YEARS.into_iter().zip(history.maps()).map(|(year, map)| DatedMap::new(year, map)),
@@ -55,6 +80,7 @@ fn main() -> ExitCode {
                 Candidate::new("multi-factor", MultiFactor::multi_scale()),
                 Candidate::new("gravitation", Gravitation::default()),
                 Candidate::new("random-field", MeanField::unwilling_neighbour(1.0).unwrap()),
+                Candidate::of_landscape("landscape", Landscape::new()),
             ];
             Hindcaster::new().hindcast(&record, &candidates, Seed::new(0)).unwrap()
         });

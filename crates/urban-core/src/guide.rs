@@ -60,7 +60,7 @@
 //! it return an error of its own. A model that is not a matter of weights needs only
 //! [`GrowthModel`], and builds whichever cells it likes through [`Step`]. The front page of
 //! [`urban-morph`](https://docs.rs/urban-morph) goes on to fit this model and pool it with another,
-//! and `Study::with_candidate` in `urban-study` pools it with the five standard ones.
+//! and `Study::with_candidate` in `urban-study` pools it with the standard ones.
 //!
 //! # Conversions
 //!

@@ -1,6 +1,6 @@
 //! Simulate, measure and calibrate the form of cities.
 //!
-//! This fits five growth models to a town's maps of 1985 and 2000, tests them on its map of 2015,
+//! This fits six models to a town's maps of 1985 and 2000, tests them on its map of 2015,
 //! and writes the predicted maps and `report.html` into the folder `hindcast`:
 //!
 //! ```no_run

@@ -25,7 +25,7 @@
 //! | Classify districts | [`Typology`], [`diversity`] |
 //! | Sweep a model's parameters, and score the result | [`Experiment`], [`Sweep`], [`Scoreboard`] |
 //! | Find the parameters that best meet a target | [`Optimiser`] |
-//! | Fit growth models to a town's dated maps | [`Record`], [`Candidate`], [`Fitter`] |
+//! | Fit growth models to a town's dated maps | [`Record`], [`Candidate`], [`Landscape`], [`Fitter`] |
 //! | Check how well they predict a date that they did not see | [`Hindcaster`], [`BackwardForward`] |
 //! | Estimate how much will be built, from the record or from population | [`Amount`], [`Headcount`] |
 //! | Forecast | [`Forecaster`] |
@@ -50,7 +50,8 @@
 //! 4. A [`Forecaster`] grows the last map forward with the pooled members. It adds *momentum*,
 //!    which lets places that lately grew faster than the members expected go on doing so. The
 //!    [`Forecast`] has each cell's probability of being built, a few *samples* that are single
-//!    possible futures, and the *consensus*, which is the map with the likeliest sites built.
+//!    possible futures, the *consensus*, which is the map with the likeliest sites built, and a
+//!    *textured* map that aims nearly as well and has lifelike patches.
 //! 5. A [`Hindcaster`] tells you how far to trust such a forecast. It hides the last date,
 //!    forecasts it from the others, and scores the result. The main score is the *figure of merit*:
 //!    the sites that were both predicted and gained, as a share of those that were predicted or

@@ -4,7 +4,7 @@
 //! file. This one joins them. Every command of the `urban` tool is one of the calls below, so a
 //! program gets the same numbers, notes and files as the command.
 //!
-//! This fits five growth models to a town's maps of 1985 and 2000, asks them where the cells built
+//! This fits six models to a town's maps of 1985 and 2000, asks them where the cells built
 //! by 2015 would lie, and writes the predicted maps and `report.html` into the folder `hindcast`:
 //!
 //! ```no_run

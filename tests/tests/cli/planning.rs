@@ -99,6 +99,15 @@ fn a_plan_is_shown_against_the_forecast_without_it() {
     assert!(text(&sandbox, "plan/report.html").contains("What the plan changes"));
     assert!(!text(&sandbox, "free/report.html").contains("What the plan changes"));
 
+    // A plan that changes nothing shows nothing, over several steps and with more samples than runs.
+    layer(&sandbox, "ones.tif", |_| 1.0);
+    sandbox.run(&format!(
+        "forecast {TWO} --model density --runs 2 --add 450 --future-weight ones.tif --out same"
+    ));
+    let change = read_raster(sandbox.path("same/change.tif")).unwrap();
+    assert!(change.iter().flatten().all(|it| it.abs() < 1e-4));
+    assert!(notes(&forecast(&sandbox, "--add 9 --out plan")).contains("left from an earlier run"));
+
     layer(&sandbox, "negative.tif", |cell| cell.col as f64 - 2.0);
     sandbox.fails(
         &format!("forecast {TWO} --add 9 --future-weight negative.tif"),
@@ -149,6 +158,16 @@ fn codes_given_as_a_number_are_named() {
         categorical["members"][0]["responses"][0]["values"],
         json!([0.0, 1.0, 2.0, 3.0, 4.0])
     );
+
+    layer(&sandbox, "recoded.tif", |cell| (100 + cell.col / 10) as f64);
+    fit("--categorical-driver soil.tif --out model.toml");
+    let stored = "forecast --map 2000=2000.tif --fitted model.toml --add 9";
+    let doubts = |file| notes(&sandbox.json(&format!("{stored} --categorical-driver soil={file}")));
+    assert!(doubts("recoded.tif").contains("codes that the fit gave no effect"));
+    assert!(!doubts("soil.tif").contains("codes"));
+    sandbox.fails(&format!("{stored} --driver soil.tif"), 1, "soil (categorical)");
+    layer(&sandbox, "flat.tif", |_| 4.0);
+    assert!(notes(&fit("--categorical-driver flat.tif")).contains("is constant"));
     layer(&sandbox, "real.tif", |cell| cell.col as f64 / 7.0);
     sandbox.fails(&format!("fit {TWO} --categorical-driver real.tif"), 1, "real.tif");
 }

@@ -15,41 +15,35 @@ fn score(report: &Value, key: &str) -> f64 {
     report[key].as_f64().unwrap()
 }
 
-/// The figures of merit beside each place were measured apart, on the same dates and drivers: the
-/// best of building next to the town, a logistic regression and a random forest; then the forest's.
+/// Each place of `places.tsv`, with the best figure of merit of building next to the town, a logistic
+/// regression and a random forest. `benches/places/run.py` measures those.
+const BEST_BASELINES: [(&str, f64); 11] = [
+    ("valledupar", 0.381),
+    ("plum-island", 0.049),
+    ("washington-dc", 0.283),
+    ("hamden-lots", 0.164),
+    ("conakry", 0.382),
+    ("munich", 0.178),
+    ("warsaw", 0.105),
+    ("ben-cat", 0.277),
+    ("northampton", 0.017),
+    ("easthampton", 0.125),
+    ("istanbul", 0.316),
+];
+
 #[test]
 #[ignore = "needs URBAN_DATA"]
-fn the_defaults_beat_a_random_forest_over_four_places() {
-    let places = [
-        (
-            "valledupar",
-            "--map 1985=urban_1985.tif --map 2000=urban_2000.tif --map 2015=urban_2015.tif --driver slope.tif",
-            0.381,
-            0.321,
-        ),
-        (
-            "plum-island",
-            "--map 1985=landuse_1985.tif --map 1991=landuse_1991.tif --map 1999=landuse_1999.tif --built 2 --driver slope.tif --driver elevation.tif",
-            0.049,
-            0.049,
-        ),
-        (
-            "washington-dc",
-            "--year-built year_built_utm18n.tif --years 1990,2000,2015",
-            0.283,
-            0.283,
-        ),
-        ("hamden-lots", "--year-built year_built_30m.tif --years 1930,1950,1970", 0.164, 0.150),
-    ];
-    let ratios = places.map(|(place, arguments, best, forest)| {
-        let merit = score(&hindcast(place, arguments), "figure_of_merit");
-        println!("{place}: {merit:.3}, against {best}");
-        assert!(merit >= 0.9 * best, "{place}: {merit}");
-        merit / forest
+fn the_defaults_beat_the_best_baseline_over_eleven_places_and_lose_badly_at_none() {
+    let table = std::fs::read_to_string(data("growth/places.tsv")).unwrap();
+    let ratios = BEST_BASELINES.map(|(place, best)| {
+        let arguments = table.lines().find_map(|row| row.strip_prefix(place)?.strip_prefix('\t'));
+        // Two runs in place of sixteen, for the three places whose growth takes several steps.
+        let report = hindcast(place, &format!("{} --runs 2 --samples 0", arguments.unwrap()));
+        score(&report, "figure_of_merit") / best
     });
-    let mean = ratios.iter().product::<f64>().powf(0.25);
-    println!("geometric mean over the forest: {mean:.3}");
-    assert!(mean >= 1.05, "{ratios:?}");
+    let mean = ratios.iter().product::<f64>().powf(1.0 / 11.0);
+    println!("over the best baseline: {ratios:.2?}, with a geometric mean of {mean:.3}");
+    assert!(mean >= 1.1 && ratios.iter().all(|&ratio| ratio >= 0.92), "{ratios:?}");
 }
 
 #[test]

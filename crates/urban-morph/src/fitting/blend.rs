@@ -33,7 +33,7 @@ pub struct Blend {
     pub changed_cover: f64,
 }
 
-/// What was learnt from many towns. `benches/places.py` learns it again, and tests it by leaving
+/// What was learnt from many towns. `benches/places/run.py` learns it again, and tests it by leaving
 /// each town out.
 pub(super) struct Prior {
     pub(super) blend: Blend,
@@ -44,18 +44,20 @@ pub(super) struct Prior {
 /// For a record in which no land reverts.
 const STEADY: Prior = Prior {
     blend: Blend {
-        tempering: 0.75,
-        nearness: 0.15,
-        momentum: 0.75,
-        reverted: 0.4,
-        changed_cover: 0.6,
+        tempering: 0.81,
+        nearness: 0.12,
+        momentum: 0.74,
+        reverted: 0.5,
+        changed_cover: 0.63,
     },
     landscape_share: 0.8,
 };
 /// For maps that were drawn anew at each date. Much of their growth is a change of drawing, which
-/// does not carry on, and the finer points of their shapes mean less.
-const REDRAWN: Prior =
-    Prior { blend: Blend { tempering: 0.9, momentum: 0.0, ..STEADY.blend }, landscape_share: 0.4 };
+/// does not carry on, and which blurs the fit so that it comes out timid.
+const REDRAWN: Prior = Prior {
+    blend: Blend { tempering: 1.17, momentum: 0.0, ..STEADY.blend },
+    landscape_share: 0.48,
+};
 
 /// From 1 for a record in which no land reverts, to 0 for one whose maps are plainly redrawn.
 pub(super) fn steadiness(record: &Record) -> f64 {

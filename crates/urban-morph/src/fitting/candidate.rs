@@ -3,8 +3,8 @@ use std::sync::Arc;
 
 use urban_core::{BuiltMap, Calibrate, Error, Grid, GrowthModel, Parameter, Result, Terms};
 
-use super::Landscape;
 use super::record::Scene;
+use super::{Landscape, ResponseKind};
 
 /// [`Calibrate`], in a form that can be boxed.
 trait Family: Send + Sync {
@@ -66,10 +66,10 @@ impl Era<'_> {
     }
 
     /// The names of the layers that get a [`Response`](crate::Response).
-    pub(super) fn layer_names(&self) -> Vec<&str> {
+    pub(super) fn layer_names(&self) -> Vec<String> {
         let drivers = self.landscape().into_iter().flat_map(|it| &it.drivers);
-        let drivers = drivers.map(|it| it.name.as_str());
-        drivers.chain(self.categories.iter().map(|it| it.name.as_str())).collect()
+        let categories = self.categories.iter().map(|it| ResponseKind::Categories.label(&it.name));
+        drivers.map(|it| ResponseKind::Amounts.label(&it.name)).chain(categories).collect()
     }
 }
 

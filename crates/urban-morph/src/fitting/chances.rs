@@ -35,7 +35,11 @@ impl Hazards {
 
     /// What `pool` expects of a real period, given only how many sites it gained.
     pub(crate) fn of_period(period: &Period<'_>, pool: &Pool<'_>) -> Result<Self> {
-        let scores = pool.scores(period.scene(), &period.sites)?;
+        Self::given_gains(period, pool.scores(period.scene(), &period.sites)?)
+    }
+
+    /// The same for the `scores` of its sites.
+    pub(crate) fn given_gains(period: &Period<'_>, scores: Vec<f64>) -> Result<Self> {
         let possible = scores
             .iter()
             .zip(&period.is_gained)

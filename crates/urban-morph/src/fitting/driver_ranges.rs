@@ -70,6 +70,10 @@ impl FittedModel {
                 format!("{opening}, which is far beyond what its coefficient suits. Is it in another unit than it was fitted in?")
             });
         };
+        if then.least == then.most {
+            return (now.least < now.most)
+                .then(|| format!("{opening}, but was constant in the fit, so it has no effect."));
+        }
         let factor = if is_later { BEYOND_A_PLAN } else { OTHER_UNIT };
         let is_alike =
             now.deviation <= factor * then.deviation && then.deviation <= factor * now.deviation;

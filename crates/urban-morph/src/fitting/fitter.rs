@@ -33,7 +33,7 @@ pub enum Weighting {
     /// much better than chance it did. Models that are about as good count about as much, since the
     /// best on one period is often not the best on the next.
     ///
-    /// A [`Landscape`](crate::Landscape) takes its share first: from 40% where the maps were
+    /// A [`Landscape`](crate::Landscape) takes its share first: from 48% where the maps were
     /// redrawn between dates to 80% where they were not, and less if another member has more skill.
     #[default]
     BySkill,

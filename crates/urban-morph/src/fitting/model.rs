@@ -209,9 +209,12 @@ impl FittedModel {
     /// What a user should know of this fit, in plain sentences.
     pub fn notes(&self) -> Vec<String> {
         let estimates = self.members.iter().flat_map(|member| &member.estimates);
+        let responses = self.members.iter().flat_map(|member| &member.responses);
+        let constant = responses.filter(|it| it.kind.is_driver() && it.values.is_empty());
         let redundant: std::collections::BTreeSet<&String> = estimates
             .filter(|estimate| estimate.is_redundant)
             .map(|estimate| &estimate.name)
+            .chain(constant.map(|response| &response.name))
             .collect();
         let mut notes: Vec<String> = redundant
             .into_iter()

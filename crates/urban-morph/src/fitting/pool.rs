@@ -30,11 +30,12 @@ impl<'a> Pool<'a> {
             let candidate = candidates.iter().find(|candidate| candidate.name() == fit.name);
             let candidate =
                 candidate.ok_or_else(|| fault(format!("it needs the model \"{}\"", fit.name)))?;
-            let layers = fit.responses.iter().filter(|it| it.kind.is_driver()).map(|it| &it.name);
-            let fitted: Vec<&str> =
-                fit.estimates.iter().map(|it| &it.name).chain(layers).map(String::as_str).collect();
-            let given = candidate.parameters().iter().map(|parameter| parameter.name.as_str());
-            let given: Vec<&str> = given.chain(candidate.era(i32::MIN).layer_names()).collect();
+            let layers = fit.responses.iter().filter(|it| it.kind.is_driver());
+            let layers = layers.map(|it| it.kind.label(&it.name));
+            let fitted =
+                Vec::from_iter(fit.estimates.iter().map(|it| it.name.clone()).chain(layers));
+            let given = candidate.parameters().iter().map(|parameter| parameter.name.clone());
+            let given = Vec::from_iter(given.chain(candidate.era(i32::MIN).layer_names()));
             if fitted != given {
                 let shared =
                     fitted.iter().zip(&given).take_while(|(then, now)| then == now).count();

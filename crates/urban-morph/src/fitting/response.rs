@@ -23,6 +23,11 @@ impl ResponseKind {
         matches!(self, Self::Cover | Self::Categories)
     }
 
+    /// A driver's name, in a form that tells the two kinds apart.
+    pub(super) fn label(self, name: &str) -> String {
+        if self.is_categorical() { format!("{name} (categorical)") } else { name.into() }
+    }
+
     pub(super) fn is_driver(self) -> bool {
         matches!(self, Self::Amounts | Self::Categories)
     }

@@ -6,7 +6,7 @@ use urban_core::{Error, Land, Length, Result, Seed, distance_transform};
 use super::luck::{Gain, Luck};
 use super::scores::Ranking;
 use super::{BackwardForward, Forecast, Forecaster, Form, ReliabilityBin, reliability};
-use crate::fitting::{Contacts, typical_size};
+use crate::fitting::{Contacts, Hazards, typical_size};
 use crate::{Candidate, Comparison, DensityError, FittedModel, Fitter, Record};
 
 /// How well a fit predicted a date that it did not see. See [`Hindcaster`].
@@ -37,7 +37,7 @@ pub struct Hindcast {
     /// skill if all of it is above 0.
     ///
     /// A patch of new sites is hit or missed as a whole, so the interval rests on how the hits vary
-    /// between blocks of land that are wider than a patch.
+    /// between blocks of land that are wider than a patch, or as wide as leaves about eight of them.
     pub skill_interval: RangeInclusive<f64>,
     /// The same for the figure of merit less that of building nearest to a built site.
     pub lead_interval: RangeInclusive<f64>,
@@ -165,12 +165,18 @@ impl<'a> Hindcaster<'a> {
         let patch = typical_size(Contacts::of(record).patch_sizes(hidden.gained_sites()));
         let luck = Luck::of(&Vec::from_iter(gains), real.shape(), patch, unreachable);
         let merits = luck.figure_of_merit();
-        let stated = hidden.sites.iter().map(|&site| chances[site]);
+        let mut stated = Vec::from_iter(hidden.sites.iter().map(|&site| chances[site]));
+        if !is_all_seen {
+            // The gains that the last map shows were spread over land that it hides, too.
+            let rates = stated.iter().map(|chance| -(-chance.min(1.0 - 1e-9)).ln_1p());
+            stated =
+                Hazards::given_gains(&hidden, rates.map(f64::ln).collect())?.chances().collect();
+        }
         Ok(Hindcast {
             skill_interval: merits.start() - random..=merits.end() - random,
             lead_interval: luck.lead_over_nearest(),
-            calibration: by_probability.calibration(),
-            reliability: reliability::bins(stated, &hidden.is_gained),
+            calibration: Ranking::new(stated.iter().copied(), &hidden.is_gained).calibration(),
+            reliability: reliability::bins(stated.into_iter(), &hidden.is_gained),
             comparison: Comparison::of_gains(hidden.start, real, &forecast.consensus)?,
             figure_of_merit: if is_all_seen {
                 by_sites.figure_of_merit.unwrap_or(0.0)

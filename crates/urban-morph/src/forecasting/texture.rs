@@ -22,6 +22,9 @@ const SCALES: [Scale; 4] = [
 const COMPACTNESS: f32 = 0.8;
 /// The spread of the noise on the log chances, which roughens the outlines.
 const ROUGHNESS: f32 = 0.5;
+/// The spread of the luck that each small square of land has in attracting a patch. Without it, the
+/// patches would pack the best land like tiles.
+const SCATTER: f32 = 0.7;
 const NOT_FOR_SALE: u32 = u32::MAX;
 
 struct Scale {
@@ -75,7 +78,11 @@ pub(super) fn textured(
 
     let mut starts = parallel::map(SCALES, |Scale { range, .. }| {
         let around = Blur::new(map, range).of(chances.iter().map(|&chance| chance as f32));
-        let merit = |site: usize| around[site].ln() + 0.5 * layout.merit(site, 0.1);
+        let (side, cols) = ((4.0 * range) as usize + 3, map.shape().cols());
+        let luck =
+            |site: usize| noise(seed.child(side), site / cols / side * cols + site % cols / side);
+        let merit =
+            |site: usize| around[site].ln() + 0.5 * layout.merit(site, 0.1) + SCATTER * luck(site);
         market.sites.iter().map(|&site| Offer::new(merit(site), site)).collect::<BinaryHeap<_>>()
     });
     for (patch, size) in (1..).zip(planned_sizes(earlier, market.demand())) {
@@ -88,6 +95,11 @@ pub(super) fn textured(
     layout.widen();
     layout.fill(market);
     layout.built
+}
+
+/// From 0 to 1.
+fn noise(seed: Seed, index: usize) -> f32 {
+    (seed.child(index).number() >> 40) as f32 / (1 << 24) as f32
 }
 
 /// A site, ordered by its merit.
@@ -121,8 +133,7 @@ struct Layout<'a> {
 
 impl Layout<'_> {
     fn merit(&self, site: usize, roughness: f32) -> f32 {
-        let noise = (self.seed.child(site).number() >> 40) as f32 / (1 << 24) as f32;
-        self.chances[site].ln() as f32 + roughness * noise
+        self.chances[site].ln() as f32 + roughness * noise(self.seed, site)
     }
 
     fn is_wanted(&self, site: usize) -> bool {

@@ -67,6 +67,11 @@ fn reliability_counts_every_site_and_shows_a_change_of_habit() {
     assert_eq!([sum(|bin| bin.stated), sum(|bin| bin.observed)], [400.0, 400.0]);
     assert!((0.8..1.25).contains(&steady.calibration.unwrap()), "{:?}", steady.calibration);
 
+    let clouded = |cell: Cell| if cell.col < 48 { maps[2].get(cell) } else { Land::NoData };
+    let clouded = BuiltMap::from_fn(maps[2].frame(), clouded).unwrap();
+    let half = hindcast(&[maps[0].clone(), maps[1].clone(), clouded]).calibration.unwrap();
+    assert!((half / steady.calibration.unwrap() - 1.0).abs() < 0.2, "{half}");
+
     let edge = |period, cell: Cell| {
         (1 - period) as f64 * -0.5 * (cell.row as f64 - 47.5).hypot(cell.col as f64 - 47.5)
     };

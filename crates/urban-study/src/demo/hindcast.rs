@@ -32,7 +32,7 @@ pub(super) fn add(page: Page, Studio { seed, record: provenance }: &Studio) -> R
     let page = page
         .heading("A hindcast")
         .paragraph(
-            "This town was grown on hilly land. Five models were fitted to its maps of 1990 and \
+            "This town was grown on hilly land. Six models were fitted to its maps of 1990 and \
              2005, and asked where the cells built by 2020 would lie.",
         )
         .figures(Illustrator(provenance).hindcast(&hindcast)?);

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use urban_core::{Grid, Observer};
-use urban_morph::{FittedModel, Record};
+use urban_core::{BuiltMap, Grid, Land, Observer};
+use urban_morph::{DatedMap, FittedModel, Record, Response, ResponseKind};
 
 use crate::inputs::looks_like_codes;
 use crate::{Driver, Error, Result, StudyArea};
@@ -138,6 +138,22 @@ impl Drivers {
         })
     }
 
+    /// Notes on categorical drivers with codes that the fit did not meet, from `start` on.
+    pub(super) fn new_codes(&self, fitted: &FittedModel, start: &DatedMap) -> BTreeSet<String> {
+        let years = self.changes().into_iter().filter(|&year| year > start.year);
+        let layers = years.chain([start.year]).flat_map(|year| self.at(year));
+        let of_drivers = layers.filter_map(|(name, layer)| {
+            let Layer::Codes(codes) = layer else { return None };
+            let is_its = |it: &Response| it.kind == ResponseKind::Categories && it.name == name;
+            unknown_codes(&format!("The driver \"{name}\""), codes, fitted, is_its, &start.map)
+        });
+        let of_cover = start.cover().and_then(|codes| {
+            let is_its = |it: &Response| it.kind == ResponseKind::Cover;
+            unknown_codes(&format!("The map of {}", start.year), codes, fitted, is_its, &start.map)
+        });
+        of_drivers.chain(of_cover).collect()
+    }
+
     /// Keeps in `fitted` the range that each driver had in the last fitted period.
     pub(super) fn remember_in(&self, fitted: &mut FittedModel, record: &Record) {
         for (name, layer) in self.amounts_at(last_start(fitted)) {
@@ -164,6 +180,28 @@ impl Drivers {
         }
         doubts
     }
+}
+
+/// A note, if much of the vacant land has codes to which the response that `is_its` gives no effect.
+fn unknown_codes(
+    subject: &str,
+    codes: &Grid<i32>,
+    fitted: &FittedModel,
+    is_its: impl Fn(&Response) -> bool,
+    map: &BuiltMap,
+) -> Option<String> {
+    const MUCH: f64 = 0.05;
+    let mut responses = fitted.members().iter().flat_map(|member| &member.responses);
+    let known = &responses.find(|it| is_its(it) && !it.values.is_empty())?.values;
+    let found = map.cells(Land::Vacant).filter_map(|cell| codes.get(cell));
+    let unknown = found.filter(|&&code| !known.contains(&code.into())).count();
+    let share = unknown as f64 / map.vacant_count() as f64;
+    (share > MUCH).then(|| {
+        format!(
+            "{subject} has codes that the fit gave no effect, on {:.0}% of the vacant land. If its classes are numbered otherwise than they were in the fit, the prediction is wrong.",
+            100.0 * share
+        )
+    })
 }
 
 /// The year in which the last fitted period starts.

@@ -182,7 +182,11 @@ impl Evidence {
         let no_cover = (knows_cover && self.record.last().cover().is_none()).then(|| {
             "The fit learnt from classes of land cover, but the last map has none, so all vacant land counts as one class.".to_owned()
         });
-        let notes = self.notes().iter().cloned().chain(reverted).chain(no_cover);
+        let is_fitted = |it: &Family| it.takes_drivers() && fitted.member(it.name()).is_some();
+        let unused = (self.drivers.at(i32::MIN).next().is_some()
+            && !Family::ALL.iter().any(is_fitted))
+        .then(|| "No model of the fit takes drivers, so they are not used.".to_owned());
+        let notes = self.notes().iter().cloned().chain(reverted).chain(no_cover).chain(unused);
         notes.chain(self.drivers.late_starts(&self.record)).chain(fitted.notes()).collect()
     }
 }

@@ -111,6 +111,25 @@ impl<'a> Folder<'a> {
         Ok(())
     }
 
+    /// A note on results of an earlier run that this one has not replaced.
+    pub(super) fn leftovers(&self) -> Option<String> {
+        let mut found = Vec::new();
+        for folder in &self.paths {
+            let samples = (1..).map(|it| folder.join(format!("sample-{it}.tif")));
+            let others = ["year.tif", "change.tif", "zones.csv", "predicted.geojson"];
+            let paths =
+                samples.take_while(|it| it.exists()).chain(others.map(|it| folder.join(it)));
+            let left = paths.filter(|path| path.exists() && !self.written.contains(path));
+            found.extend(left.map(|path| path.display().to_string()));
+        }
+        (!found.is_empty()).then(|| {
+            let names = urban_core::support::listed(&found);
+            format!(
+                "These files are left from an earlier run, and do not go with this one: {names}."
+            )
+        })
+    }
+
     /// Writes the report, and lists all that was written.
     pub(super) fn close(mut self, page: impl FnOnce() -> Result<Page>) -> Result<Vec<PathBuf>> {
         if !self.paths.is_empty() {

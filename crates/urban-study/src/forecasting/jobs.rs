@@ -67,6 +67,9 @@ impl<'a> Study<'a> {
         folder.model(&hindcast.fitted)?;
 
         let mut notes = evidence.notes_with(&hindcast.fitted);
+        let known = evidence.record().dates().iter().rev().nth(1);
+        notes.extend(known.iter().flat_map(|it| evidence.drivers.new_codes(&hindcast.fitted, it)));
+        notes.extend(folder.leftovers());
         notes.extend(evidence.drivers.unused(last.saturating_sub(1), Some(last)));
         let report = HindcastReport { evidence, hindcast, notes, written: Vec::new() };
         Ok(HindcastReport { written: folder.close(|| report.page(&desk.provenance))?, ..report })
@@ -126,7 +129,7 @@ impl<'a> Study<'a> {
         }
         let forecast = planned.meet(&fitted, record, &past, demand, seed)?;
         let change = outlook.has_plan().then(|| {
-            let free = unplanned.with_samples(0)?.meet(&fitted, record, &past, demand, seed)?;
+            let free = unplanned.meet(&fitted, record, &past, demand, seed)?;
             forecast.start.layer(&forecast.probability.values() - &free.probability.values())
         });
         let hindcaster =
@@ -139,9 +142,10 @@ impl<'a> Study<'a> {
         notes.extend(amount.iter().flat_map(|amount| amount.notes.clone()));
         notes.extend(evidence.drivers.doubts(&plan.drivers, &fitted, record));
         notes.extend(plan.drivers.unused(record.last().year, outlook.year));
+        notes.extend(plan.drivers.new_codes(&fitted, record.last()));
         notes.extend(outlook.idle_zones(&zones));
         notes.extend(years.is_none().then(|| UNDATED.to_owned()));
-        let report = ForecastReport {
+        let mut report = ForecastReport {
             evidence,
             fitted,
             forecast,
@@ -157,6 +161,7 @@ impl<'a> Study<'a> {
             written: Vec::new(),
         };
         folder.forecast(&report)?;
+        report.notes.extend(folder.leftovers());
         Ok(ForecastReport { written: folder.close(|| report.page(&desk.provenance))?, ..report })
     }
 

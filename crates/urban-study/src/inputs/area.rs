@@ -122,7 +122,7 @@ impl StudyArea {
         let gaps =
             cells.filter(|&(&land, weight)| land != Land::NoData && weight.is_none()).count();
         let note = format!(
-            "it is nodata or NaN in {gaps} cells of the study area, whose weight is taken as 1"
+            "it is nodata, NaN or infinite in {gaps} cells of the study area, whose weight is taken as 1"
         );
         self.ledger.add_file(path, (gaps > 0).then_some(&note));
         Ok(weights)
