@@ -116,8 +116,8 @@ pub use stored::read_stored;
 pub use tables::{SweepReader, SweepWriter, TableFile, merge_sweeps, read_table};
 pub use urban_core;
 pub use vector::{
-    Cleaning, Dating, Features, Highways, LayerInfo, Rasteriser, Value, VectorInfo, VectorReader,
-    distance_layer, frame_around, read_buildings, read_streets,
+    Cleaning, Dating, Features, Highways, LayerInfo, OneWay, Rasteriser, Value, VectorInfo,
+    VectorReader, distance_layer, frame_around, read_buildings, read_streets,
 };
 pub use writer::Writer;
 

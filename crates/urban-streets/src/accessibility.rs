@@ -1,5 +1,5 @@
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -11,8 +11,9 @@ use rstar::primitives::GeomWithData;
 use urban_core::support::{check, parallel};
 use urban_core::{Crs, Difference, Frame, Grid, Observer, Position, Progress, Unobserved};
 
-use crate::geometry::checked;
-use crate::{Error, Network, Result, Segment};
+use crate::geometry::{checked, key};
+use crate::traffic::round_trip_part;
+use crate::{Error, Network, Result, Segment, Traffic};
 
 const NODES_BETWEEN_REPORTS: usize = 256;
 const KMH_PER_METRE_A_SECOND: f64 = 3.6;
@@ -25,9 +26,9 @@ const KMH_PER_METRE_A_SECOND: f64 = 3.6;
 /// destination. As a formula, A(z) = Σ w(z′) t(z, z′), which is eq. 7 of the study of Montargis
 /// behind the `urban-field` crate. The result can be made a layer that steers that crate's models.
 ///
-/// Only the [largest component](Network::largest_component) counts. A stray fragment is no
-/// destination, and a place beside one takes the nearest node that is connected. Streets run both
-/// ways. For n nodes it takes O(n² log n) time and linear memory.
+/// Only the [reachable part](Self::reachable_part) counts. A stray fragment is no destination, and
+/// a place beside one takes the nearest node that is connected. Streets run both ways unless you
+/// [say otherwise](Self::with_traffic). For n nodes it takes O(n² log n) time and linear memory.
 ///
 /// ```
 /// use urban_streets::{Accessibility, Network, geo::wkt, urban_core::Shape};
@@ -43,14 +44,18 @@ const KMH_PER_METRE_A_SECOND: f64 = 3.6;
 pub struct Accessibility<'a> {
     speed: Arc<dyn Fn(&Segment) -> f64 + Send + Sync + 'a>,
     weight: Arc<dyn Fn(Coord) -> f64 + Send + Sync + 'a>,
+    traffic: Option<TrafficRule<'a>>,
     observer: &'a dyn Observer,
 }
+
+type TrafficRule<'a> = Arc<dyn Fn(&Segment) -> Traffic + Send + Sync + 'a>;
 
 impl Default for Accessibility<'_> {
     fn default() -> Self {
         Self {
             speed: Arc::new(|_| Self::DEFAULT_SPEED),
             weight: Arc::new(|_| 1.0),
+            traffic: None,
             observer: &Unobserved,
         }
     }
@@ -83,6 +88,28 @@ impl<'a> Accessibility<'a> {
         Self { weight: Arc::new(weight), ..self }
     }
 
+    /// Says which way each segment may be driven. Times are then those of trips from each node.
+    #[must_use]
+    pub fn with_traffic(self, traffic: impl Fn(&Segment) -> Traffic + Send + Sync + 'a) -> Self {
+        Self { traffic: Some(Arc::new(traffic)), ..self }
+    }
+
+    /// The longest part of `network` in which a route leads from every point to every other. If all
+    /// streets run both ways, that is the [largest component](Network::largest_component).
+    pub fn reachable_part(&self, network: &Network) -> Network {
+        match &self.traffic {
+            Some(traffic) => round_trip_part(network, &**traffic),
+            None => network.largest_component(),
+        }
+    }
+
+    /// The places of the nodes that [`measure`](Self::measure) would take as destinations, for
+    /// working out their weights.
+    pub fn destinations(&self, network: &Network) -> Vec<Coord> {
+        let part = self.reachable_part(network);
+        nodes_of(&part, network).into_iter().map(|node| part.graph[node]).collect()
+    }
+
     /// Reports finished nodes to `observer`.
     #[must_use]
     pub fn observed_by(self, observer: &'a dyn Observer) -> Self {
@@ -95,11 +122,16 @@ impl<'a> Accessibility<'a> {
     /// If there is no node, a speed is not from 0.001 to 10,000, a weight is negative, all weights
     /// are 0, or the observer cancels.
     pub fn measure(&self, network: &Network) -> Result<TravelTimes> {
-        let network = network.largest_component();
-        let nodes: Vec<NodeIndex> =
-            network.graph.node_indices().filter(|&vertex| network.degree(vertex) != 2).collect();
+        let (whole, network) = (network, self.reachable_part(network));
+        let nodes = nodes_of(&network, whole);
         if nodes.is_empty() {
-            return Err(Error::Empty { what: "junction or dead end" });
+            let is_blocked = network.segment_count() == 0 && whole.segment_count() > 0;
+            let what = if is_blocked {
+                "round trip that its one-way streets allow"
+            } else {
+                "junction or dead end"
+            };
+            return Err(Error::Empty { what });
         }
         let links = nodes
             .iter()
@@ -134,21 +166,37 @@ impl<'a> Accessibility<'a> {
                 (first, 0.0);
             loop {
                 let segment = network.segment(edge.id());
+                let is_forward = network.ends(edge.id())[0] == edge.source();
+                if self.traffic.as_ref().is_some_and(|it| !it(&segment).allows(is_forward)) {
+                    return Ok(None);
+                }
                 let kmh =
                     check::within("a street's speed in km/h", (self.speed)(&segment), 1e-3..=1e4)?;
                 seconds += segment.length() / (kmh / KMH_PER_METRE_A_SECOND);
                 if let Ok(to) = nodes.binary_search(&edge.target()) {
-                    return Ok(Link { to, seconds });
+                    return Ok(Some(Link { to, seconds }));
                 }
-                edge = network
-                    .graph
-                    .edges(edge.target())
-                    .find(|next| next.id() != edge.id())
-                    .expect("the vertex has degree 2");
+                match network.graph.edges(edge.target()).find(|next| next.id() != edge.id()) {
+                    Some(next) => edge = next,
+                    None => return Ok(None),
+                }
             }
         };
-        network.graph.edges(from).map(follow).collect()
+        network.graph.edges(from).map(follow).filter_map(Result::transpose).collect()
     }
+}
+
+/// The vertices of `part` that are nodes of `whole`. The ends that clipping made serve only if
+/// there is no other.
+fn nodes_of(part: &Network, whole: &Network) -> Vec<NodeIndex> {
+    let by = |degree: fn(&Network, NodeIndex) -> usize| -> Vec<NodeIndex> {
+        let nodes = whole.graph.node_indices().filter(|&vertex| degree(whole, vertex) != 2);
+        let places: HashSet<_> = nodes.map(|node| key(whole.graph[node])).collect();
+        part.graph.node_indices().filter(|&it| places.contains(&key(part.graph[it]))).collect()
+    };
+    Some(by(Network::whole_degree))
+        .filter(|it| !it.is_empty())
+        .unwrap_or_else(|| by(Network::degree))
 }
 
 impl fmt::Debug for Accessibility<'_> {
@@ -172,7 +220,7 @@ fn travel_times(links: &[Vec<Link>], from: usize, times: &mut Vec<f64>) {
             let arrival = time + link.seconds;
             if arrival < times[link.to] {
                 times[link.to] = arrival;
-                if links[link.to].len() > 1 {
+                if !matches!(&links[link.to][..], [only] if only.to == node) {
                     open.push(Reverse(u128::from(arrival.to_bits()) << 64 | link.to as u128));
                 }
             }

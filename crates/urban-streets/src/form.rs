@@ -9,6 +9,11 @@ use crate::geometry::MOST_METRES;
 /// A polygon's rings, the outer one first.
 pub(crate) type Rings = Vec<Vec<[f64; 2]>>;
 
+/// Keys that a later release added are left out while they say nothing.
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 pub(crate) fn rings(polygon: &Polygon) -> Rings {
     let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
     rings.map(|ring| ring.coords().map(|&point| point.into()).collect()).collect()

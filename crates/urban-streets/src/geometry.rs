@@ -15,6 +15,11 @@ pub(crate) fn line_of<T>(item: &Indexed<T>) -> Line {
     Line::new(item.geom().from, item.geom().to)
 }
 
+/// What equal points have in common. Adding 0 turns −0 into 0.
+pub(crate) fn key(point: Coord) -> [u64; 2] {
+    [point.x, point.y].map(|value| (value + 0.0).to_bits())
+}
+
 #[inline]
 pub(crate) fn dot(a: Coord, b: Coord) -> f64 {
     a.x * b.x + a.y * b.y

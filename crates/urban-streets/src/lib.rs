@@ -19,12 +19,14 @@
 //! | Make a network from lines in metres, and see what was repaired | [`Network`], [`NetworkBuilder`], [`Repairs`] |
 //! | Convert to and from `petgraph` and `geo` | [`Network::from_graph`], [`Network::to_length_graph`], [`Streets::to_graph`], and [more](Network#conversions) |
 //! | Get the blocks, the connected parts, or the part within an outline | [`Network::blocks`], [`Network::components`], [`Network::clip`] |
+//! | Measure the blocks | [`Blocks`] |
+//! | Merge overlapping lines, roundabouts and dual carriageways | [`Network::without_overlaps`], [`Network::consolidated`] |
 //! | Tell how far two networks are apart | [`Network::hausdorff_distance`] |
 //! | Get all the indicators at once | [`NetworkIndicators`] |
 //! | Join segments into whole streets | [`Streets`], [`Joining`] |
-//! | Count the turns between streets, and find the most central one | [`Topology`] |
+//! | Count the turns between streets, and find the most central one | [`Topology`], [`Streets::betweenness`] |
 //! | Describe junctions, directions and lengths | [`Degrees`], [`Orientations`], [`LengthFit`] |
-//! | Make a layer of travel times for a growth model | [`Accessibility`] |
+//! | Make a layer of travel times for a growth model | [`Accessibility`], [`Traffic`] |
 //! | Grow a network | [`StreetGrowth`], [`Rules`], [`Window`] |
 //! | Compare a grown network with a real one, to fit the model | [`Texture`] |
 //!
@@ -51,8 +53,8 @@
 //! indicators and grows in the same way, if the format keeps numbers exactly; `serde_json` needs
 //! its `float_roundtrip` feature for that.
 //!
-//! Four types are not stored. [`Streets`] and [`Potential`] are quick to make again from their
-//! network. [`Accessibility`] holds functions, so store its [`TravelTimes`]. [`StreetRun`] is work
+//! Some types are not stored. [`Streets`], [`Blocks`] and [`Potential`] are quick to make again from
+//! their network. [`Accessibility`] holds functions, so store its [`TravelTimes`]. [`StreetRun`] is work
 //! in progress, so store its [`StreetHistory`].
 //!
 //! # Source
@@ -80,16 +82,18 @@ mod network;
 #[cfg(feature = "proptest")]
 pub mod strategies;
 mod streets;
+mod traffic;
 
 pub use accessibility::{Accessibility, NodeTime, TravelTimes};
 pub use error::{Error, Result};
 pub use growth::{Potential, Rules, Settlement, StreetGrowth, StreetHistory, StreetRun, Window};
 pub use indicators::{
-    Degrees, LengthBin, LengthComponent, LengthFit, NetworkIndicators, Orientations,
+    Block, Blocks, Degrees, LengthBin, LengthComponent, LengthFit, NetworkIndicators, Orientations,
     StreetCentrality, Texture, Topology,
 };
 pub use network::{Crossings, Network, NetworkBuilder, Origin, Repairs, Segment};
 pub use streets::{Joining, StreetId, Streets};
+pub use traffic::Traffic;
 #[doc(no_inline)]
 pub use urban_core::Seed;
 pub use {geo, petgraph, urban_core};

@@ -126,7 +126,7 @@ impl<'a> Streets<'a> {
                 edge: edge.id(),
                 direction: graph[edge.target()] - graph[vertex],
             }));
-            if let [a, b] = &arms[..] {
+            if let ([a, b], 0) = (&arms[..], network.cut_arms.at(graph[vertex])) {
                 sets.union(a.edge.index(), b.edge.index());
                 continue;
             }

@@ -142,6 +142,10 @@ pub enum Error {
     /// Of a street network and a raster, one has a place on the Earth and the other has none.
     #[error("of the streets and the raster, only one has a coordinate system")]
     OneCrs,
+
+    /// One-way streets were asked for on a network whose carriageways have been merged.
+    #[error("consolidation merges the two directions of a road, so one-way streets cannot be kept")]
+    ConsolidatedOneWay,
 }
 
 /// A raster file and the grid that it lies on. See [`Error::OffGrid`].

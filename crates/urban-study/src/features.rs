@@ -1,7 +1,7 @@
 use urban_field::{LandLots, LotHistory};
 use urban_io::Features;
-use urban_io::geo::{LineString, MultiLineString, MultiPolygon};
-use urban_streets::{Joining, Network, Streets, Topology};
+use urban_io::geo::{LineString, MultiLineString, MultiPolygon, Polygon};
+use urban_streets::{Blocks, Joining, Network, Streets, Topology};
 
 use crate::Result;
 
@@ -69,6 +69,20 @@ pub(crate) fn ranked_streets(
         .with_field("mean_distance", ranks().map(|it| Some(it?.mean_distance)))?
         .with_field("efficiency", ranks().map(|it| it?.efficiency))?
         .with_field("eccentricity", ranks().map(|it| Some(it?.eccentricity)))?)
+}
+
+/// One feature for each block. The fields are `area_m2`, `perimeter_m`, `compactness` and `sides`.
+impl ToFeatures for Blocks {
+    type Geometry = Polygon;
+
+    fn to_features(&self) -> Result<Features<Polygon>> {
+        let blocks = || self.as_slice().iter();
+        Ok(Features::new(blocks().map(|it| it.outline.clone()), self.crs().cloned())
+            .with_field("area_m2", blocks().map(|it| it.area_m2))?
+            .with_field("perimeter_m", blocks().map(|it| it.perimeter_m))?
+            .with_field("compactness", blocks().map(|it| it.compactness))?
+            .with_field("sides", blocks().map(|it| it.sides))?)
+    }
 }
 
 /// One feature for each lot, with the field `year`.

@@ -34,6 +34,8 @@ pub enum Product {
     VarianceCurve,
     /// A table with a row for each zone, as CSV. A job makes it only if it was given zones.
     ZoneTable,
+    /// The blocks of a street network with their measures, or a map of them.
+    Blocks,
 }
 
 /// Where a job's files and its reports of progress go.
@@ -197,7 +199,17 @@ impl Desk<'_> {
         features: &Features<G>,
         map: impl Fn(&Features<G>) -> Result<Drawing>,
     ) -> Result<()> {
-        self.each(Product::Main, |writer, path| match writer.check(path, Content::Drawing) {
+        self.features_as(Product::Main, features, map)
+    }
+
+    /// The same for any product.
+    pub(crate) fn features_as<G: Clone + Into<Geometry>>(
+        &self,
+        product: Product,
+        features: &Features<G>,
+        map: impl Fn(&Features<G>) -> Result<Drawing>,
+    ) -> Result<()> {
+        self.each(product, |writer, path| match writer.check(path, Content::Drawing) {
             Ok(()) => Ok::<_, Error>(writer.drawing(path, &map(features)?)?),
             Err(_) => Ok(writer.features(path, features)?),
         })

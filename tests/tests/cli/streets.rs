@@ -115,11 +115,62 @@ fn access_lies_on_the_grid_asked_for_and_drives_growth() {
     }
     sandbox
         .run("grow multi-factor --from town.tif --add 9 --accessibility access.tif=0.01 -o a.tif");
-    // Only the road's western end is in the park.
+    // Every cell of the park goes to an end of the road.
     let weighted = sandbox.json(&format!("{access} --weights park.tif"));
-    assert_eq!((&weighted["min_s"], &weighted["total_weight"]), (&json!(0.0), &json!(1.0)));
+    assert_eq!(weighted["total_weight"], 600.0);
     let own = sandbox.json("streets access roads.gpkg --cell-size 50 --out own.tif");
     assert_eq!([&own["rows"], &own["cols"], &own["epsg"]], [8, 20, 32618]);
+}
+
+#[test]
+fn access_follows_one_way_streets_at_their_own_speeds() {
+    let sandbox = sandbox!();
+    // A block of 300 by 400 m with two tails, a lane that only leads away, and a repeated tail.
+    let lines = wkt!(MULTILINESTRING(
+        (0. 0., 300. 0.), (300. 0., 300. 400., 0. 400., 0. 0.), (0. 0., -100. 0.), (300. 0., 400. 0.),
+        (300. 400., 900. 900.), (-100. 0., 0. 0.)
+    ));
+    let roads = Features::new(lines, None)
+        .with_field("highway", ["primary", "residential", "road", "road", "road", "road"])
+        .and_then(|it| it.with_field("oneway", ["yes", "no", "yes", "no", "yes", "yes"]))
+        .and_then(|it| it.with_field("maxspeed", ["", "", "", "", "20 mph", "signals"]));
+    save(&sandbox, "a.gpkg", &roads.unwrap());
+    let access = |flags: &str| {
+        sandbox.json(&format!("streets access a.gpkg --cell-size 20 -o a.tif {flags}"))
+    };
+    let has = |found: &serde_json::Value, key: &str, right: f64| {
+        assert!((found[key].as_f64().unwrap() - right).abs() < 1e-6, "{key}: {found}");
+    };
+    // From the eastern tip, the two western nodes are reached only around the block.
+    let one_way = access("--one-way --speed 3.6");
+    has(&one_way, "max_s", 100.0 + 500.0 + 1200.0 + 1300.0);
+    assert!(one_way["nodes"] == 5 && one_way["notes"].to_string().contains("are nodata"));
+    // From the western junction: 100 m at 30, and 300 m at 60 with 0, 100 or 400 m at 30.
+    has(&access("--one-way --class-speeds"), "min_s", 12.0 + 18.0 + 30.0 + 66.0);
+    let stated = access("--speed-field maxspeed");
+    assert!(
+        stated["segments_without_speed"] == 6 && stated["notes"].to_string().contains("signals")
+    );
+}
+
+#[test]
+fn a_roundabout_is_consolidated_and_blocks_and_betweenness_are_written() {
+    let sandbox = sandbox!();
+    let lines = wkt!(MULTILINESTRING(
+        (9. 0., 0. 9., -9. 0., 0. -9., 9. 0.), (9. 0., 50. 0., 99. 0.), (0. 9., 0. 99.),
+        (-9. 0., -99. 0.), (0. -9., 0. -99.), (50. 0., 50. 40.), (70. 0., 120. 0.)
+    ));
+    save(&sandbox, "a.gpkg", &Features::new(lines, None));
+    let found = sandbox.json("streets measure a.gpkg --consolidate 20 --betweenness -o b.gpkg");
+    assert_eq!((&found["streets"], &found["repairs"]["overlaps"]), (&json!(3), &json!(1)));
+    let streets = VectorReader::new().features(sandbox.path("b.gpkg")).unwrap();
+    assert_eq!(streets.numbers("betweenness").unwrap(), [Some(1.0), Some(0.0), Some(0.0)]);
+    assert_eq!(sandbox.json("streets measure a.gpkg --blocks c.gpkg --blocks c.png")["blocks"], 1);
+    let blocks = VectorReader::new().features(sandbox.path("c.gpkg")).unwrap();
+    assert_eq!(
+        ["area_m2", "sides"].map(|it| blocks.numbers(it).unwrap()[0]),
+        [Some(162.0), Some(4.0)]
+    );
 }
 
 #[test]
@@ -142,6 +193,8 @@ fn mistakes_are_named_and_write_nothing() {
         ("grow --settlements 9 --organization 1 --out x.png", 1, "below 1"),
         ("grow --settlements 9 --period 5:constrction=1 --out x.png", 2, "the rules are"),
         ("grow --settlements 9 --snap 1 --out x.png", 2, "--from"),
+        ("measure roads.gpkg --consolidate 2km", 1, "consolidation distance"),
+        ("access roads.gpkg --cell-size 9 --one-way --consolidate 9 --out x.png", 2, "--one-way"),
         ("access roads.gpkg --out x.png", 2, "--cell-size"),
         ("access roads.gpkg --cell-size 0.001 --out x.png", 1, "--max-cells"),
         ("access roads.gpkg --cell-size 9 --speed-field kmh --out x.png", 1, "maxspeed"),

@@ -30,6 +30,10 @@ pub(crate) struct NetworkFlags {
     /// Join each dead end to a street within this distance
     #[arg(long, value_name = "METRES", default_value_t = 0.0, value_parser = metres)]
     snap: f64,
+    /// Merge roundabouts and dual carriageways up to this wide into single junctions and streets
+    #[arg(long, value_name = "METRES", value_parser = metres)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    consolidate: Option<f64>,
     /// Keep only what lies in the polygons of this vector file
     #[arg(long, value_name = "FILE")]
     clip: Option<PathBuf>,
@@ -50,6 +54,7 @@ impl NetworkFlags {
         };
         let builder = NetworkBuilder::new().with_crossings(crossings).with_snapping(self.snap)?;
         let reader = NetworkReader::new().with_reader(self.reader()?).with_builder(builder);
+        let reader = self.consolidate.into_iter().fold(reader, NetworkReader::with_consolidation);
         Ok(self.clip.iter().fold(reader, NetworkReader::clipped_to).read(path)?)
     }
 

@@ -4,6 +4,7 @@ mod bytes;
 mod collections;
 mod distance;
 mod draft;
+mod driving;
 mod features;
 #[cfg(feature = "flatgeobuf")]
 mod flatgeobuf;
@@ -36,6 +37,7 @@ use std::path::{Path, PathBuf};
 
 pub use distance::distance_layer;
 use draft::Draft;
+pub use driving::OneWay;
 pub use features::{Cleaning, Features};
 pub use highways::Highways;
 pub use info::{LayerInfo, VectorInfo};

@@ -50,7 +50,7 @@ pub(super) struct Class {
     /// As the file has it, or empty.
     pub(super) label: String,
     /// All that it answers to, in lower case.
-    names: Vec<String>,
+    pub(super) names: Vec<String>,
     /// A merged line that is partly a path is no street, since nothing says how much of it is one.
     pub(super) is_street: bool,
 }
@@ -142,7 +142,7 @@ fn is_street(class: &str) -> bool {
 }
 
 /// The items of a list as Python, JSON, GDAL (`(2:a,b)`) or OSM (`a;b`) writes it, or the one value.
-fn parts(value: &Value) -> Vec<String> {
+pub(super) fn parts(value: &Value) -> Vec<String> {
     let text = value.to_string().trim().to_ascii_lowercase();
     let counted = text.strip_prefix('(').and_then(|it| it.split_once(':')).map(|(_, it)| it);
     let items: Vec<&str> = match counted.or(text.strip_prefix(['[', '(', '{'])) {

@@ -73,7 +73,7 @@ impl<'a> StreetRun<'a> {
             seed,
             requested,
             has_failed: false,
-            template: start.filter(|_| false),
+            template: Network { cut_arms: start.cut_arms.clone(), ..start.filter(|_| false) },
             start_bounds,
             town: Town::new(&start),
             settlements: Vec::new(),

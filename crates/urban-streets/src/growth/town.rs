@@ -48,7 +48,7 @@ impl Town {
             index: network.index(),
             reindex_at: 2 * network.segment_count(),
             mass: Mass::new(network.segments().map(|segment| segment.line).collect()),
-            node_count: crate::Degrees::of(network).node_count(),
+            node_count: network.graph.node_indices().filter(|&it| network.degree(it) != 2).count(),
         }
     }
 

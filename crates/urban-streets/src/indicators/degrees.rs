@@ -3,7 +3,9 @@ use crate::Network;
 /// A count of a network's dead ends and of its junctions of each size, with the ratios that follow
 /// from it (section III A).
 ///
-/// The *degree* of a vertex is the number of segments that meet there.
+/// The *degree* of a vertex is the number of segments that meet there. In a
+/// [clipped](Network::clip) network that includes the segments that were cut away, so a street
+/// that leaves the area ends in a vertex of degree 2, which is no node.
 ///
 /// ```
 /// use urban_streets::{Degrees, Network, geo::wkt};
@@ -19,18 +21,22 @@ use crate::Network;
 pub struct Degrees {
     pub(super) histogram: Vec<usize>,
     pub(super) cycles: usize,
+    /// How much of the sum of the degrees is segments that were cut away.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    pub(super) cut_arms: usize,
 }
 
 impl Degrees {
     /// Counts the vertices of `network`.
     pub fn of(network: &Network) -> Self {
         let mut histogram = Vec::new();
-        for degree in network.graph.node_indices().map(|vertex| network.degree(vertex)) {
+        for degree in network.graph.node_indices().map(|vertex| network.whole_degree(vertex)) {
             histogram.resize(histogram.len().max(degree + 1), 0);
             histogram[degree] += 1;
         }
         Self {
             histogram,
+            cut_arms: network.graph.node_weights().map(|&place| network.cut_arms.at(place)).sum(),
             cycles: network.segment_count() + network.component_count() - network.vertex_count(),
         }
     }

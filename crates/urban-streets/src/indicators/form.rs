@@ -31,7 +31,7 @@ fn each<const N: usize>(
         .try_for_each(|(name, value)| value.map_or(Ok(()), |value| check(name, value).map(drop)))
 }
 
-urban_core::checked_deserialize!(Degrees { histogram: Vec<usize>, cycles: usize });
+urban_core::checked_deserialize!(Degrees { histogram: Vec<usize>, cycles: usize, #[serde(default)] cut_arms: usize });
 
 impl Degrees {
     fn checked(self) -> Result<Self> {
@@ -39,7 +39,7 @@ impl Degrees {
         if let Some(&last) = self.histogram.last() {
             check::at_least("the last count of the histogram", last, 1)?;
         }
-        let (mut vertices, mut ends) = (0.0, 0.0);
+        let (mut vertices, mut ends) = (0.0, -(self.cut_arms as f64));
         for (degree, &count) in self.histogram.iter().enumerate() {
             (vertices, ends) = (vertices + count as f64, ends + degree as f64 * count as f64);
         }
@@ -137,6 +137,8 @@ urban_core::checked_deserialize!(NetworkIndicators {
     components: usize,
     organic_ratio: Option<f64>,
     anisotropy: Option<f64>,
+    histogram_anisotropy: Option<f64>,
+    orientation_order: Option<f64>,
     orientation_entropy: Option<f64>,
     triangular_meshedness: Option<f64>,
     meshedness: Option<f64>,
@@ -148,7 +150,15 @@ urban_core::checked_deserialize!(NetworkIndicators {
 
 impl NetworkIndicators {
     fn checked(self) -> Result<Self> {
-        each(share, [("organic_ratio", self.organic_ratio), ("anisotropy", self.anisotropy)])?;
+        each(
+            share,
+            [
+                ("organic_ratio", self.organic_ratio),
+                ("anisotropy", self.anisotropy),
+                ("histogram_anisotropy", self.histogram_anisotropy),
+                ("orientation_order", self.orientation_order),
+            ],
+        )?;
         each(
             check::non_negative,
             [

@@ -1,6 +1,8 @@
 //! The measures of section III.
 
 mod all_pairs;
+mod betweenness;
+mod blocks;
 mod degrees;
 mod extremes;
 #[cfg(feature = "serde")]
@@ -14,6 +16,7 @@ mod topology;
 #[cfg(feature = "serde")]
 mod topology_form;
 
+pub use blocks::{Block, Blocks};
 pub use degrees::Degrees;
 pub use length_fit::{LengthBin, LengthComponent, LengthFit};
 pub use orientations::Orientations;

@@ -1,11 +1,14 @@
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
+use geo::Coord;
 use urban_core::support::check;
 
 use crate::{Network, Result};
 
 /// Boeing's bins of 10°, over both directions of each street.
 pub(super) const ENTROPY_BINS: usize = 36;
+/// The bins of 5° in which eq. 14 is summed, over the half circle.
+const ANISOTROPY_BINS: usize = 36;
 /// Moves every bin's edge a hair, so that rounding cannot split a grid drawn at exactly 45°.
 const EDGE_NUDGE: f64 = 1e-6;
 
@@ -93,8 +96,9 @@ impl Orientations {
     /// How strongly the streets keep to a few directions: 1 for a square grid, and 0 if no
     /// direction is favoured. It is `None` if there is only one direction.
     ///
-    /// It is 1 − λ₂/λ₁ (eq. 14), where λ₁ and λ₂ are the eigenvalues of the covariance of the
-    /// points (cos 2θ, sin 2θ), and θ is each segment's bearing. It needs no bins.
+    /// It is 1 − λ₂/λ₁, where λ₁ and λ₂ are the eigenvalues of the covariance of the points
+    /// (cos 2θ, sin 2θ), and θ is each segment's bearing. It is a relative of the paper's
+    /// [`histogram_anisotropy`](Self::histogram_anisotropy) that needs no bins, and is often lower.
     pub fn anisotropy(&self) -> Option<f64> {
         let mean = |wave: fn(f64) -> f64, multiple: f64| -> f64 {
             self.headings
@@ -109,6 +113,42 @@ impl Orientations {
             (mean(f64::cos, 4.0) - x * x + y * y).hypot(mean(f64::sin, 4.0) - 2.0 * x * y);
         (!self.headings.is_empty() && sum > 1e-10)
             .then(|| (2.0 * difference / (sum + difference)).min(1.0))
+    }
+
+    /// The paper's anisotropy (eq. 14): 1 for a square grid, 0 if no direction is favoured, and
+    /// `None` for an empty network.
+    ///
+    /// The [angular density](Self::angular_density), in 36 bins, is plotted around a circle at
+    /// twice each bearing. The result is 1 − λ₂/λ₁, where λ₁ and λ₂ are the eigenvalues of that
+    /// plot's inertia. A direction therefore weighs as the square of its length.
+    pub fn histogram_anisotropy(&self) -> Option<f64> {
+        let width = PI / ANISOTROPY_BINS as f64;
+        let shares = self.shares(ANISOTROPY_BINS, &[0.0], PI).into_iter().enumerate();
+        let plot: Vec<Coord> = shares
+            .map(|(bin, share)| Coord::from((2.0 * width * bin as f64).sin_cos()) * (share / width))
+            .collect();
+        let centre = plot.iter().fold(Coord::zero(), |sum, &point| sum + point * width);
+        let moment = |of: fn(Coord) -> f64| plot.iter().map(|&it| of(it - centre)).sum::<f64>();
+        let (xx, yy) = (moment(|it| it.x * it.x), moment(|it| it.y * it.y));
+        let difference = (xx - yy).hypot(2.0 * moment(|it| it.x * it.y));
+        (!self.headings.is_empty()).then(|| (2.0 * difference / (xx + yy + difference)).min(1.0))
+    }
+
+    /// The orientation order φ, which puts the [entropy](Self::entropy) H on a scale from 0, if no
+    /// direction is favoured, to 1 for a single grid: φ = 1 − ((H − ln 4) / (ln 36 − ln 4))². It is
+    /// 1 for streets that all run one way too, and `None` for an empty network.
+    pub fn order(&self) -> Option<f64> {
+        let (grid, even) = (4.0_f64.ln(), (ENTROPY_BINS as f64).ln());
+        Some(1.0 - ((self.entropy()? - grid) / (even - grid)).clamp(0.0, 1.0).powi(2))
+    }
+
+    /// The bearing of the square grid that the streets come nearest to, in radians from 0 to π/2.
+    /// It is `None` for an empty network.
+    pub fn grid_bearing(&self) -> Option<f64> {
+        let wave =
+            |it: &Heading| Coord::from((4.0 * (it.bearing - self.north)).sin_cos()) * it.share;
+        let mean = self.headings.iter().map(wave).reduce(|sum, wave| sum + wave)?;
+        Some((mean.x.atan2(mean.y) / 4.0).rem_euclid(FRAC_PI_2))
     }
 
     fn shares(&self, bins: usize, directions: &[f64], period: f64) -> Vec<f64> {

@@ -23,6 +23,10 @@ pub struct NetworkIndicators {
     pub organic_ratio: Option<f64>,
     /// See [`Orientations::anisotropy`].
     pub anisotropy: Option<f64>,
+    /// See [`Orientations::histogram_anisotropy`].
+    pub histogram_anisotropy: Option<f64>,
+    /// See [`Orientations::order`].
+    pub orientation_order: Option<f64>,
     /// See [`Orientations::entropy`].
     pub orientation_entropy: Option<f64>,
     /// M₃ of the largest component; see [`Degrees::triangular_meshedness`].
@@ -70,6 +74,8 @@ impl NetworkIndicators {
             components: network.component_count(),
             organic_ratio: Degrees::of(network).organic_ratio(),
             anisotropy: orientations.anisotropy(),
+            histogram_anisotropy: orientations.histogram_anisotropy(),
+            orientation_order: orientations.order(),
             orientation_entropy: orientations.entropy(),
             triangular_meshedness: largest.triangular_meshedness(),
             meshedness: largest.meshedness(),

@@ -42,6 +42,9 @@ pub struct Repairs {
     pub snapped_ends: usize,
     /// Points at which a segment was split because another crosses or touches it there.
     pub noded_crossings: usize,
+    /// Stretches that another line also held, dropped by [`Network::without_overlaps`].
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub overlaps: usize,
 }
 
 impl Repairs {
@@ -84,9 +87,10 @@ impl NetworkBuilder {
         Self { crossings, ..self }
     }
 
-    /// Moves each dead end onto the nearest junction or other dead end within `metres`, or failing
-    /// that onto the nearest street. What it reaches by its own street within twice that distance
-    /// does not count. 0 turns snapping off.
+    /// Closes gaps of up to `metres`. Dead ends that lie so near each other form a group, at most
+    /// twice as wide. Each group moves onto the nearest junction within `metres`, or failing that
+    /// onto the nearest street, or else onto its middlemost end. What an end reaches by its own
+    /// street within twice that distance does not count. 0 turns snapping off.
     ///
     /// # Errors
     /// If `metres` is not from 0 to 1,000.

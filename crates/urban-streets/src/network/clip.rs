@@ -8,7 +8,8 @@ use crate::geometry::{Area, distance, distance_to_line, point_along};
 
 impl Network {
     /// The part inside `area` or on its outline, such as a city's centre. A street that leaves it
-    /// ends at the outline.
+    /// ends at the outline. Each vertex there keeps the degree that it had, so that
+    /// [`Degrees`](crate::Degrees) takes no such end for a dead end.
     ///
     /// ```
     /// use urban_streets::{Network, geo::wkt};
@@ -42,8 +43,16 @@ impl Network {
             }
         }
         let vertices: Vec<Coord> = self.graph.node_weights().copied().collect();
-        Ok(self
-            .redrawn(&vertices, cuts)
-            .filter(|segment| area.contains(point_along(segment.line, 0.5), TOLERANCE)))
+        let mut whole = self.redrawn(&vertices, cuts);
+        let (inside, outside): (Vec<_>, Vec<_>) = whole.graph.edge_indices().partition(|&edge| {
+            area.contains(point_along(whole.segment(edge).line, 0.5), TOLERANCE)
+        });
+        let mut lost = vec![0; whole.vertex_count()];
+        outside.iter().flat_map(|&edge| whole.ends(edge)).for_each(|end| lost[end.index()] += 1);
+        for end in inside.iter().flat_map(|&edge| whole.ends(edge)).collect::<Vec<_>>() {
+            let place = whole.graph[end];
+            whole.cut_arms.set(place, self.cut_arms.at(place) + lost[end.index()]);
+        }
+        Ok(whole.part(inside))
     }
 }

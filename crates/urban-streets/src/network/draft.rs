@@ -4,6 +4,7 @@ use geo::{Coord, Line};
 use petgraph::graph::{NodeIndex, UnGraph};
 
 use super::Origin;
+use crate::geometry::key;
 
 /// What became of a segment offered to a [`Draft`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,9 +36,7 @@ impl Draft {
     }
 
     fn vertex(&mut self, point: Coord) -> NodeIndex {
-        // Adding 0 turns −0 into 0.
-        let key = [point.x, point.y].map(|value| (value + 0.0).to_bits());
-        *self.vertices.entry(key).or_insert_with(|| self.graph.add_node(point))
+        *self.vertices.entry(key(point)).or_insert_with(|| self.graph.add_node(point))
     }
 
     pub(crate) fn into_graph(self) -> UnGraph<Coord, Origin> {

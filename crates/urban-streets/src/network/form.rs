@@ -1,8 +1,9 @@
 //! How a network is stored, and what is checked when it is read back.
 
-use geo::Line;
+use geo::{Coord, Line};
 use serde::{Deserialize, Serialize};
 use urban_core::Crs;
+use urban_core::support::check;
 
 use super::convert::check_origin;
 use super::draft::{Added, Draft};
@@ -33,24 +34,47 @@ pub(super) struct NetworkForm {
     crs: Option<Crs>,
     #[serde(default)]
     repairs: Repairs,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cuts: Vec<CutVertex>,
+}
+
+/// A vertex that clipping took some segments from.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CutVertex {
+    #[serde(with = "crate::form::point")]
+    place: Coord,
+    arms: usize,
 }
 
 impl From<Network> for NetworkForm {
     fn from(network: Network) -> Self {
-        Self { segments: network.segments().collect(), crs: network.crs, repairs: network.repairs }
+        let places = network.graph.node_weights();
+        let cuts = places.map(|&place| CutVertex { place, arms: network.cut_arms.at(place) });
+        let cuts = cuts.filter(|cut| cut.arms > 0).collect();
+        Self {
+            segments: network.segments().collect(),
+            crs: network.crs,
+            repairs: network.repairs,
+            cuts,
+        }
     }
 }
 
 impl TryFrom<NetworkForm> for Network {
     type Error = Error;
 
-    fn try_from(NetworkForm { segments, crs, repairs }: NetworkForm) -> Result<Self> {
+    fn try_from(NetworkForm { segments, crs, repairs, cuts }: NetworkForm) -> Result<Self> {
         let mut draft = Draft::default();
         for Segment { line, origin } in segments {
             if draft.add(line, origin) == Added::Duplicate {
                 return Err(Error::BadSegment { line, problem: "is there twice" });
             }
         }
-        Self { graph: draft.into_graph(), repairs, ..Self::default() }.with_crs(crs)
+        let mut network = Self { graph: draft.into_graph(), repairs, ..Self::default() };
+        for CutVertex { place, arms } in cuts {
+            network.cut_arms.set(place, check::count("the number of cut arms", arms, 1..=100_000)?);
+        }
+        network.with_crs(crs)
     }
 }

@@ -6,7 +6,7 @@ use rstar::RTree;
 use urban_core::support::check;
 use urban_core::{Crs, Unit};
 
-use super::{Draft, NetworkBuilder, Repairs};
+use super::{CutArms, Draft, NetworkBuilder, Repairs};
 use crate::geometry::{Indexed, indexed, length};
 use crate::{Error, Result};
 
@@ -90,6 +90,7 @@ pub struct Network {
     pub(crate) repairs: Repairs,
     /// Whether segments are known to meet only at their ends.
     pub(crate) is_noded: bool,
+    pub(crate) cut_arms: CutArms,
 }
 
 impl Network {
@@ -205,7 +206,7 @@ impl Network {
         edges.chunk_by(|a, b| label(a) == label(b)).map(<[EdgeIndex]>::to_vec).collect()
     }
 
-    fn part(&self, edges: impl IntoIterator<Item = EdgeIndex>) -> Self {
+    pub(crate) fn part(&self, edges: impl IntoIterator<Item = EdgeIndex>) -> Self {
         let mut draft = Draft::default();
         for Segment { line, origin } in edges.into_iter().map(|edge| self.segment(edge)) {
             draft.add(line, origin);
@@ -215,8 +216,10 @@ impl Network {
 
     /// A network with the same system and record of repairs.
     pub(crate) fn derived(&self, draft: Draft) -> Self {
+        let graph = draft.into_graph();
         Self {
-            graph: draft.into_graph(),
+            cut_arms: self.cut_arms.within(&graph),
+            graph,
             crs: self.crs.clone(),
             repairs: self.repairs,
             is_noded: self.is_noded,
@@ -235,6 +238,11 @@ impl Network {
 
     pub(crate) fn degree(&self, vertex: NodeIndex) -> usize {
         self.graph.edges(vertex).count()
+    }
+
+    /// The degree that the vertex had before any clipping.
+    pub(crate) fn whole_degree(&self, vertex: NodeIndex) -> usize {
+        self.degree(vertex) + self.cut_arms.at(self.graph[vertex])
     }
 
     pub(crate) fn index(&self) -> RTree<Indexed<EdgeIndex>> {

@@ -14,7 +14,7 @@ use crate::geometry::{along, distance, distance_to_line, fraction_along, line_of
 pub(super) const TOLERANCE: f64 = 1e-6;
 /// Rounding a crossing bends its segments, which can make another. Two passes are the rule.
 const MOST_PASSES: usize = 16;
-const SEGMENTS_A_TASK: usize = 4096;
+pub(super) const SEGMENTS_A_TASK: usize = 4096;
 
 /// A point at which a segment is to be split.
 #[derive(Clone, Copy)]

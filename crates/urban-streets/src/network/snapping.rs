@@ -4,75 +4,106 @@ use std::collections::HashMap;
 
 use geo::Coord;
 use petgraph::graph::{EdgeIndex, NodeIndex};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::Network;
 use super::noding::{Cut, TOLERANCE};
 use crate::geometry::{distance, fraction_along, point_along};
 
+/// An end is paired with this many of the nearest, which bounds the work in a heap of them.
+const MOST_PARTNERS: usize = 16;
+
+/// A dead end, and the vertices that it reaches by its own street, with their distances.
+struct LooseEnd {
+    vertex: NodeIndex,
+    own: HashMap<NodeIndex, f64>,
+}
+
 impl Network {
     pub(super) fn snapped(&self, reach: f64) -> Self {
         let index = self.index();
         let mut moved: Vec<Coord> = self.graph.node_weights().copied().collect();
-        // An end that another has been moved to must stay.
-        let mut is_settled = vec![false; moved.len()];
         let (mut cuts, mut snapped_ends) = (Vec::new(), 0);
-        for end in self.graph.node_indices().filter(|&vertex| self.degree(vertex) == 1) {
-            if is_settled[end.index()] {
-                continue;
-            }
-            let (point, own) = (self.graph[end], self.within_walk(end, 2.0 * reach));
-            let mut edges: Vec<EdgeIndex> = index
-                .locate_within_distance(point.into(), reach * reach)
-                .map(|item| item.data)
-                .collect();
-            edges.sort_unstable();
-            let nearer = |a: Coord, b: Coord| distance(a, point).total_cmp(&distance(b, point));
+        let ends = self.graph.node_indices().filter(|&vertex| self.degree(vertex) == 1);
+        let ends: Vec<LooseEnd> = ends
+            .map(|vertex| LooseEnd { vertex, own: self.within_walk(vertex, 2.0 * reach) })
+            .collect();
+        for group in self.groups(&ends, reach) {
+            let points = || group.iter().map(|end| self.graph[end.vertex]);
+            let gap = |to: Coord| points().map(|it| distance(it, to)).fold(f64::MAX, f64::min);
+            let is_foreign =
+                |vertex: &NodeIndex| group.iter().all(|end| !end.own.contains_key(vertex));
+            let near = |point: Coord| {
+                let found = index.locate_within_distance(point.into(), reach * reach);
+                let mut edges: Vec<EdgeIndex> = found.map(|item| item.data).collect();
+                edges.sort_unstable();
+                edges
+            };
 
-            let nodes = edges.iter().flat_map(|&edge| self.ends(edge)).filter(|node| {
-                self.degree(*node) != 2
-                    && !own.contains_key(node)
-                    && distance(moved[node.index()], point) <= reach
+            let junctions = points().flat_map(near).flat_map(|edge| self.ends(edge));
+            let junction = junctions
+                .filter(|vertex| self.degree(*vertex) > 2 && is_foreign(vertex))
+                .map(|vertex| self.graph[vertex])
+                .filter(|&point| gap(point) <= reach)
+                .min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+            let feet = points().flat_map(|point| {
+                let edges = near(point).into_iter();
+                let edges = edges.filter(|&edge| self.ends(edge).iter().all(is_foreign));
+                edges.map(move |edge| self.foot(edge, point))
             });
-            let node = nodes.min_by(|a, b| nearer(moved[a.index()], moved[b.index()]));
-            // Two loose ends on either side of a street meet on it.
-            let partner = node.filter(|&node| self.degree(node) == 1 && !is_settled[node.index()]);
-            let partners =
-                partner.map(|node| self.within_walk(node, 2.0 * reach)).unwrap_or_default();
-            // The tip of another loose end is about to move, so it is nothing to land on.
-            let is_loose = |node: NodeIndex| {
-                self.degree(node) == 1 && distance(self.graph[node], point) <= reach
-            };
-            let is_foreign = |edge: &&EdgeIndex| {
-                self.ends(**edge).iter().all(|node| {
-                    !own.contains_key(node) && !partners.contains_key(node) && !is_loose(*node)
-                })
-            };
-            let feet = edges.iter().filter(is_foreign).map(|&edge| self.foot(edge, point));
-            let cut = feet
-                .min_by(|a, b| nearer(a.point, b.point))
-                .filter(|_| node.is_none() || partner.is_some());
-            let Some(target) = cut.map(|cut| cut.point).or(node.map(|node| moved[node.index()]))
-            else {
+            let cut = feet.min_by(|a, b| gap(a.point).total_cmp(&gap(b.point)));
+            let cut = cut.filter(|_| junction.is_none());
+            let spread = |to: Coord| points().map(|point| distance(point, to)).sum::<f64>();
+            let middle = || points().rev().min_by(|&a, &b| spread(a).total_cmp(&spread(b)));
+            let Some(target) = junction.or(cut.map(|cut| cut.point)).or_else(middle) else {
                 continue;
             };
 
             cuts.extend(cut);
-            node.into_iter().chain([end]).for_each(|node| is_settled[node.index()] = true);
-            for (loose, tail) in [(Some(end), &own), (partner.filter(|_| cut.is_some()), &partners)]
-            {
-                let Some(loose) = loose else { continue };
+            for LooseEnd { vertex: loose, own } in &group {
                 // Vertices that the end passes on its way go with it, or the line would fold back.
-                let way = distance(self.graph[loose], target);
-                let passed = tail.iter().filter(|&(&vertex, &walked)| {
-                    vertex == loose || (self.degree(vertex) == 2 && walked <= way)
+                let way = distance(self.graph[*loose], target);
+                let passed = own.iter().filter(|&(vertex, &walked)| {
+                    vertex == loose || (self.degree(*vertex) == 2 && walked <= way)
                 });
                 passed.for_each(|(vertex, _)| moved[vertex.index()] = target);
-                snapped_ends += 1;
+                snapped_ends += usize::from(way > 0.0 || cut.is_some());
             }
         }
         let mut network = self.redrawn(&moved, cuts);
         network.repairs.snapped_ends += snapped_ends;
         network
+    }
+
+    /// The ends that belong together, found by joining the nearest pairs first.
+    fn groups<'a>(&self, ends: &'a [LooseEnd], reach: f64) -> Vec<Vec<&'a LooseEnd>> {
+        let point = |end: usize| self.graph[ends[end].vertex];
+        let gap = |[a, b]: [usize; 2]| distance(point(a), point(b));
+        let tips = (0..ends.len()).map(|end| GeomWithData::new(<[f64; 2]>::from(point(end)), end));
+        let tips = RTree::bulk_load(tips.collect());
+        let mut pairs = Vec::new();
+        for end in 0..ends.len() {
+            let near = tips.nearest_neighbor_iter(point(end).into()).take(MOST_PARTNERS);
+            pairs
+                .extend(near.map(|other| [end, other.data]).take_while(|&pair| gap(pair) <= reach));
+        }
+        pairs.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)).then(a.cmp(&b)));
+
+        let mut labels: Vec<usize> = (0..ends.len()).collect();
+        let mut groups: Vec<Vec<usize>> = labels.iter().map(|&end| vec![end]).collect();
+        let agree = |a: usize, b: usize| {
+            gap([a, b]) <= 2.0 * reach && !ends[a].own.contains_key(&ends[b].vertex)
+        };
+        for pair in pairs {
+            let [a, b] = pair.map(|end| labels[end]);
+            if a != b && groups[a].iter().all(|&x| groups[b].iter().all(|&y| agree(x, y))) {
+                let joining = std::mem::take(&mut groups[b]);
+                joining.iter().for_each(|&end| labels[end] = a);
+                groups[a].extend(joining);
+            }
+        }
+        groups.iter().map(|group| group.iter().map(|&end| &ends[end]).collect()).collect()
     }
 
     fn foot(&self, edge: EdgeIndex, point: Coord) -> Cut {

@@ -1,11 +1,13 @@
 //! The graph, its indicators and its growth, against literal versions and invariants.
 
 mod accessibility;
+mod cleaning;
 mod conversions;
 mod errors;
 mod growth;
 mod indicators;
 mod network;
+mod routes;
 mod storing;
 
 use urban_streets::geo::{Intersects, LineString};

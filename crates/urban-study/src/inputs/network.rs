@@ -2,9 +2,10 @@ use std::path::{Path, PathBuf};
 
 use urban_io::geo::{LineString, MultiPolygon};
 use urban_io::{Features, VectorReader};
-use urban_streets::{Network, NetworkBuilder};
+use urban_streets::{Degrees, Network, NetworkBuilder};
 
 use super::Ledger;
+use crate::error::too_little;
 use crate::{Error, Result};
 
 /// How to read lines as a street network.
@@ -20,6 +21,7 @@ use crate::{Error, Result};
 pub struct NetworkReader {
     reader: VectorReader,
     builder: NetworkBuilder,
+    consolidation: f64,
     clip: Option<PathBuf>,
 }
 
@@ -31,12 +33,13 @@ pub struct NetworkReader {
 pub struct Survey {
     network: Network,
     lines: Features<LineString>,
+    pub(crate) is_consolidated: bool,
     pub(crate) ledger: Ledger,
 }
 
 impl NetworkReader {
     /// Keeps the lines that are streets, and takes those that cross without a shared vertex for
-    /// bridges.
+    /// bridges. A stretch that [several lines hold](Network::without_overlaps) counts once.
     pub fn new() -> Self {
         Self::default()
     }
@@ -51,6 +54,13 @@ impl NetworkReader {
     #[must_use]
     pub fn with_builder(self, builder: NetworkBuilder) -> Self {
         Self { builder, ..self }
+    }
+
+    /// Makes one junction of a roundabout, and one street of a dual carriageway, that is up to
+    /// `metres` wide. See [`Network::consolidated`].
+    #[must_use]
+    pub fn with_consolidation(self, metres: f64) -> Self {
+        Self { consolidation: metres, ..self }
     }
 
     /// Keeps only what lies in the polygons of this vector file.
@@ -77,15 +87,19 @@ impl NetworkReader {
     /// The network that these lines make.
     ///
     /// # Errors
-    /// If their coordinates are not metres, or the polygons to clip to cannot be read or hold no
-    /// street.
+    /// If their coordinates are not metres, the distance of consolidation is out of range or leaves
+    /// nothing, or the polygons to clip to cannot be read or hold no street.
     pub fn survey_of(&self, lines: Features<LineString>) -> Result<Survey> {
         let network = self.builder.build(lines.geometries())?.with_crs(lines.crs().cloned())?;
         let mut survey = Survey {
-            network,
+            network: network.without_overlaps(),
+            is_consolidated: self.consolidation != 0.0,
             ledger: Ledger { files: Vec::new(), notes: lines.notes().into() },
             lines,
         };
+        if survey.is_consolidated {
+            survey.consolidate(self.consolidation)?;
+        }
         if let Some(path) = &self.clip {
             let area = survey.land([path])?;
             survey.network = survey.network.clip(&area)?;
@@ -99,7 +113,12 @@ impl NetworkReader {
 
 impl From<Network> for Survey {
     fn from(network: Network) -> Self {
-        Self { network, lines: Features::new([], None), ledger: Ledger::default() }
+        Self {
+            network,
+            lines: Features::new([], None),
+            is_consolidated: false,
+            ledger: Ledger::default(),
+        }
     }
 }
 
@@ -136,5 +155,22 @@ impl Survey {
             self.ledger.add_file(path.as_ref(), areas.notes());
         }
         Ok(MultiPolygon(polygons))
+    }
+
+    fn consolidate(&mut self, metres: f64) -> Result<()> {
+        let merged = self.network.consolidated(metres)?;
+        if merged.segment_count() == 0 && self.network.segment_count() > 0 {
+            let reason =
+                format!("consolidation at {metres} m merges all the streets into one point");
+            return Err(too_little(&reason));
+        }
+        let junctions = |it| Degrees::of(it).histogram().iter().skip(3).sum::<usize>();
+        let [before, after] = [&self.network, &merged].map(junctions);
+        let [old, new] = [&self.network, &merged].map(Network::length);
+        self.ledger.note(format!(
+            "consolidation at {metres} m made {after} junctions of {before}, and {new:.0} m of streets of {old:.0} m"
+        ));
+        self.network = merged;
+        Ok(())
     }
 }

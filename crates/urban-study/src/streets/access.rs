@@ -2,10 +2,12 @@ use std::path::{Path, PathBuf};
 
 use urban_core::support::memory;
 use urban_core::{Cell, Crs, Frame, Grid, Observer, Position, Shape};
-use urban_io::geo::Coord;
+use urban_io::geo::{Coord, Intersects};
 use urban_io::{Content, Projection, Reader, frame_around};
-use urban_streets::{Accessibility, Network, Origin, Segment};
+use urban_streets::{Accessibility, Network};
 
+use super::catchments::Catchments;
+use super::driving::{Directions, Speeds};
 use super::islands::Islands;
 use crate::error::too_little;
 use crate::{Error, Outputs, Product, Result, StudyArea, Survey};
@@ -27,7 +29,9 @@ pub struct StreetAccess {
     grid: Target,
     speed: f64,
     speed_field: Option<String>,
-    weights: Option<PathBuf>,
+    has_class_speeds: bool,
+    is_one_way: bool,
+    weights: Option<Weights>,
     is_mean: bool,
     cell_limit: u64,
 }
@@ -36,6 +40,13 @@ pub struct StreetAccess {
 enum Target {
     Like(PathBuf),
     Metres(f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Weights {
+    path: PathBuf,
+    /// Whether every cell counts, or only the one under each destination.
+    is_summed: bool,
 }
 
 /// What a [`StreetAccess`] found.
@@ -53,7 +64,8 @@ pub struct AccessReport {
     pub nodes: usize,
     /// The sum of their weights.
     pub total_weight: f64,
-    /// The number of segments that took the usual speed, if speeds were read from a field.
+    /// The number of segments that took the usual speed, if speeds were read from a field or
+    /// from classes.
     pub segments_without_speed: Option<usize>,
     /// What was decided, guessed or left out while the streets and the weights were read.
     pub notes: Vec<String>,
@@ -75,6 +87,8 @@ impl StreetAccess {
             grid,
             speed: Accessibility::DEFAULT_SPEED,
             speed_field: None,
+            has_class_speeds: false,
+            is_one_way: false,
             weights: None,
             is_mean: false,
             cell_limit: Shape::DEFAULT_CELL_LIMIT,
@@ -87,16 +101,39 @@ impl StreetAccess {
         Self { speed: kmh, ..self }
     }
 
-    /// Takes each street's speed in km/h from this field. A value that is not above 0 is unknown.
+    /// Takes each street's speed from this field, [with its unit](urban_io::Features::speeds). A
+    /// value that is not above 0 is unknown.
     #[must_use]
     pub fn with_speed_field(self, name: impl Into<String>) -> Self {
         Self { speed_field: Some(name.into()), ..self }
     }
 
-    /// Weights each destination by this raster's value there. Nodata weighs nothing.
+    /// Sets whether a street with no stated speed gets the
+    /// [usual one of its class](urban_io::Features::class_speeds).
+    #[must_use]
+    pub fn with_class_speeds(self, has_class_speeds: bool) -> Self {
+        Self { has_class_speeds, ..self }
+    }
+
+    /// Sets whether [one-way streets](urban_io::Features::one_ways) are driven only their own way.
+    /// Streets from which there is no way back then count as cut off.
+    #[must_use]
+    pub fn with_one_way(self, is_one_way: bool) -> Self {
+        Self { is_one_way, ..self }
+    }
+
+    /// Gives what each cell of this raster holds, such as its people or its jobs, to the nearest
+    /// destination as its weight. Nodata weighs nothing.
+    #[must_use]
+    pub fn with_summed_weights(self, path: impl AsRef<Path>) -> Self {
+        Self { weights: Some(Weights { path: path.as_ref().to_owned(), is_summed: true }), ..self }
+    }
+
+    /// Weights each destination by this raster's value there, which suits a mask or a score. Nodata
+    /// weighs nothing. For counts, use [`with_summed_weights`](Self::with_summed_weights).
     #[must_use]
     pub fn with_weights(self, path: impl AsRef<Path>) -> Self {
-        Self { weights: Some(path.as_ref().to_owned()), ..self }
+        Self { weights: Some(Weights { path: path.as_ref().to_owned(), is_summed: false }), ..self }
     }
 
     /// Sets whether a cell gets the mean of its travel times, in place of their sum.
@@ -114,14 +151,15 @@ impl StreetAccess {
     /// Maps the times. [`Product::Main`] is a raster or a picture of them.
     ///
     /// # Errors
-    /// If a file cannot be read or written, no street lies on the grid, or as for
+    /// If a file cannot be read or written, no street lies on the grid or on that of the weights,
+    /// one-way streets are asked of a consolidated network, or as for
     /// [`Accessibility::measure`].
     pub fn run(&self, survey: &Survey, outputs: &Outputs<'_>) -> Result<AccessReport> {
         let (network, mut ledger) = (survey.network(), survey.ledger.clone());
         if let Target::Like(path) = &self.grid {
             ledger.files.push(path.clone());
         }
-        ledger.files.extend(self.weights.clone());
+        ledger.files.extend(self.weights.iter().map(|it| it.path.clone()));
         let desk = outputs
             .desk("streets access", &ledger.files, None)
             .making(&[(Product::Main, Content::Layer)])?;
@@ -129,38 +167,56 @@ impl StreetAccess {
         memory::check(frame.shape().cell_count(), 3 * size_of::<f64>())?;
         let to_network = projection(frame.crs(), network.crs())?;
 
-        let speeds = self.speeds(survey)?;
-        let own_speed = |segment: &Segment| match segment.origin {
-            Origin::Line(line) => *speeds.get(line)?,
-            _ => None,
-        };
+        let field = self.speed_field.as_deref();
+        let speeds = Speeds::read(survey, field, self.has_class_speeds, &mut ledger)?;
         let mut model = Accessibility::new()
-            .with_speeds(|segment| own_speed(segment).unwrap_or(self.speed))
+            .with_speeds(|segment| speeds.of(segment).unwrap_or(self.speed))
             .observed_by(outputs.observer);
-        if let Some(path) = &self.weights {
+        if self.is_one_way {
+            let directions = Directions::read(survey, &mut ledger)?;
+            model = model.with_traffic(move |segment| directions.of(segment));
+        }
+        if let Some(Weights { path, is_summed }) = &self.weights {
             let weights = ledger.take(self.reader().open(path)?.amounts())?;
-            let cell_at = locator(network, weights.frame().clone())?;
-            model = model.with_weights(move |at| {
-                cell_at(at).and_then(|cell| weights.get(cell)).copied().unwrap_or_default()
-            });
+            if *is_summed {
+                let frame = weights.frame();
+                let project = projection(frame.crs(), network.crs())?;
+                if !overlaps(network, frame)? && !has_cell_among(network, frame, &project) {
+                    return Err(Error::unsuitable(
+                        path,
+                        "no street lies on the grid of this raster",
+                    ));
+                }
+                let nodes = model.destinations(network);
+                let catchments = Catchments::of(&nodes, &weights, project, &mut ledger)?;
+                model = model.with_weights(move |at| catchments.at(at));
+            } else {
+                let cell_at = locator(network, weights.frame().clone())?;
+                model = model.with_weights(move |at| {
+                    cell_at(at).and_then(|cell| weights.get(cell)).copied().unwrap_or_default()
+                });
+            }
         }
         let times = model.measure(network)?;
         let divisor = if self.is_mean { times.total_weight() } else { 1.0 };
         let mut seconds = times.to_projected_grid(frame, &to_network).map(|sum| sum / divisor);
-        if let Some(islands) = Islands::of(network, &seconds, to_network) {
+        if let Some(islands) =
+            Islands::of(network, &model.reachable_part(network), &seconds, to_network)
+        {
             seconds = islands.filled(&seconds, None);
             ledger.note(islands.note("are nodata"));
         }
         desk.each(Product::Main, |writer, path| writer.layer(path, &seconds))?;
 
-        let lacking = network.segments().filter(|segment| own_speed(segment).is_none()).count();
+        let lacking = network.segments().filter(|segment| speeds.of(segment).is_none()).count();
         Ok(AccessReport {
             min_seconds: seconds.iter().flatten().copied().reduce(f64::min),
             max_seconds: seconds.iter().flatten().copied().reduce(f64::max),
             seconds,
             nodes: times.nodes().len(),
             total_weight: times.total_weight(),
-            segments_without_speed: self.speed_field.as_ref().map(|_| lacking),
+            segments_without_speed: (self.speed_field.is_some() || self.has_class_speeds)
+                .then_some(lacking),
             notes: ledger.notes,
         })
     }
@@ -182,13 +238,6 @@ impl StreetAccess {
             }
         }
     }
-
-    /// Each line's own speed. Files mark one that is unknown by 0 or −1.
-    fn speeds(&self, survey: &Survey) -> Result<Vec<Option<f64>>> {
-        let Some(field) = &self.speed_field else { return Ok(Vec::new()) };
-        let speeds = survey.lines().numbers(field)?.into_iter();
-        Ok(speeds.map(|speed| speed.filter(|&speed| speed > 0.0)).collect())
-    }
 }
 
 /// The mean travel time from each cell of `area` through the streets that came from `path`.
@@ -206,7 +255,10 @@ pub(crate) fn mean_minutes(
     let to_network = projection(frame.crs(), network.crs())?;
     let sums = times.to_projected_grid(frame, &to_network);
     let minutes = sums.map(|seconds| seconds / times.total_weight() / 60.0);
-    let Some(islands) = Islands::of(network, &minutes, to_network) else { return Ok(minutes) };
+    let Some(islands) = Islands::of(network, &network.largest_component(), &minutes, to_network)
+    else {
+        return Ok(minutes);
+    };
     area.ledger.add_file(path, [&islands.note("are given the longest time on the map")]);
     // The models would take nodata for the mean, which is too well placed.
     Ok(islands.filled(&minutes, minutes.iter().flatten().copied().reduce(f64::max)))
@@ -215,6 +267,19 @@ pub(crate) fn mean_minutes(
 fn overlaps(network: &Network, frame: &Frame) -> Result<bool> {
     let cell_at = locator(network, frame.clone())?;
     Ok(network.graph().node_weights().any(|&vertex| cell_at(vertex).is_some()))
+}
+
+/// Whether a cell lies within the bounds of `network`, as one between its vertices does.
+fn has_cell_among(
+    network: &Network,
+    frame: &Frame,
+    project: impl Fn(Position) -> Option<Position>,
+) -> bool {
+    let mut places =
+        frame.shape().cells().filter_map(|it| project(frame.transform().centre_of(it)));
+    network
+        .bounds()
+        .is_some_and(|bounds| places.any(|it| bounds.intersects(&Coord { x: it.x, y: it.y })))
 }
 
 /// Finds the cell of `frame` that a point of `network` lies in.

@@ -9,7 +9,7 @@ use urban_streets::Network;
 /// Nearer than that, its street is probably a driveway or a gap in the data.
 const APART: f64 = 200.0;
 
-/// The cells of a map of travel times that lie along streets outside the largest component.
+/// The cells of a map of travel times that lie along streets outside the part that is measured.
 pub(super) struct Islands {
     /// The metres of such streets.
     length: f64,
@@ -17,17 +17,18 @@ pub(super) struct Islands {
 }
 
 impl Islands {
-    /// `None` if the network is in one piece. `project` leads from the grid's system to its own.
+    /// `None` if the `mainland` is the whole network. `project` leads from the grid's system to
+    /// theirs.
     pub(super) fn of(
         network: &Network,
+        mainland: &Network,
         times: &Grid<f64>,
         project: impl Fn(Position) -> Option<Position>,
     ) -> Option<Self> {
-        let mainland = network.largest_component();
         if mainland.segments().count() == network.segments().count() {
             return None;
         }
-        let [connected, all] = [&mainland, network].map(|network| {
+        let [connected, all] = [mainland, network].map(|network| {
             let lines = network.segments().map(|segment| segment.line);
             RTree::bulk_load(lines.map(|it| Line::new(it.start.into(), it.end.into())).collect())
         });

@@ -1,12 +1,13 @@
 use urban_core::Position;
 use urban_io::{Content, true_north};
 use urban_streets::{
-    Degrees, Joining, Network, NetworkIndicators, Orientations, Streets, Topology,
+    Blocks, Degrees, Joining, Network, NetworkIndicators, Orientations, Streets, Topology,
 };
 
 use super::pictures;
 use crate::features::ranked_streets;
-use crate::{Colouring, Outputs, Product, Result, Survey};
+use crate::outputs::Desk;
+use crate::{Colouring, Outputs, Product, Result, Survey, ToFeatures};
 
 /// The job of measuring a street network's form, and of drawing it.
 ///
@@ -23,6 +24,7 @@ use crate::{Colouring, Outputs, Product, Result, Survey};
 pub struct StreetMeasure {
     joining: Joining,
     colouring: Colouring,
+    has_betweenness: bool,
 }
 
 /// What a [`StreetMeasure`] found.
@@ -33,6 +35,12 @@ pub struct StreetReport {
     pub indicators: NetworkIndicators,
     /// How many segments meet at each vertex.
     pub degrees: Degrees,
+    /// The highest [betweenness](Streets::betweenness) of a street, if that was asked for.
+    pub max_betweenness: Option<f64>,
+    /// The number of blocks, if they were written.
+    pub blocks: Option<usize>,
+    /// The median area of those blocks, in square metres.
+    pub median_block_area_m2: Option<f64>,
 }
 
 impl StreetMeasure {
@@ -53,8 +61,16 @@ impl StreetMeasure {
         Self { colouring, ..self }
     }
 
+    /// Sets whether each street's [betweenness](Streets::betweenness) is measured, and written as
+    /// the field `betweenness`. A map that is coloured by it measures it anyway.
+    #[must_use]
+    pub fn with_betweenness(self, has_betweenness: bool) -> Self {
+        Self { has_betweenness, ..self }
+    }
+
     /// Measures the network. [`Product::Main`] is the streets with their attributes, or a map of
-    /// them. The other products are [`Product::Rose`] and [`Product::StreetLengths`].
+    /// them. The other products are [`Product::Rose`], [`Product::StreetLengths`] and
+    /// [`Product::Blocks`].
     ///
     /// # Errors
     /// If an output cannot be written, there are too few streets for a histogram that is asked for,
@@ -62,6 +78,7 @@ impl StreetMeasure {
     pub fn run(&self, survey: &Survey, outputs: &Outputs<'_>) -> Result<StreetReport> {
         let desk = outputs.desk("streets measure", &survey.ledger.files, None).making(&[
             (Product::Main, Content::Features),
+            (Product::Blocks, Content::Features),
             (Product::Rose, Content::Drawing),
             (Product::StreetLengths, Content::Drawing),
         ])?;
@@ -73,12 +90,25 @@ impl StreetMeasure {
         // First, since it is the one output that may not exist.
         desk.draw(Product::StreetLengths, || pictures::lengths(indicators.length_fit.as_ref()))?;
         desk.draw(Product::Rose, || pictures::rose(&orientations))?;
+        let betweenness = (self.has_betweenness || self.colouring == Colouring::Betweenness)
+            .then(|| streets.betweenness_observed(outputs.observer))
+            .transpose()?;
         if desk.wants(Product::Main) {
             let topology = Topology::of_observed(&streets, outputs.observer)?;
-            let features = ranked_streets(&streets, &topology)?;
+            let mut features = ranked_streets(&streets, &topology)?;
+            if let Some(values) = &betweenness {
+                features = features.with_field("betweenness", values.iter().copied())?;
+            }
             desk.features(&features, |it| pictures::street_map(it, self.colouring))?;
         }
-        Ok(StreetReport { indicators, degrees: Degrees::of(network) })
+        let blocks = write_blocks(&desk, network)?;
+        Ok(StreetReport {
+            indicators,
+            degrees: Degrees::of(network),
+            max_betweenness: betweenness.into_iter().flatten().reduce(f64::max),
+            blocks: blocks.as_ref().map(|it| it.as_slice().len()),
+            median_block_area_m2: blocks.and_then(|it| it.median_area()),
+        })
     }
 }
 
@@ -87,6 +117,16 @@ impl StreetReport {
     pub fn length_laws(&self) -> Option<String> {
         self.indicators.length_fit.as_ref().map(pictures::mixture)
     }
+}
+
+/// Finds and writes the blocks, if they are wanted.
+pub(super) fn write_blocks(desk: &Desk<'_>, network: &Network) -> Result<Option<Blocks>> {
+    if !desk.wants(Product::Blocks) {
+        return Ok(None);
+    }
+    let blocks = Blocks::of(network);
+    desk.features_as(Product::Blocks, &blocks.to_features()?, pictures::block_map)?;
+    Ok(Some(blocks))
 }
 
 fn bearings(network: &Network) -> Result<Orientations> {

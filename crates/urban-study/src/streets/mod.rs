@@ -1,6 +1,8 @@
 //! Jobs on street networks.
 
 mod access;
+mod catchments;
+mod driving;
 mod fit;
 mod grow;
 mod islands;

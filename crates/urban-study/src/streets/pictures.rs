@@ -1,6 +1,6 @@
 //! The pictures of a network.
 
-use urban_io::geo::{LineString, MultiLineString};
+use urban_io::geo::{LineString, MultiLineString, Polygon};
 use urban_io::{Axis, Chart, Drawing, Features, Rose, VectorMap};
 use urban_streets::{LengthComponent, LengthFit, Orientations};
 
@@ -22,6 +22,8 @@ pub enum Colouring {
     Efficiency,
     /// The street's length.
     Length,
+    /// The number of routes of fewest turns that run through it.
+    Betweenness,
 }
 
 pub(crate) fn street_map(
@@ -32,12 +34,17 @@ pub(crate) fn street_map(
         Colouring::Centre => ("distance_to_centre", "Turns from the topological centre"),
         Colouring::Efficiency => ("efficiency", "Efficiency (1 / mean turns)"),
         Colouring::Length => ("length_m", "Length of the street (m)"),
+        Colouring::Betweenness => ("betweenness", "Betweenness (pairs of streets)"),
     };
     Ok(VectorMap::of(streets).coloured_by(field, legend)?.draw())
 }
 
 pub(crate) fn age_map(segments: &Features<LineString>) -> Result<Drawing> {
     Ok(VectorMap::of(segments).coloured_by("built_at", "Built at step")?.draw())
+}
+
+pub(crate) fn block_map(blocks: &Features<Polygon>) -> Result<Drawing> {
+    Ok(VectorMap::of(blocks).coloured_by("compactness", "Compactness")?.draw())
 }
 
 pub(crate) fn rose(orientations: &Orientations) -> Result<Drawing> {

@@ -30,10 +30,16 @@ pub(crate) struct Access {
     /// The speed on every street that has none of its own
     #[arg(long, value_name = "KM/H", default_value_t = Accessibility::DEFAULT_SPEED)]
     speed: f64,
-    /// The field that holds each street's speed in km/h, such as maxspeed
+    /// The field that holds each street's speed, such as maxspeed, in km/h or with a unit
     #[arg(long, value_name = "NAME")]
     speed_field: Option<String>,
-    /// Weight each destination by this raster's value there; nodata is 0 [default: 1 for each]
+    /// Give each street with no stated speed the usual one of its class of road
+    #[arg(long)]
+    class_speeds: bool,
+    /// Drive one-way streets only their own way
+    #[arg(long, conflicts_with = "consolidate")]
+    one_way: bool,
+    /// People or jobs in each cell, which weigh on the nearest destination [default: 1 for each]
     #[arg(long, value_name = "RASTER")]
     weights: Option<PathBuf>,
     /// Write the mean travel time in place of the sum
@@ -54,7 +60,8 @@ impl Access {
         let job = self.like.as_ref().map_or(on_cells, StreetAccess::like);
         let job = job.with_speed(self.speed).with_mean(self.mean).with_cell_limit(global.max_cells);
         let job = self.speed_field.iter().fold(job, StreetAccess::with_speed_field);
-        let job = self.weights.iter().fold(job, StreetAccess::with_weights);
+        let job = self.weights.iter().fold(job, StreetAccess::with_summed_weights);
+        let job = job.with_class_speeds(self.class_speeds).with_one_way(self.one_way);
         let (record, bar) =
             (Provenance::new("streets access").with("input", self), Bar::new("nodes"));
         let found = job.run(&survey, &outputs(record, &self.out.paths).observed_by(&bar))?;

@@ -15,6 +15,7 @@ const COLOURINGS: &[(&str, Colouring)] = &[
     ("centre", Colouring::Centre),
     ("efficiency", Colouring::Efficiency),
     ("length", Colouring::Length),
+    ("betweenness", Colouring::Betweenness),
 ];
 
 /// Measure the form of a street network
@@ -36,6 +37,9 @@ pub(crate) struct Measure {
     #[arg(long, help_heading = "Streets", value_name = "DEGREES")]
     #[arg(default_value_t = Joining::default().max_deflection().to_degrees())]
     max_deflection: f64,
+    /// Count, for each street, the routes of fewest turns that run through it
+    #[arg(long, help_heading = "Streets")]
+    betweenness: bool,
     #[command(flatten, next_help_heading = "Outputs")]
     #[serde(skip)]
     files: Files,
@@ -57,19 +61,24 @@ struct Files {
     /// Draw the histogram of street lengths with its fit: .svg or .png
     #[arg(long, value_name = "FILE")]
     lengths: Option<PathBuf>,
+    /// Write the blocks with their area, compactness and sides (.geojson, .gpkg) or as a map (.svg,
+    /// .png). May be repeated
+    #[arg(long, value_name = "FILE")]
+    blocks: Vec<PathBuf>,
 }
 
 impl Measure {
     pub(super) fn run(&self) -> Result<Report> {
         let (joining, survey) = (self.joining()?, self.network.read(&self.file)?);
-        let Files { out, colour_by, rose, lengths } = &self.files;
+        let Files { out, colour_by, rose, lengths, blocks } = &self.files;
         let bar = Bar::new("streets");
         let outputs = outputs(Provenance::new("streets measure").with("input", self), out)
             .with(Product::Rose, rose)
             .with(Product::StreetLengths, lengths)
+            .with(Product::Blocks, blocks)
             .observed_by(&bar);
         let job = StreetMeasure::new().with_joining(joining).coloured_by(*colour_by);
-        let found = job.run(&survey, &outputs)?;
+        let found = job.with_betweenness(self.betweenness).run(&survey, &outputs)?;
         Ok(report(survey.network(), &found).survey(&survey).outputs(outputs.paths()))
     }
 
@@ -95,12 +104,17 @@ fn report(network: &Network, found: &StreetReport) -> Report {
         .json("vertices_by_degree", found.degrees.histogram())
         .value("organic_ratio", form.organic_ratio)
         .value("anisotropy", form.anisotropy)
+        .value("histogram_anisotropy", form.histogram_anisotropy)
         .quantity("orientation_entropy", form.orientation_entropy, "nats")
+        .value("orientation_order", form.orientation_order)
         .quantity("streets", form.streets, "in the largest component")
         .value("meshedness", form.meshedness)
         .json("triangular_meshedness", form.triangular_meshedness)
         .quantity("topological_radius", form.topological_radius, "turns")
         .quantity("topological_diameter", form.topological_diameter, "turns")
+        .value("max_betweenness", found.max_betweenness)
+        .value("blocks", found.blocks)
+        .value("median_block_area_m2", found.median_block_area_m2)
         .line("street lengths", fit)
         .json("length_fit", &form.length_fit)
 }
