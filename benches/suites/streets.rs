@@ -1,4 +1,4 @@
-//! Street networks: speed beside momepy and igraph, and cost at scale.
+//! Street networks: speed beside momepy, igraph and OSMnx, and cost at scale.
 
 use std::process::ExitCode;
 
@@ -26,6 +26,13 @@ fn edge_list(streets: &Streets<'_>) -> String {
     pairs.map(|[street, other]| format!("{} {}\n", place(&street), place(&other))).collect()
 }
 
+fn liege() -> Network {
+    Network::from_lines(
+        urban_io::read_streets(data("streets/liege/liege.gpkg")).unwrap().geometries(),
+    )
+    .unwrap()
+}
+
 fn main() -> ExitCode {
     let mut suite = Suite::default();
     suite.case("speed-streets", |suite| {
@@ -48,10 +55,7 @@ fn main() -> ExitCode {
         );
     });
     suite.case("speed-distances", |suite| {
-        let network = Network::from_lines(
-            urban_io::read_streets(data("streets/liege/liege.gpkg")).unwrap().geometries(),
-        )
-        .unwrap();
+        let network = liege();
         let (streets, file) =
             (Streets::of(&network, Joining::default()), tempfile::NamedTempFile::new().unwrap());
         std::fs::write(&file, edge_list(&streets)).unwrap();
@@ -62,8 +66,34 @@ fn main() -> ExitCode {
             AtLeast(20.0),
         );
     });
+    suite.case("speed-betweenness", |suite| {
+        let (network, file) = (liege(), tempfile::NamedTempFile::new().unwrap());
+        let streets = Streets::of(&network, Joining::default());
+        std::fs::write(&file, edge_list(&streets)).unwrap();
+        suite.compare(
+            median_seconds(|| streets.betweenness()),
+            "igraph",
+            peer("streets.py", &["betweenness", &file.path().to_string_lossy()]),
+            AtLeast(2.0),
+        );
+    });
+    suite.case("speed-consolidation", |suite| {
+        let (network, path) = (liege(), data("streets/liege/liege.gpkg"));
+        suite.compare(
+            median_seconds(|| network.consolidated(15.0).unwrap()),
+            "OSMnx",
+            peer("streets.py", &["consolidate", &path.to_string_lossy(), "15"]),
+            AtLeast(20.0),
+        );
+    });
+    let planned = |share| Rules::default().with_planning(share).unwrap();
     let sprawling = Rules::default().with_sprawl(0.1, 10.0).unwrap();
-    for (name, rules) in [("scale-compact", Rules::default()), ("scale-sprawling", sprawling)] {
+    for (name, rules) in [
+        ("scale-compact", Rules::default()),
+        ("scale-sprawling", sprawling),
+        ("scale-planned", planned(1.0)),
+        ("scale-half-planned", planned(0.5)),
+    ] {
         suite.case(name, |suite| {
             let small = suite.isolated("2,000 settlements", Target::None, || grow(rules, 2_000));
             let large = suite.isolated("20,000 settlements", Target::None, || grow(rules, 20_000));

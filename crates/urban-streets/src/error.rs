@@ -32,6 +32,21 @@ pub enum Error {
     #[non_exhaustive]
     Empty { what: &'static str },
 
+    /// A boulevard cannot be built along the line that was given.
+    #[error("the boulevard from ({}, {}) to ({}, {}) {problem}", .line.start.x, .line.start.y, .line.end.x, .line.end.y)]
+    #[non_exhaustive]
+    BadBoulevard { line: geo::Line, problem: &'static str },
+
+    /// A population has no name, or the name of another.
+    #[error("the population \"{name}\" {problem}")]
+    #[non_exhaustive]
+    BadPopulation { name: String, problem: &'static str },
+
+    /// An attraction names a population that the model lacks.
+    #[error("there is no population \"{name}\"; the populations are: {}", .known.join(", "))]
+    #[non_exhaustive]
+    NoSuchPopulation { name: String, known: Vec<String> },
+
     /// No place for another settlement was found.
     #[error(
         "the window has no room left after {settled} of {requested} settlements: every point \

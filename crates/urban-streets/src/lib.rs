@@ -28,6 +28,7 @@
 //! | Describe junctions, directions and lengths | [`Degrees`], [`Orientations`], [`LengthFit`] |
 //! | Make a layer of travel times for a growth model | [`Accessibility`], [`Traffic`] |
 //! | Grow a network | [`StreetGrowth`], [`Rules`], [`Window`] |
+//! | Grow a planned town, cut a boulevard, or let several groups build at once | [`Rules::with_planning`], [`GridPlan`], [`Boulevard`], [`Population`] |
 //! | Compare a grown network with a real one, to fit the model | [`Texture`] |
 //!
 //! # Terms
@@ -86,7 +87,10 @@ mod traffic;
 
 pub use accessibility::{Accessibility, NodeTime, TravelTimes};
 pub use error::{Error, Result};
-pub use growth::{Potential, Rules, Settlement, StreetGrowth, StreetHistory, StreetRun, Window};
+pub use growth::{
+    Boulevard, GridPlan, Population, Potential, Rules, Settlement, StreetGrowth, StreetHistory,
+    StreetRun, Window,
+};
 pub use indicators::{
     Block, Blocks, Degrees, LengthBin, LengthComponent, LengthFit, NetworkIndicators, Orientations,
     StreetCentrality, Texture, Topology,

@@ -16,7 +16,10 @@ use proptest::prelude::*;
 #[doc(no_inline)]
 pub use urban_core::strategies::seeds;
 
-use crate::{Crossings, Joining, Network, NetworkBuilder, Rules, StreetGrowth, Window};
+use crate::{
+    Boulevard, Crossings, GridPlan, Joining, Network, NetworkBuilder, Population, Rules,
+    StreetGrowth, Window,
+};
 
 /// One to `max_lines` polylines within 100 m of the origin, shrinking to fewer and shorter ones.
 ///
@@ -84,4 +87,45 @@ pub fn street_growth_models() -> impl Strategy<Value = StreetGrowth> + Clone {
             .try_fold(model, |model, (step, rules)| model.changing_at(step, rules));
         ring.into_iter().try_fold(model.ok()?, StreetGrowth::with_ring_road_at).ok()
     })
+}
+
+/// [`rules`] with some planning, on grids of any bearing, with and without quarters.
+pub fn planned_rules() -> impl Strategy<Value = Rules> + Clone {
+    use proptest::option::of;
+    let plan = (of(0.0..3.2), of((10.0..90.0, 10.0..90.0)), of((50.0..400.0, 0.0..0.78)));
+    let planning = prop_oneof![Just(1.0), 0.0..1.0];
+    (rules(), planning, plan).prop_filter_map(
+        "rules",
+        |(rules, planning, (bearing, blocks, quarters))| {
+            let plan =
+                bearing.into_iter().try_fold(GridPlan::new(), GridPlan::with_bearing).ok()?;
+            let plan =
+                blocks.map_or(Ok(plan), |(width, length)| plan.with_blocks(width, length)).ok()?;
+            let plan =
+                quarters.map_or(Ok(plan), |(size, turn)| plan.with_quarters(size, turn)).ok()?;
+            rules.with_plan(plan).with_planning(planning).ok()
+        },
+    )
+}
+
+/// [`street_growth_models`] with a period of [`planned_rules`], some with a boulevard within forty
+/// steps, and some with two populations that attract or repel each other.
+pub fn extended_street_growth_models() -> impl Strategy<Value = StreetGrowth> + Clone {
+    use proptest::option::of;
+    let (period, groups) = ((2..20usize, planned_rules()), (rules(), planned_rules(), -5.0..5.0));
+    (street_growth_models(), period, of(1..40usize), of(groups)).prop_filter_map(
+        "a model",
+        |(model, (step, planned), boulevard, groups)| {
+            let mut model = model.changing_at(step, planned).ok()?;
+            if let Some(step) = boulevard {
+                model = model.with_boulevard_at(step, Boulevard::best()).ok()?;
+            }
+            let Some((first, second, strength)) = groups else { return Some(model) };
+            let first =
+                Population::new("first", 1.0, first).ok()?.with_attraction("second", strength);
+            let second =
+                Population::new("second", 2.0, second).ok()?.with_attraction("first", strength);
+            model.with_populations([first.ok()?, second.ok()?]).ok()
+        },
+    )
 }

@@ -1,7 +1,7 @@
 use urban_field::{LandLots, LotHistory};
 use urban_io::Features;
 use urban_io::geo::{LineString, MultiLineString, MultiPolygon, Polygon};
-use urban_streets::{Blocks, Joining, Network, Streets, Topology};
+use urban_streets::{Blocks, Joining, Network, Origin, Segment, StreetHistory, Streets, Topology};
 
 use crate::Result;
 
@@ -41,6 +41,26 @@ impl ToFeatures for Network {
             .with_field("built_at", self.segments().map(|segment| segment.built_at()))?
             .with_field("street", streets.by_segment().iter().map(|id| id.index()))?
             .with_field("length_m", self.segments().map(|segment| segment.length()))?)
+    }
+}
+
+/// The segments of the last network. If the town had populations or a boulevard, the further field
+/// `built_by` holds the name of a population, `boulevard` or `ring road`.
+impl ToFeatures for StreetHistory {
+    type Geometry = LineString;
+
+    fn to_features(&self) -> Result<Features<LineString>> {
+        let builder = |segment: Segment| match segment.origin {
+            Origin::Boulevard(_) => Some("boulevard"),
+            Origin::RingRoad(_) => Some("ring road"),
+            _ => self.population_of(&segment),
+        };
+        let (features, builders) =
+            (self.last().to_features()?, || self.last().segments().map(builder));
+        match builders().any(|it| it.is_some()) {
+            true => Ok(features.with_field("built_by", builders())?),
+            false => Ok(features),
+        }
     }
 }
 

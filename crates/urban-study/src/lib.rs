@@ -39,7 +39,7 @@
 //! | Cut, join and resample rasters | [`Alignment`] | `align` |
 //! | Map the slope of the ground | [`SlopeMap`] | `slope` |
 //! | Read a street network | [`NetworkReader`], [`Survey`] | |
-//! | Measure, grow or fit it | [`StreetMeasure`], [`Survey::grow`], [`StreetFit`] | `streets` |
+//! | Measure, grow or fit it | [`StreetMeasure`], [`Survey::grow`], [`StreetFit`], [`FittedStreets`] | `streets` |
 //! | Map its travel times | [`StreetAccess`] | `streets access` |
 //! | Measure and sort real districts | [`DistrictSample`], [`DistrictTypes`] | `districts` |
 //! | Draw, sweep and score districts | [`generate_district`], [`sweep_to_file`], [`DistrictScore`] | `districts` |
@@ -97,8 +97,8 @@ pub use maps::{
 };
 pub use outputs::{Outputs, Product};
 pub use streets::{
-    AccessReport, Colouring, StreetAccess, StreetFit, StreetFitReport, StreetGrowthReport,
-    StreetMeasure, StreetReport,
+    AccessReport, Colouring, FittedStreets, MatchedMeasure, StreetAccess, StreetFit,
+    StreetFitReport, StreetGrowthReport, StreetMeasure, StreetReport,
 };
 pub use text::rounded;
 #[doc(no_inline)]

@@ -36,6 +36,8 @@ pub enum Product {
     ZoneTable,
     /// The blocks of a street network with their measures, or a map of them.
     Blocks,
+    /// The [fitted rules](crate::FittedStreets) of street growth, as TOML.
+    FittedStreets,
 }
 
 /// Where a job's files and its reports of progress go.

@@ -1,7 +1,10 @@
+use std::collections::BTreeSet;
+
 use serde_json::json;
 use urban_growth::io::parse_crs;
 use urban_growth::prelude::*;
-use urban_growth::streets::geo::{Geometry, Intersects, Rect, Translate, wkt};
+use urban_growth::streets::geo::{Geometry, Intersects, Line, LineString, Rect, Translate, wkt};
+use urban_growth::streets::{Boulevard, GridPlan, Population};
 use urban_tests::{Sandbox, sandbox};
 
 use crate::with_town;
@@ -174,6 +177,103 @@ fn a_roundabout_is_consolidated_and_blocks_and_betweenness_are_written() {
 }
 
 #[test]
+fn the_flags_of_plans_boulevards_and_populations_give_the_librarys_model() {
+    let sandbox = sandbox!();
+    sandbox.run(
+        "streets grow --settlements 60 --construction 0.2 --period 20:planning=0.8,bearing=30 \
+         --block-size 40x50 --quarter-size 150 --quarter-turn 20 --population homes:share=3 \
+         --population works:construction=1 --attraction homes:works=-2 --boulevard 40 \
+         --boulevard 50:-90,-9,90,20 --seed 3 --out a.gpkg --blocks b.gpkg",
+    );
+    let grow = || -> Result<_, urban_growth::streets::Error> {
+        let plan =
+            GridPlan::new().with_blocks(40.0, 50.0)?.with_quarters(150.0, 20_f64.to_radians())?;
+        let group = |name, share, construction| {
+            let rules = Rules::new(0.8, construction)?;
+            let later =
+                rules.with_planning(0.8)?.with_plan(plan.with_bearing(30_f64.to_radians())?);
+            Population::new(name, share, rules)?.changing_at(20, later)
+        };
+        StreetGrowth::default()
+            .with_populations([
+                group("homes", 3.0, 0.2)?.with_attraction("works", -2.0)?,
+                group("works", 1.0, 1.0)?,
+            ])?
+            .with_boulevard_at(40, Boulevard::best())?
+            .with_boulevard_at(50, Boulevard::along(Line::new((-90.0, -9.0), (90.0, 20.0)))?)?
+            .grow(&Network::single_street(20.0)?, 60, Seed::new(3))
+    };
+    let (town, read) = (grow().unwrap(), read_streets(sandbox.path("a.gpkg")).unwrap());
+    assert!(read.geometries().iter().cloned().eq(town.last().segments().map(|it| it.line.into())));
+    let builders = (0..read.len()).filter_map(|row| read.value(row, "built_by")?.text());
+    assert_eq!(BTreeSet::from_iter(builders), ["boulevard", "homes", "works"].into());
+    let blocks = VectorReader::new().features(sandbox.path("b.gpkg")).unwrap();
+    assert_eq!(blocks.len(), town.last().blocks().len());
+}
+
+#[test]
+fn a_fit_finds_a_grid_at_its_scale_and_can_be_grown_from() {
+    let sandbox = with_roads();
+    sandbox.run(
+        "streets grow --settlements 80 --planning 0.9 --rejection-radius 30 --bearing 20 -o a.gpkg",
+    );
+    let fit =
+        sandbox.json("streets fit a.gpkg --settlements 80 --runs 100 --save fit.toml -o pair.svg");
+    assert!(fit["planning"].as_f64() > Some(0.7), "{fit}");
+    assert!(String::from_utf8(sandbox.read("pair.svg")).unwrap().contains("real streets (left)"));
+    sandbox.run("streets grow --fitted fit.toml --settlements 80 --seed 9 -o b.gpkg");
+    let again = sandbox.json("streets measure b.gpkg --blocks blocks.gpkg");
+    let real = sandbox.json("streets measure a.gpkg --blocks blocks.gpkg");
+    for (key, within) in
+        [("organic_ratio", 0.15), ("orientation_order", 0.2), ("median_block_area_m2", 2700.0)]
+    {
+        let gap = again[key].as_f64().unwrap() - real[key].as_f64().unwrap();
+        assert!(gap.abs() < within, "{key}: {again} {fit}");
+    }
+    let onto =
+        sandbox.json("streets grow --fitted fit.toml --from roads.gpkg --settlements 9 -o c.gpkg");
+    assert!(onto["epsg"] == 32618 && onto["added_m"].as_f64() > Some(500.0));
+    sandbox.fails(
+        "streets grow --fitted fit.toml --sprawl 0.1 --settlements 9 -o c.gpkg",
+        2,
+        "--sprawl",
+    );
+}
+
+#[test]
+fn a_fit_says_when_the_model_cannot_reach_a_town() {
+    let sandbox = sandbox!();
+    // Six streets meet at each junction, which no settler builds.
+    let steps = (0..64).flat_map(|it| [(1, 0), (0, 1), (1, 1)].map(|step| (it % 8, it / 8, step)));
+    let lines = steps.map(|(x, y, (dx, dy))| {
+        LineString::from(
+            [(x, y), (x + dx, y + dy)]
+                .map(|(x, y)| (f64::from(50 * x), f64::from(50 * y)))
+                .to_vec(),
+        )
+    });
+    save(&sandbox, "a.gpkg", &Features::new(lines, None));
+    let fit = sandbox.json("streets fit a.gpkg --settlements 30 --runs 100");
+    let notes = fit["notes"].to_string();
+    assert!(
+        fit["is_reached"] == false
+            && notes.contains("cannot reach")
+            && notes.contains("meshedness")
+    );
+}
+
+#[test]
+fn a_stored_fit_of_version_1_grows_the_same_town() {
+    let sandbox = sandbox!();
+    std::fs::write(sandbox.path("fit.toml"), include_str!("stored/fitted-streets-1.toml")).unwrap();
+    let town = sandbox.json("streets grow --fitted fit.toml --settlements 100 --seed 1 -o a.gpkg");
+    assert_eq!(
+        (&town["segments"], town["length_m"].as_f64().map(f64::round)),
+        (&json!(177), Some(17200.0))
+    );
+}
+
+#[test]
 fn mistakes_are_named_and_write_nothing() {
     let sandbox = with_roads();
     sandbox.run("streets grow --settlements 3 --out local.gpkg");
@@ -193,6 +293,12 @@ fn mistakes_are_named_and_write_nothing() {
         ("grow --settlements 9 --organization 1 --out x.png", 1, "below 1"),
         ("grow --settlements 9 --period 5:constrction=1 --out x.png", 2, "the rules are"),
         ("grow --settlements 9 --snap 1 --out x.png", 2, "--from"),
+        ("grow --settlements 9 --planning 2 --out x.png", 1, "planning is 2"),
+        ("grow --settlements 9 --bearing 20 --out x.png", 1, "need --planning"),
+        ("grow --settlements 9 --planning 1 --quarter-turn 9 --out x.png", 1, "--quarter-size"),
+        ("grow --settlements 9 --boulevard 10 --out x.png", 1, "never comes"),
+        ("grow --settlements 9 --boulevard 5:1,2,3 --out x.png", 2, "a step and a line"),
+        ("grow --settlements 9 --population a --attraction b:a=1 --out x.png", 1, "are: a"),
         ("measure roads.gpkg --consolidate 2km", 1, "consolidation distance"),
         ("access roads.gpkg --cell-size 9 --one-way --consolidate 9 --out x.png", 2, "--one-way"),
         ("access roads.gpkg --out x.png", 2, "--cell-size"),

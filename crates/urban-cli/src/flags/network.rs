@@ -10,7 +10,7 @@ use super::metres;
 use crate::failure::Result;
 
 /// How to read a vector file as a street network.
-#[derive(Debug, Args, Serialize)]
+#[derive(Clone, Debug, Args, Serialize)]
 #[group(id = "reading")]
 pub(crate) struct NetworkFlags {
     /// Layer of a GeoPackage [default: the only one with lines, or "streets"]

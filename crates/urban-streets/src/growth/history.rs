@@ -1,6 +1,6 @@
 use geo::Coord;
 
-use crate::Network;
+use crate::{Network, Origin, Segment};
 
 /// The place that one settler chose, and what was built from it. Each step of growth adds one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,12 @@ pub struct Settlement {
     pub sprawls: bool,
     /// The number of segments that were built from it.
     pub links: usize,
+    /// Whether it took a junction of the [plan](crate::Rules::with_planning).
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    pub is_planned: bool,
+    /// The position of its population among the [history's](StreetHistory::populations), if any.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    pub population: Option<usize>,
 }
 
 /// How a street network grew. Each segment [records its step](crate::Segment::built_at).
@@ -31,6 +37,8 @@ pub struct Settlement {
 pub struct StreetHistory {
     pub(super) network: Network,
     pub(super) settlements: Vec<Settlement>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    pub(super) populations: Vec<String>,
 }
 
 impl StreetHistory {
@@ -54,5 +62,17 @@ impl StreetHistory {
     /// The settlements, in order.
     pub fn settlements(&self) -> &[Settlement] {
         &self.settlements
+    }
+
+    /// The names of the model's [populations](crate::Population), if it had any.
+    pub fn populations(&self) -> &[String] {
+        &self.populations
+    }
+
+    /// The name of the population that built `segment`. It is `None` for a street of the start, a
+    /// boulevard or a ring road, and if the model had no populations.
+    pub fn population_of(&self, segment: &Segment) -> Option<&str> {
+        let Origin::Step(step) = segment.origin else { return None };
+        Some(&self.populations[self.settlements.get(step.checked_sub(1)?)?.population?])
     }
 }

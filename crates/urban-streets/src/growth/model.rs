@@ -4,9 +4,9 @@ use geo::MultiPolygon;
 use urban_core::support::check;
 use urban_core::{Parameter, Seed, Tunable};
 
-use super::{Rules, StreetHistory, StreetRun, Window};
+use super::{Boulevard, Population, Rules, StreetHistory, StreetRun, Window};
 use crate::geometry::Area;
-use crate::{Network, Result};
+use crate::{Error, Network, Result};
 
 /// A model that grows a street network: settlers arrive one by one, choose a place, and link it to
 /// the streets around them.
@@ -31,6 +31,9 @@ use crate::{Network, Result};
 /// area and v the number of junctions and dead ends. That is eq. 22, with λ₀ in place of the e that
 /// the paper does not give. It is rounded at random and held from 1 to 100,000, so in a dense town
 /// all small values of Pₑ act alike.
+///
+/// Three extensions go beyond the paper: [planning](Rules::with_planning), [`Boulevard`] and
+/// [`Population`].
 ///
 /// Crossings in the starting network become junctions. In a town of N segments a step takes about
 /// O(n log N) time, and n is small unless the window is vast beside λ₀. Streets that are packed far
@@ -61,6 +64,8 @@ pub struct StreetGrowth {
     pub(super) changes: BTreeMap<usize, Rules>,
     pub(super) window: Window,
     pub(super) ring_roads: BTreeSet<usize>,
+    pub(super) boulevards: BTreeMap<usize, Vec<Boulevard>>,
+    pub(super) populations: Vec<Population>,
     pub(super) excluded: Area,
     pub(super) barriers: Area,
 }
@@ -97,6 +102,39 @@ impl StreetGrowth {
         Ok(self)
     }
 
+    /// Cuts a boulevard at the end of `step`, after any ring road. It may be called several times,
+    /// also for one step.
+    ///
+    /// # Errors
+    /// If `step` is 0.
+    pub fn with_boulevard_at(mut self, step: usize, boulevard: Boulevard) -> Result<Self> {
+        let step = check::at_least("the step of a boulevard", step, 1)?;
+        self.boulevards.entry(step).or_default().push(boulevard);
+        Ok(self)
+    }
+
+    /// Shares the settlers out among `populations`. Their rules and periods then hold, in place of
+    /// the model's own.
+    ///
+    /// # Errors
+    /// If two have the same name, or an attraction names one that is not among them.
+    pub fn with_populations(
+        self,
+        populations: impl IntoIterator<Item = Population>,
+    ) -> Result<Self> {
+        let populations: Vec<Population> = populations.into_iter().collect();
+        let known: Vec<String> = populations.iter().map(|it| it.name.clone()).collect();
+        for (place, Population { name, attractions, .. }) in populations.iter().enumerate() {
+            if known[..place].contains(name) {
+                return Err(Error::BadPopulation { name: name.clone(), problem: "is there twice" });
+            }
+            if let Some(name) = attractions.keys().find(|&other| !known.contains(other)) {
+                return Err(Error::NoSuchPopulation { name: name.clone(), known });
+            }
+        }
+        Ok(Self { populations, ..self })
+    }
+
     /// Sets land on which nobody settles, but which streets may cross: a park, a flood plain.
     ///
     /// # Errors
@@ -121,7 +159,8 @@ impl StreetGrowth {
     /// A run of `settlements` steps that has not yet taken one.
     ///
     /// # Errors
-    /// If `start` is empty, or the settlements are over 100 million.
+    /// If `start` is empty, the settlements are over 100 million, or the line of a boulevard
+    /// crosses a barrier.
     pub fn run(&self, start: &Network, settlements: usize, seed: Seed) -> Result<StreetRun<'_>> {
         StreetRun::new(
             self,
@@ -134,10 +173,15 @@ impl StreetGrowth {
     /// Adds `settlements` to `start`.
     ///
     /// # Errors
-    /// As for [`run`](Self::run), or [`Error::NoRoom`](crate::Error::NoRoom). To keep what was
-    /// built until then, use `run`.
+    /// As for [`run`](Self::run) and [`StreetRun::step`]. To keep what was built until an error,
+    /// use `run`.
     pub fn grow(&self, start: &Network, settlements: usize, seed: Seed) -> Result<StreetHistory> {
         self.run(start, settlements, seed)?.complete()
+    }
+
+    /// The step of each boulevard, in order.
+    pub fn boulevard_steps(&self) -> impl Iterator<Item = usize> {
+        self.boulevards.iter().flat_map(|(&step, cuts)| cuts.iter().map(move |_| step))
     }
 
     /// Where settlers look.

@@ -1,5 +1,6 @@
 use urban_core::support::check;
 
+use super::GridPlan;
 use crate::Result;
 
 /// How the settlers of [`StreetGrowth`](crate::StreetGrowth) behave during one period of a town's
@@ -7,7 +8,7 @@ use crate::Result;
 ///
 /// The *organization* says how carefully they choose a place, and the *construction* how many links
 /// they build. The *rejection radius* is the distance that they keep from the streets, and *sprawl*
-/// makes some of them keep much further away.
+/// makes some of them keep much further away. *Planning* makes some of them lay out a grid.
 ///
 /// ```
 /// use urban_streets::Rules;
@@ -26,6 +27,10 @@ pub struct Rules {
     max_length: Option<f64>,
     sprawl_share: f64,
     sprawl_factor: f64,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    planning: f64,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    plan: GridPlan,
 }
 
 urban_core::checked_deserialize!(Rules {
@@ -35,6 +40,10 @@ urban_core::checked_deserialize!(Rules {
     max_length: Option<f64>,
     sprawl_share: f64,
     sprawl_factor: f64,
+    #[serde(default)]
+    planning: f64,
+    #[serde(default)]
+    plan: GridPlan,
 });
 
 impl Rules {
@@ -79,6 +88,28 @@ impl Rules {
         Self { sprawl_share: share, sprawl_factor: factor, ..self }.checked()
     }
 
+    /// Makes a `share` of the settlers follow the [plan](Self::with_plan). At 0, the default, the
+    /// model is the paper's, and at 1 it grows a grid. This is an extension that is not in the paper.
+    ///
+    /// A planned settler takes a free junction of the plan beside the town, which is the nearer to
+    /// the start the higher the organization. It then builds along all four directions of the grid,
+    /// wherever that leads to a street, whatever the construction. Its streets carry on across
+    /// those that they meet, as far as the plan's next junction. It keeps a quarter of a block's
+    /// shorter side from the streets, in place of the rejection radius. If it sprawls, or the plan
+    /// has no room, it settles as the others do.
+    ///
+    /// # Errors
+    /// If `share` is not from 0 to 1.
+    pub fn with_planning(self, share: f64) -> Result<Self> {
+        Self { planning: share, ..self }.checked()
+    }
+
+    /// Sets the grid that [planned settlers](Self::with_planning) lay out.
+    #[must_use]
+    pub fn with_plan(self, plan: GridPlan) -> Self {
+        Self { plan, ..self }
+    }
+
     fn checked(self) -> Result<Self> {
         check::that(
             "organization",
@@ -91,6 +122,7 @@ impl Rules {
         self.max_length.map(|metres| check::positive("max_length", metres)).transpose()?;
         check::within("sprawl_share", self.sprawl_share, 0.0..=1.0)?;
         check::within("sprawl_factor", self.sprawl_factor, 1.0..=1000.0)?;
+        check::within("planning", self.planning, 0.0..=1.0)?;
         Ok(self)
     }
 
@@ -132,6 +164,16 @@ impl Rules {
     pub fn sprawl_factor(&self) -> f64 {
         self.sprawl_factor
     }
+
+    /// The share of settlers who follow the plan.
+    pub fn planning(&self) -> f64 {
+        self.planning
+    }
+
+    /// The grid that they lay out.
+    pub fn plan(&self) -> GridPlan {
+        self.plan
+    }
 }
 
 impl Default for Rules {
@@ -144,6 +186,8 @@ impl Default for Rules {
             max_length: None,
             sprawl_share: 0.0,
             sprawl_factor: 10.0,
+            planning: 0.0,
+            plan: GridPlan::new(),
         }
     }
 }

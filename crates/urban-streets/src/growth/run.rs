@@ -1,16 +1,19 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-use geo::{Coord, Rect};
+use geo::{Coord, Line, Rect};
 use rand::RngExt;
 use urban_core::{Observer, Progress, Seed, Stream, Unobserved};
 
 use super::links::{CLEARANCE, View};
+use super::planner::Planner;
+use super::population::Census;
+use super::quarters::Peg;
 use super::town::{Target, Town};
 use super::window::Region;
 use super::{Rules, Settlement, StreetGrowth, StreetHistory, Window};
-use crate::geometry::point_along;
-use crate::{Error, Network, Origin, Result};
+use crate::geometry::{dot, point_along};
+use crate::{Error, Network, Orientations, Origin, Result};
 
 /// Feet within this many rejection radii of a vertex move to it: the paper's c.
 const SNAP: f64 = 0.3;
@@ -40,16 +43,30 @@ pub struct StreetRun<'a> {
     /// An empty network that carries the start's system and repairs.
     template: Network,
     start_bounds: Rect,
+    /// The bearing of a plan that has none of its own.
+    start_bearing: f64,
     town: Town,
+    /// One for each plan that has been used so far.
+    planners: Vec<Planner<'a>>,
+    census: Census<'a>,
     settlements: Vec<Settlement>,
     /// A fixed window is known to have no room at this distance from the streets, or more.
     full_at: f64,
 }
 
-/// A place, and the links that it could have.
+/// A place, and what could be built from it.
 struct Site {
     place: Coord,
-    targets: Vec<Target>,
+    layout: Layout,
+}
+
+enum Layout {
+    /// The links of the paper's model.
+    Organic(Vec<Target>),
+    Planned {
+        planner: usize,
+        peg: Peg,
+    },
 }
 
 impl<'a> StreetRun<'a> {
@@ -59,10 +76,11 @@ impl<'a> StreetRun<'a> {
         requested: usize,
         seed: Seed,
     ) -> Result<Self> {
+        model.boulevards.values().flatten().try_for_each(|it| it.check_against(&model.barriers))?;
         let mut start = start.noded();
         // The steps of an earlier run would be taken for this one's.
         for origin in start.graph.edge_weights_mut() {
-            if matches!(origin, Origin::Step(_)) {
+            if !matches!(origin, Origin::Line(_)) {
                 *origin = Origin::EarlierGrowth;
             }
         }
@@ -75,7 +93,10 @@ impl<'a> StreetRun<'a> {
             has_failed: false,
             template: Network { cut_arms: start.cut_arms.clone(), ..start.filter(|_| false) },
             start_bounds,
+            start_bearing: main_bearing(&start),
             town: Town::new(&start),
+            planners: Vec::new(),
+            census: Census::new(&model.populations),
             settlements: Vec::new(),
             full_at: f64::INFINITY,
         })
@@ -92,7 +113,7 @@ impl<'a> StreetRun<'a> {
     /// A sprawling settler who finds no room settles as the others do.
     ///
     /// # Errors
-    /// [`Error::NoRoom`], or if the observer cancels.
+    /// [`Error::NoRoom`], if the line of a boulevard meets no street, or if the observer cancels.
     pub fn step(&mut self) -> Result<bool> {
         if self.has_failed || self.settlements.len() == self.requested {
             return Ok(false);
@@ -118,47 +139,101 @@ impl<'a> StreetRun<'a> {
         Ok(self.to_history())
     }
 
+    /// The number of steps taken so far.
+    pub fn step_count(&self) -> usize {
+        self.settlements.len()
+    }
+
+    /// The settlements so far, in order.
+    pub fn settlements(&self) -> &[Settlement] {
+        &self.settlements
+    }
+
+    /// A copy of the network so far, made in time linear in the segments. Its
+    /// [`blocks`](Network::blocks) are the land that is enclosed at this step.
+    pub fn to_network(&self) -> Network {
+        self.template.derived(self.town.draft())
+    }
+
     /// A copy of the history so far, made in time linear in the segments.
     pub fn to_history(&self) -> StreetHistory {
         StreetHistory {
-            network: self.template.derived(self.town.draft()),
+            network: self.to_network(),
+            populations: self.model.populations.iter().map(|it| it.name.clone()).collect(),
             settlements: self.settlements.clone(),
         }
     }
 
     fn settle(&mut self) -> Result<()> {
         let step = self.settlements.len() + 1;
-        let (rules, seed) = (self.model.rules_at(step), self.seed.child(step));
-        let (mut places, mut choices) = (seed.child(0).stream(), seed.child(1).stream());
+        // The extensions have a stream of their own, so that they leave the paper's draws alone.
+        let [mut places, mut choices, mut extensions] =
+            [0, 1, 2].map(|purpose| self.seed.child(step).child(purpose).stream());
+        let population = self.census.draw(&mut extensions);
+        let rules = population
+            .map_or(self.model.rules_at(step), |it| self.model.populations[it].rules_at(step));
         let (radius, wide) =
             (rules.rejection_radius(), rules.rejection_radius() * rules.sprawl_factor());
 
-        let mut site = None;
+        let (wanted, mut sites) = (self.census.sites_wanted(population), Vec::new());
         if choices.random::<f64>() < rules.sprawl_share() && wide < self.full_at {
-            site = self.find_site(&rules, wide, wide, &mut places);
-            if site.is_none() && self.model.window.is_fixed() {
+            sites
+                .extend((0..wanted).map_while(|_| self.find_site(&rules, wide, wide, &mut places)));
+            if sites.is_empty() && self.model.window.is_fixed() {
                 self.full_at = wide;
             }
         }
-        let sprawls = site.is_some();
-        let keep_off = if rules.organization() > 0.0 { radius } else { 10.0 * CLEARANCE };
-        let Site { place, targets } = site
-            .or_else(|| self.find_site(&rules, radius, keep_off, &mut places))
-            .ok_or(Error::NoRoom {
+        let sprawls = !sites.is_empty();
+        if !sprawls && extensions.random::<f64>() < rules.planning() {
+            sites.extend((0..wanted).map_while(|_| self.planned_site(&rules, &mut places)));
+        }
+        if sites.is_empty() {
+            let keep_off = if rules.organization() > 0.0 { radius } else { 10.0 * CLEARANCE };
+            sites.extend(
+                (0..wanted).map_while(|_| self.find_site(&rules, radius, keep_off, &mut places)),
+            );
+        }
+        let offered = sites.iter().map(|site| site.place);
+        let chosen =
+            population.and_then(|it| self.census.choose(it, offered, radius, &mut extensions));
+        let Site { place, layout } =
+            sites.into_iter().nth(chosen.unwrap_or(0)).ok_or(Error::NoRoom {
                 settled: step - 1,
                 requested: self.requested,
-
                 rejection_radius: radius,
             })?;
 
-        let links = 1
-            + (1..targets.len()).filter(|_| choices.random::<f64>() < rules.construction()).count();
-        self.town.settle(place, &targets[..links], Origin::Step(step));
-        self.settlements.push(Settlement { place, sprawls, links });
-        if self.model.ring_roads.contains(&step) {
-            self.build_ring_road(step);
-        }
+        let is_planned = matches!(layout, Layout::Planned { .. });
+        let links = match layout {
+            Layout::Organic(targets) => {
+                let is_built = |_: &usize| choices.random::<f64>() < rules.construction();
+                let links = 1 + (1..targets.len()).filter(is_built).count();
+                self.town.settle(place, &targets[..links], Origin::Step(step));
+                links
+            }
+            Layout::Planned { planner, peg } => {
+                self.planners[planner].build(peg, &rules, &mut self.town, Origin::Step(step))
+            }
+        };
+        self.settlements.push(Settlement { place, sprawls, links, is_planned, population });
+        population.into_iter().for_each(|it| self.census.add(it, place));
+        self.planners.iter_mut().for_each(|planner| planner.look_around(place, &self.town));
+        self.build_public_works(step)?;
         Ok(self.observer.report(Progress::new(step, self.requested))?)
+    }
+
+    fn planned_site(&mut self, rules: &Rules, stream: &mut Stream) -> Option<Site> {
+        let planner = self.planners.iter().position(|it| it.serves(rules)).unwrap_or_else(|| {
+            let (start, bearing, seed) =
+                (self.start_bounds, self.start_bearing, self.seed.named("quarters"));
+            self.planners.push(Planner::new(self.model, rules, &self.town, start, bearing, seed));
+            self.planners.len() - 1
+        });
+        let peg = self.planners[planner].choose(rules, &self.town, stream)?;
+        Some(Site {
+            place: self.planners[planner].place(peg),
+            layout: Layout::Planned { planner, peg },
+        })
     }
 
     fn find_site(
@@ -200,7 +275,7 @@ impl<'a> StreetRun<'a> {
                 };
                 let targets = view.targets(rules.max_length().unwrap_or(f64::INFINITY));
                 if !targets.is_empty() {
-                    return Some(Site { place, targets });
+                    return Some(Site { place, layout: Layout::Organic(targets) });
                 }
                 refusals += CUT_OFF_REFUSALS;
             }
@@ -215,17 +290,43 @@ impl<'a> StreetRun<'a> {
         None
     }
 
-    fn build_ring_road(&mut self, step: usize) {
-        let (mut draft, barriers) = (self.town.draft(), &self.model.barriers);
-        for side in self.town.hull.exterior().lines().filter(|side| side.start != side.end) {
-            if barriers.outline_at(side, 0.0).next().is_none()
-                && !barriers.contains(point_along(side, 0.5), 0.0)
-            {
-                draft.add(side, Origin::Step(step));
+    fn build_public_works(&mut self, step: usize) -> Result<()> {
+        let (model, barriers) = (self.model, &self.model.barriers);
+        if model.ring_roads.contains(&step) {
+            let is_dry = |side: &Line| {
+                side.start != side.end
+                    && barriers.outline_at(*side, 0.0).next().is_none()
+                    && !barriers.contains(point_along(*side, 0.5), 0.0)
+            };
+            let sides: Vec<Line> = self.town.hull.exterior().lines().filter(is_dry).collect();
+            let origin = if model.populations.is_empty() { Origin::Step } else { Origin::RingRoad };
+            self.build_across(&sides, origin(step));
+        }
+        for boulevard in model.boulevards.get(&step).into_iter().flatten() {
+            let mut stream = self.seed.named("boulevard").child(step).stream();
+            if let Some(line) = boulevard.line_in(&self.to_network(), barriers, &mut stream)? {
+                self.build_across(&[line], Origin::Boulevard(step));
             }
         }
+        Ok(())
+    }
+
+    /// Adds streets that make a junction with each one that they meet.
+    fn build_across(&mut self, lines: &[Line], origin: Origin) {
+        let mut draft = self.town.draft();
+        lines.iter().for_each(|&line| _ = draft.add(line, origin));
         self.town = Town::new(&Network { is_noded: false, ..self.template.derived(draft) }.noded());
     }
+}
+
+/// The direction of the grid that `network` comes nearest to, along which more of its length runs.
+fn main_bearing(network: &Network) -> f64 {
+    let bearing = Orientations::of(network).grid_bearing().unwrap_or_default();
+    let length_along = |bearing: f64| -> f64 {
+        network.segments().map(|it| dot(it.line.delta(), bearing.sin_cos().into()).abs()).sum()
+    };
+    let across = bearing + PI / 2.0;
+    if length_along(across) > length_along(bearing) { across } else { bearing }
 }
 
 impl fmt::Debug for StreetRun<'_> {

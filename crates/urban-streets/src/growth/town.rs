@@ -5,7 +5,7 @@ use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableUnGraph};
 use rstar::RTree;
 
 use super::potential::Mass;
-use crate::geometry::{Indexed, deflection, distance_to_line, indexed, line_of};
+use crate::geometry::{Indexed, deflection, distance, distance_to_line, indexed, line_of};
 use crate::network::Draft;
 use crate::{Network, Origin};
 
@@ -64,7 +64,7 @@ impl Town {
         self.graph.edge_endpoints(edge).expect("the index holds only live edges").into()
     }
 
-    fn line(&self, edge: EdgeIndex) -> Line {
+    pub(super) fn line(&self, edge: EdgeIndex) -> Line {
         let [from, to] = self.ends(edge);
         Line::new(self.graph[from], self.graph[to])
     }
@@ -73,6 +73,17 @@ impl Town {
         self.index
             .nearest_neighbor(place.into())
             .map_or(f64::INFINITY, |nearest| distance_to_line(place, line_of(nearest)))
+    }
+
+    /// The nearer end of the nearest segment.
+    pub(super) fn vertex_at(&self, place: Coord) -> NodeIndex {
+        let nearest = self.index.nearest_neighbor(place.into()).expect("a town has a street");
+        let [a, b] = self.ends(nearest.data);
+        if distance(self.graph[a], place) <= distance(self.graph[b], place) { a } else { b }
+    }
+
+    pub(super) fn vertex_near(&self, place: Coord) -> Coord {
+        self.graph[self.vertex_at(place)]
     }
 
     /// Far cheaper than the distance itself, since any street will do.
@@ -90,18 +101,11 @@ impl Town {
         }
     }
 
-    pub(super) fn settle(&mut self, place: Coord, targets: &[Target], origin: Origin) {
+    pub(super) fn settle(&mut self, place: Coord, targets: &[Target], origin: Origin) -> NodeIndex {
         let settlement = self.graph.add_node(place);
-        self.node_count += usize::from(targets.len() != 2);
-        for target in targets {
-            let vertex = match target.anchor {
-                Anchor::Vertex(vertex) => vertex,
-                Anchor::Edge(edge) => self.split(edge, target.point),
-            };
-            let degree = self.graph.edges(vertex).count();
-            self.node_count = self.node_count + usize::from(degree == 2) - usize::from(degree == 1);
-            self.join(settlement, vertex, origin);
-            self.mass.add(Line::new(place, target.point));
+        self.node_count += 1;
+        for &target in targets {
+            self.link(settlement, target, origin);
         }
         if self.index.size() >= self.reindex_at {
             self.index = RTree::bulk_load(self.index.iter().copied().collect());
@@ -110,6 +114,21 @@ impl Town {
         if !self.hull.intersects(&place) {
             self.hull = hull(self.hull.exterior().coords().copied().chain([place]));
         }
+        settlement
+    }
+
+    /// Builds a segment from a vertex to `target`, and gives the vertex at its far end.
+    pub(super) fn link(&mut self, from: NodeIndex, target: Target, origin: Origin) -> NodeIndex {
+        let to = match target.anchor {
+            Anchor::Vertex(vertex) => vertex,
+            Anchor::Edge(edge) => self.split(edge, target.point),
+        };
+        for degree in [from, to].map(|end| self.graph.edges(end).count()) {
+            self.node_count = self.node_count + usize::from(degree == 2) - usize::from(degree == 1);
+        }
+        self.join(from, to, origin);
+        self.mass.add(Line::new(self.graph[from], target.point));
+        to
     }
 
     fn split(&mut self, edge: EdgeIndex, point: Coord) -> NodeIndex {

@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use geo::{Area, BoundingRect, Coord, Polygon, Rect};
+use geo::{Area, BoundingRect, Coord, Intersects, Polygon, Rect};
 use rand::RngExt;
 use urban_core::Stream;
 use urban_core::support::check;
@@ -72,6 +72,16 @@ impl Window {
 
     pub(super) fn is_fixed(self) -> bool {
         !matches!(self.0, Kind::Following { .. })
+    }
+
+    /// Whether a place beside the town lies in it, given the start's bounds.
+    pub(super) fn admits(self, start: Rect, place: Coord) -> bool {
+        let offset = place - start.center();
+        match self.0 {
+            Kind::Following { .. } => true,
+            Kind::Square { side } => offset.x.abs().max(offset.y.abs()) <= side / 2.0,
+            Kind::Fixed(rectangle) => rectangle.intersects(&place),
+        }
     }
 
     /// Where a settler with this radius looks, given the start's bounds and the town's hull.

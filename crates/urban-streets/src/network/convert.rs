@@ -75,7 +75,7 @@ impl Network {
 
 pub(super) fn check_origin(line: Line, origin: Origin) -> Result<Origin> {
     match origin {
-        Origin::Step(0) => {
+        Origin::Step(0) | Origin::Boulevard(0) | Origin::RingRoad(0) => {
             Err(Error::BadSegment { line, problem: "is of step 0, but steps count from 1" })
         }
         _ => Ok(origin),

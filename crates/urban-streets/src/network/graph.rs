@@ -25,6 +25,11 @@ pub enum Origin {
     Step(usize),
     /// An earlier run of growth, whose result was this run's start.
     EarlierGrowth,
+    /// A [`Boulevard`](crate::Boulevard) that was cut at the end of this step.
+    Boulevard(usize),
+    /// A ring road that was built at the end of this step, in a town of several
+    /// [populations](crate::Population). In other towns a ring road is part of its [`Step`](Self::Step).
+    RingRoad(usize),
 }
 
 /// One straight piece of a [`Network`].
@@ -49,7 +54,7 @@ impl Segment {
     pub fn built_at(&self) -> usize {
         match self.origin {
             Origin::Line(_) | Origin::EarlierGrowth => 0,
-            Origin::Step(step) => step,
+            Origin::Step(step) | Origin::Boulevard(step) | Origin::RingRoad(step) => step,
         }
     }
 }

@@ -4,6 +4,7 @@ mod accessibility;
 mod cleaning;
 mod conversions;
 mod errors;
+mod extensions;
 mod growth;
 mod indicators;
 mod network;

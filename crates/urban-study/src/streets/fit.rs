@@ -1,26 +1,35 @@
-use urban_core::{Parameter, Seed, Tunable};
+use urban_core::support::parallel;
+use urban_core::{Parameter, Seed};
 use urban_io::Content;
-use urban_morph::{Experiment, Optimiser, Spread};
-use urban_streets::{Network, StreetGrowth, Texture};
+use urban_streets::{Blocks, Degrees, Network, Orientations, StreetGrowth, Texture};
 
-use super::pictures;
+use super::search::{Guess, RADIUS, SHAPE, Search, means, shape_of};
+use super::{FittedStreets, pictures};
 use crate::error::too_little_in;
-use crate::{Outputs, Product, Result, Survey, ToFeatures};
+use crate::{Outputs, Product, Result, Survey, ToFeatures, rounded};
 
 const SCORING_RUNS: usize = 10;
-const START_METRES: f64 = 20.0;
+/// How far each of [`SHAPE`] may be from the real value, for the model to have reached it.
+const TOLERANCES: [f64; 5] = [0.06, 0.06, 0.1, 0.3, 0.2];
+/// The same for the typical area of a block, as a share of it.
+const AREA_TOLERANCE: f64 = 0.25;
+const MOST_SETTLERS_DRAWN: f64 = 20_000.0;
 
-/// The job of finding the rules of street growth whose towns have a real network's [`Texture`].
+/// The job of finding the rules of street growth whose towns resemble a real network.
 ///
-/// It searches over the organization, the construction and the sprawl, by growing small towns.
+/// It grows small towns, and searches for the organization, construction, sprawl, planning and plan
+/// that give the network's [`Texture`] and [orientation order](Orientations::order). It then scales
+/// the rules to give its typical block, which is the median when each of the [`Blocks`] counts in
+/// proportion to its perimeter. Only the largest component counts.
 ///
 /// ```no_run
 /// use urban_core::Seed;
-/// use urban_study::{NetworkReader, Outputs, StreetFit};
+/// use urban_study::{NetworkReader, Outputs, Product, StreetFit};
 ///
 /// let survey = NetworkReader::new().read("monaco.osm.pbf")?;
-/// let report = StreetFit::new().run(&survey, &Outputs::to("lookalike.png"), Seed::new(0))?;
-/// println!("{:?} come within {:.3}", report.parameters, report.distance);
+/// let outputs = Outputs::to("pair.png").with(Product::FittedStreets, ["monaco.toml"]);
+/// let report = StreetFit::new().run(&survey, &outputs, Seed::new(0))?;
+/// println!("{:?} reach the town: {}", report.parameters, report.is_reached());
 /// # Ok::<(), urban_study::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,16 +52,51 @@ pub struct StreetFitReport {
     pub real: Texture,
     /// The mean of each of [`Texture::NAMES`] over ten towns of the fitted model.
     pub fitted: Vec<Option<f64>>,
+    /// Each measure that was matched: those of the texture, `orientation_order`, and
+    /// `typical_block_area_m2` if the network has a block.
+    #[serde(default)]
+    pub measures: Vec<MatchedMeasure>,
+    /// What the model could not reach, and what was decided while the streets were read.
+    #[serde(default)]
+    pub notes: Vec<String>,
+}
+
+/// One measure of a real network, beside that of the fitted model.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct MatchedMeasure {
+    /// Its name.
+    pub name: String,
+    /// Its value in the real network.
+    pub real: f64,
+    /// Its mean over ten towns of the fitted model, whose seeds took no part in the search.
+    pub fitted: Option<f64>,
+    /// The largest gap between the two that counts as a match.
+    pub tolerance: f64,
+}
+
+impl MatchedMeasure {
+    /// Whether the fitted value is within the tolerance of the real one.
+    pub fn is_reached(&self) -> bool {
+        self.fitted.is_some_and(|fitted| (fitted - self.real).abs() <= self.tolerance)
+    }
+}
+
+impl StreetFitReport {
+    /// Whether the model reaches every one of the [measures](Self::measures).
+    pub fn is_reached(&self) -> bool {
+        self.measures.iter().all(MatchedMeasure::is_reached)
+    }
 }
 
 impl Default for StreetFit {
     fn default() -> Self {
-        Self { settlements: 300, runs: 200 }
+        Self { settlements: 300, runs: 300 }
     }
 }
 
 impl StreetFit {
-    /// Grows up to 200 towns of 300 settlers each.
+    /// Searches among up to 300 towns of 300 settlers each.
     pub fn new() -> Self {
         Self::default()
     }
@@ -63,13 +107,16 @@ impl StreetFit {
         Self { settlements, ..self }
     }
 
-    /// Sets the number of towns that the search may grow, which must be at least 100.
+    /// Sets the number of towns that the search may grow, which must be at least 100. About a
+    /// hundred more are grown to refine and to score the result.
     #[must_use]
     pub fn with_runs(self, runs: usize) -> Self {
         Self { runs, ..self }
     }
 
-    /// Fits the model to the network. [`Product::Main`] is one town of the fitted model.
+    /// Fits the model to the network. [`Product::Main`] is one town of the fitted model, or a
+    /// picture of the real network beside a town with about as much street, at one scale.
+    /// [`Product::FittedStreets`] is the fit itself.
     ///
     /// # Errors
     /// If the network is too small to have a texture, there are too few runs, an output cannot be
@@ -80,45 +127,111 @@ impl StreetFit {
         outputs: &Outputs<'_>,
         seed: Seed,
     ) -> Result<StreetFitReport> {
-        let desk = outputs
-            .desk("streets fit", &survey.ledger.files, Some(seed))
-            .making(&[(Product::Main, Content::Features)])?;
-        let real = whole_texture(survey)?;
+        let desk = outputs.desk("streets fit", &survey.ledger.files, Some(seed)).making(&[
+            (Product::Main, Content::Features),
+            (Product::FittedStreets, Content::Stored),
+        ])?;
+        let network = survey.network().largest_component();
+        let search = Search {
+            real: whole_shape(&network, survey)?,
+            bearing: Orientations::of(&network).grid_bearing().unwrap_or_default(),
+            settlements: self.settlements,
+            runs: self.runs,
+            observer: outputs.observer,
+        };
+        let guess = search.run(seed)?;
+        let radius = self.radius_for(&network, &guess, seed.named("scale"))?;
+        let fitted = FittedStreets::new(guess.rules(radius)?);
+        let model = StreetGrowth::new(fitted.rules());
+        let grow = |settlements, seed| model.grow(&fitted.start(), settlements, seed);
 
-        let start = Network::single_street(START_METRES)?;
-        let grow = |model: &StreetGrowth, seed| model.grow(&start, self.settlements, seed);
-        let experiment = Experiment::of_model(
-            "streets",
-            StreetGrowth::default(),
-            Texture::NAMES,
-            |model, seed| Ok(Texture::of(grow(model, seed)?.last()).values().into()),
-        )?;
-        let optimiser = Optimiser::new(self.runs)?.with_scoring_runs(SCORING_RUNS)?;
-        let loss = |values: &[Option<f64>]| real.distance(values);
-        let best = optimiser.observed_by(outputs.observer).minimise(&experiment, loss, seed)?;
-        let towns = (0..SCORING_RUNS)
-            .map(|run| experiment.run(&best.values, seed.named("texture").child(run)))
-            .collect::<urban_core::Result<Vec<_>>>()?;
-        let mean = |index: usize| Spread::of(towns.iter().filter_map(|town| town[index]));
-        let fitted = (0..Texture::NAMES.len()).map(|index| Some(mean(index)?.mean)).collect();
+        let towns = parallel::try_map(0..SCORING_RUNS, |run| {
+            let town = grow(self.settlements, seed.named("texture").child(run))?;
+            Ok::<_, crate::Error>(
+                [shape_of(town.last()), vec![typical_block_area(town.last())]].concat(),
+            )
+        })?;
+        let (real, mean) = (Texture::of(&network), means(&towns));
+        let distances = Vec::from_iter(towns.iter().map(|town| vec![real.distance(town)]));
+        let area = typical_block_area(&network);
+        let targets = (0..SHAPE.len()).map(|it| (SHAPE[it], search.real[it], TOLERANCES[it]));
+        let targets =
+            targets.chain(area.map(|it| ("typical_block_area_m2", it, AREA_TOLERANCE * it)));
+        let measures: Vec<MatchedMeasure> = std::iter::zip(targets, &mean)
+            .map(|((name, real, tolerance), &fitted)| MatchedMeasure {
+                name: name.into(),
+                real,
+                fitted,
+                tolerance,
+            })
+            .collect();
 
-        let model = StreetGrowth::default().with_values(&best.values)?;
-        let parameters = model.parameters();
+        let parameters = guess.parameters_at(radius);
+        let desk = parameters.iter().fold(desk, |desk, it| desk.recording(&it.name, it.value));
+        desk.each(Product::FittedStreets, |writer, path| writer.stored(path, &fitted))?;
         if desk.wants(Product::Main) {
-            let desk = parameters.iter().fold(desk, |desk, it| desk.recording(&it.name, it.value));
-            let segments = grow(&model, seed)?.last().to_features()?;
-            desk.features(&segments, pictures::age_map)?;
+            let town = grow(self.settlements, seed)?;
+            let times_longer = survey.network().length() / town.last().length();
+            let settlers = (self.settlements as f64 * times_longer).min(MOST_SETTLERS_DRAWN);
+            desk.features(&town.last().to_features()?, |_| {
+                Ok(pictures::pair(survey.network(), grow(settlers.ceil() as usize, seed)?.last()))
+            })?;
         }
-        Ok(StreetFitReport { model, parameters, distance: best.loss.mean, real, fitted })
+        Ok(StreetFitReport {
+            distance: means(&distances)[0].unwrap_or(f64::MAX),
+            fitted: mean[..Texture::NAMES.len()].into(),
+            notes: shortfall(&measures).into_iter().chain(survey.notes().to_vec()).collect(),
+            model,
+            parameters,
+            real,
+            measures,
+        })
+    }
+
+    /// The rejection radius that gives the blocks of `real`, or, without any, its length for each
+    /// node. All the model's lengths are in proportion to that radius.
+    fn radius_for(&self, real: &Network, guess: &Guess, seed: Seed) -> Result<f64> {
+        let sizes = |network: &Network| {
+            let spacing = network.length() / Degrees::of(network).node_count().max(1) as f64;
+            vec![typical_block_area(network).map(f64::sqrt), Some(spacing)]
+        };
+        let towns = parallel::try_map(0..SCORING_RUNS, |run| {
+            guess.town(self.settlements, seed.child(run)).map(|town| sizes(&town))
+        })?;
+        let ratio =
+            std::iter::zip(sizes(real), means(&towns)).find_map(|(real, ours)| Some(real? / ours?));
+        Ok((RADIUS * ratio.unwrap_or(1.0)).clamp(0.1, 1e5))
     }
 }
 
-fn whole_texture(survey: &Survey) -> Result<Texture> {
-    let texture = Texture::of(survey.network());
-    let Some(lacking) = texture.values().iter().position(Option::is_none) else {
-        return Ok(texture);
+/// A plain median would be one of the many slivers between carriageways and around islands.
+fn typical_block_area(network: &Network) -> Option<f64> {
+    let blocks = Blocks::of(network);
+    let mut blocks = Vec::from_iter(blocks.as_slice());
+    blocks.sort_by(|a, b| a.area_m2.total_cmp(&b.area_m2));
+    let mut left = blocks.iter().map(|it| it.perimeter_m).sum::<f64>() / 2.0;
+    blocks.into_iter().find_map(|block| {
+        left -= block.perimeter_m;
+        (left <= 0.0).then_some(block.area_m2)
+    })
+}
+
+fn shortfall(measures: &[MatchedMeasure]) -> Option<String> {
+    let missed = measures.iter().filter(|it| !it.is_reached()).map(|it| {
+        let fitted = it.fitted.map_or("undefined".into(), rounded);
+        format!("{} is {fitted} against the real {}", it.name.replace('_', " "), rounded(it.real))
+    });
+    let missed = Vec::from_iter(missed).join("; ");
+    (!missed.is_empty())
+        .then(|| format!("the model cannot reach this town in every measure: {missed}"))
+}
+
+fn whole_shape(network: &Network, survey: &Survey) -> Result<[f64; 5]> {
+    let shape = shape_of(network);
+    let Some(lacking) = shape.iter().position(Option::is_none) else {
+        return Ok(std::array::from_fn(|it| shape[it].unwrap_or_default()));
     };
-    let name = Texture::NAMES[lacking].replace('_', " ");
+    let name = SHAPE[lacking].replace('_', " ");
     let reason = format!("the network is too small to have a value of {name}");
     Err(too_little_in(survey.ledger.files.first(), &reason))
 }

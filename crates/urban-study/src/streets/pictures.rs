@@ -1,8 +1,8 @@
 //! The pictures of a network.
 
-use urban_io::geo::{LineString, MultiLineString, Polygon};
+use urban_io::geo::{Coord, Line, LineString, MultiLineString, Polygon};
 use urban_io::{Axis, Chart, Drawing, Features, Rose, VectorMap};
-use urban_streets::{LengthComponent, LengthFit, Orientations};
+use urban_streets::{LengthComponent, LengthFit, Network, Orientations};
 
 use crate::Result;
 use crate::error::too_little;
@@ -41,6 +41,19 @@ pub(crate) fn street_map(
 
 pub(crate) fn age_map(segments: &Features<LineString>) -> Result<Drawing> {
     Ok(VectorMap::of(segments).coloured_by("built_at", "Built at step")?.draw())
+}
+
+/// One map that holds both networks, so that they have one scale.
+pub(super) fn pair(real: &Network, fitted: &Network) -> Drawing {
+    let shift = real.bounds().zip(fitted.bounds()).map_or(Coord::zero(), |(left, right)| {
+        let x = 0.55 * (left.width() + right.width());
+        left.center() - right.center() + Coord { x, y: 0.0 }
+    });
+    let moved = fitted.segments().map(|it| Line::new(it.line.start + shift, it.line.end + shift));
+    let both = Features::new(real.segments().map(|it| it.line).chain(moved), None);
+    VectorMap::of(&both)
+        .with_title("The real streets (left) and a town of the fitted model (right)")
+        .draw()
 }
 
 pub(crate) fn block_map(blocks: &Features<Polygon>) -> Result<Drawing> {

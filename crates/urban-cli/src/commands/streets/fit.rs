@@ -1,19 +1,20 @@
-use std::iter::zip;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
 use urban_growth::prelude::*;
-use urban_growth::study::{StreetFit, rounded};
+use urban_growth::study::{Product, StreetFit, rounded};
 
 use crate::failure::Result;
 use crate::flags::{NetworkFlags, SeedFlag, outputs};
 use crate::progress::Bar;
 use crate::report::Report;
 
-/// Find the organization, construction and sprawl whose towns have a real network's texture
+/// Find the rules of growth whose towns resemble a real network
 #[derive(Debug, Args, Serialize)]
-#[command(after_help = "Example:\n  urban streets fit monaco.osm.pbf --out lookalike.png")]
+#[command(
+    after_help = "Example:\n  urban streets fit monaco.osm.pbf --out pair.png --save monaco.toml"
+)]
 pub(crate) struct Fit {
     /// OSM PBF or XML, GeoPackage, Shapefile, FlatGeobuf, GeoJSON or MIF, plain or compressed
     file: PathBuf,
@@ -21,12 +22,17 @@ pub(crate) struct Fit {
     #[arg(long, value_name = "N", default_value_t = 300)]
     settlements: usize,
     /// Towns that the search may grow, at least 100
-    #[arg(long, value_name = "N", default_value_t = 200)]
+    #[arg(long, value_name = "N", default_value_t = 300)]
     runs: usize,
-    /// Write one town of the fitted model: .geojson, .gpkg, .svg or .png. May be repeated
+    /// Write one town of the fitted model (.geojson, .gpkg), or draw one beside the real network
+    /// (.svg, .png). May be repeated
     #[arg(long, short, value_name = "FILE")]
     #[serde(skip)]
     out: Vec<PathBuf>,
+    /// Save the fit as .toml, for `streets grow --fitted`
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    save: Option<PathBuf>,
     #[command(flatten)]
     #[serde(skip)]
     seed: SeedFlag,
@@ -40,20 +46,30 @@ impl Fit {
         let (survey, seed) = (self.network.read(&self.file)?, self.seed.get());
         let job = StreetFit::new().with_settlements(self.settlements).with_runs(self.runs);
         let (record, bar) = (Provenance::new("streets fit").with("flags", self), Bar::new("towns"));
-        let found = job.run(&survey, &outputs(record, &self.out).observed_by(&bar), seed)?;
+        let outputs = outputs(record, &self.out).with(Product::FittedStreets, &self.save);
+        let outputs = outputs.observed_by(&bar);
+        let found = job.run(&survey, &outputs, seed)?;
 
-        let parameters = found.parameters.iter();
-        let report =
-            parameters.fold(Report::default(), |report, it| report.value(&it.name, it.value));
-        let mut report =
-            report.value("distance", found.distance).line("texture", format!("{:8}fitted", "real"));
-        let mut fitted = serde_json::Map::new();
-        for (name, (real, mean)) in zip(Texture::NAMES, zip(found.real.values(), found.fitted)) {
-            let text = format!("{:8}{}", rounded(real), rounded(mean));
-            report = report.line(&format!("  {}", name.replace('_', " ")), text);
-            fitted.insert(name.into(), mean.into());
+        let mut report = Report::default();
+        for it in &found.parameters {
+            report = match it.unit.as_str() {
+                "" => report.value(&it.name, it.value),
+                unit => report.quantity(&it.name, it.value, unit),
+            };
         }
-        let report = report.json("real", found.real).json("fitted", fitted);
-        Ok(report.survey(&survey).value("seed", seed).outputs(&self.out))
+        report = report
+            .value("distance", found.distance)
+            .line("measure", format!("{:10}fitted", "real"));
+        let (mut real, mut fitted) = (serde_json::Map::new(), serde_json::Map::new());
+        for it in &found.measures {
+            let mark = if it.is_reached() { "" } else { "  (not reached)" };
+            let text = format!("{:10}{}{mark}", rounded(it.real), rounded(it.fitted));
+            report = report.line(&format!("  {}", it.name.replace('_', " ")), text);
+            real.insert(it.name.clone(), it.real.into());
+            fitted.insert(it.name.clone(), it.fitted.into());
+        }
+        let report =
+            report.json("real", real).json("fitted", fitted).json("is_reached", found.is_reached());
+        Ok(report.notes(&found.notes).repairs(&survey).value("seed", seed).outputs(outputs.paths()))
     }
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod fit;
+mod groups;
 mod grow;
 mod measure;
 mod period;
@@ -21,7 +22,7 @@ Examples:
   urban streets access roads.shp --like urban_2000.tif --out access.tif")]
 pub(crate) enum Streets {
     Measure(measure::Measure),
-    Grow(grow::Grow),
+    Grow(Box<grow::Grow>),
     Fit(fit::Fit),
     Access(access::Access),
 }
