@@ -95,4 +95,5 @@ impl Sandbox {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/forecasting.md")]
+#[doc = include_str!("../../docs/land-uses.md")]
 struct Manual;

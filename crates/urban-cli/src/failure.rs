@@ -71,6 +71,9 @@ fn hint(error: &study::Error) -> Option<String> {
         BadYears { .. } => "give --years in order, as in 1930,1950,1970",
         StepCount { .. } => "give them with --add, as in 300,500",
         AmbiguousClass { .. } => "name one with --class",
+        TooManyClasses { .. } | DifferentLegends { .. } => {
+            "merge the codes that mean the same, as in --class forest=311-313,41"
+        }
         IncomparableTypology => "fit it again with --comparable",
         FailedPoint { .. } => "narrow the range with --vary, and use another --out",
         _ => return None,

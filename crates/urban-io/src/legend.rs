@@ -43,6 +43,8 @@ pub struct Legend {
 pub(crate) struct Entry {
     pub(crate) name: String,
     pub(crate) colour: Colour,
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    map_code: Option<i64>,
 }
 
 impl Legend {
@@ -61,13 +63,35 @@ impl Legend {
     ) -> Self {
         let [_, red, green, blue] = COLOURS[self.entries.len() % COLOURS.len()].to_be_bytes();
         let colour = colour.into().unwrap_or(Colour::new(red, green, blue));
-        self.entries.insert(code, Entry { name: name.into(), colour });
+        self.entries.insert(code, Entry { name: name.into(), colour, map_code: None });
         self
+    }
+
+    /// Makes rasters hold `map_code` for the class with this `code`, if the legend has one. That
+    /// keeps a source's own numbers, such as CORINE's, which run from 111 to 523. A GeoTIFF has a
+    /// palette only if all of them lie from 0 to 65,535.
+    #[must_use]
+    pub fn with_map_code(mut self, code: u8, map_code: i64) -> Self {
+        if let Some(entry) = self.entries.get_mut(&code) {
+            entry.map_code = Some(map_code).filter(|&map_code| map_code != i64::from(code));
+        }
+        self
+    }
+
+    /// The classes by the values that a raster holds for them.
+    pub(crate) fn by_map_code(&self) -> BTreeMap<i64, &Entry> {
+        self.entries.iter().map(|(&code, it)| (it.map_code.unwrap_or(code.into()), it)).collect()
+    }
+
+    /// For each code, the value that a raster holds.
+    pub(crate) fn map_codes(&self) -> [f64; 256] {
+        let own = |code: usize| self.entries.get(&(code as u8)).and_then(|entry| entry.map_code);
+        std::array::from_fn(|code| own(code).unwrap_or(code as i64) as f64)
     }
 
     /// The names by code, for a file's record.
     pub(crate) fn names(&self) -> impl Serialize {
-        self.entries.iter().map(|(code, entry)| (code, &entry.name)).collect::<BTreeMap<_, _>>()
+        BTreeMap::from_iter(self.by_map_code().into_iter().map(|(code, entry)| (code, &entry.name)))
     }
 
     pub(crate) fn check_covers(&self, codes: &Grid<u8>) -> Result<()> {

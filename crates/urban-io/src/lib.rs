@@ -65,6 +65,8 @@
 #![cfg_attr(not(feature = "all-formats"), allow(unused))]
 
 mod archive;
+#[cfg(feature = "geotiff")]
+mod bands;
 mod charset;
 mod crs;
 mod disk;

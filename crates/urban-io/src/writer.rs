@@ -314,7 +314,7 @@ impl Writer {
         self.write(path, Content::Page, |_, record| Ok(vec![Part::new(path, page.to_html(record))]))
     }
 
-    fn write(
+    pub(crate) fn write(
         &self,
         path: &Path,
         content: Content,
@@ -370,7 +370,11 @@ fn class_parts(
             path,
             raster::geotiff::encode_classes(codes, legend, &record.into())?,
         )]),
-        _ => raster_parts(path, format, codes, &record.into()),
+        _ => {
+            let map_codes = legend.map_codes();
+            let values = codes.map(|&code| map_codes[usize::from(code)]);
+            raster_parts(path, format, &values, &record.into())
+        }
     }
 }
 

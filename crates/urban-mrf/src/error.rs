@@ -26,6 +26,16 @@ pub enum Error {
     #[error("class `{name}` {problem}")]
     #[non_exhaustive]
     BadClass { name: String, problem: &'static str },
+
+    /// A transition cannot be made.
+    #[error("the transition from `{from}` to `{to}` {problem}")]
+    #[non_exhaustive]
+    BadTransition { from: String, to: String, problem: &'static str },
+
+    /// More cells are to leave a class than it has.
+    #[error("{demand} cells of class `{name}` are to change, but the map has only {free} that may")]
+    #[non_exhaustive]
+    TooFewCells { name: String, demand: usize, free: usize },
 }
 
 urban_core::into_core_error!(Error);

@@ -20,6 +20,9 @@
 //! | Describe several land uses and how they act on each other | [`Scenario`], [`LandUse`] |
 //! | Give them a map, excluded land and layers such as slope, from grids or `ndarray` arrays | [`Landscape`] |
 //! | Grow them | [`LandUseModel`], [`LandUseHistory`] |
+//! | Turn any class into any other, or take built land away | [`Transition`] |
+//! | Learn all of that from a place's dated maps | [`LandUseRecord`], [`LandUseFit`], [`Interaction`] |
+//! | Predict the place's next map, and score the prediction | [`LandUsePrediction`], [`TransitionCounts`], [`ChangeScore`] |
 //! | See why a cell is chosen | [`MeanField::energy`], [`LandUseModel::probability`] |
 //! | Try a ready-made city | [`Scenario::city`], [`Landscape::valley`] |
 //! | Compare with the classical model, in which cells see only their neighbours | [`LocalField`] |
@@ -61,10 +64,14 @@
 //! each new cell. The time rises with |βξ|, at worst to a few microseconds for every site that
 //! competes.
 //!
+//! The paper builds only on open land. A [`Transition`] takes its sites from the cells of any one
+//! class, by the same rule and just as exactly. A run with transitions takes about 5 bytes a cell for
+//! each class and 2 for each transition, and the time for a new cell rises with their number.
+//!
 //! # Storing models and results
 //!
-//! With the `serde` feature, [`MeanField`], [`Scenario`], [`LandUse`], [`Role`], [`Landscape`] and
-//! [`LandUseHistory`] implement `Serialize` and `Deserialize`. Reading checks what the constructors
+//! With the `serde` feature, [`MeanField`], [`Scenario`], [`LandUse`], [`Role`], [`Transition`],
+//! [`Landscape`], [`LandUseHistory`] and [`LandUseFit`] implement `Serialize` and `Deserialize`. Reading checks what the constructors
 //! check, and refuses unknown keys. A model that is read back grows the same town from the same
 //! seed, if the format keeps numbers exactly; `serde_json` needs its `float_roundtrip` feature for
 //! that.
@@ -89,6 +96,7 @@
 mod classes;
 mod energy;
 mod error;
+mod fitting;
 mod land_use;
 mod local_field;
 mod mean_field;
@@ -97,7 +105,11 @@ mod sampler;
 pub mod strategies;
 
 pub use error::{Error, Result};
-pub use land_use::{LandUse, LandUseHistory, LandUseModel, Landscape, Role, Scenario};
+pub use fitting::{
+    ChangeScore, Interaction, LandUseFit, LandUsePrediction, LandUseRecord, LayerResponse,
+    TransitionCount, TransitionCounts,
+};
+pub use land_use::{LandUse, LandUseHistory, LandUseModel, Landscape, Role, Scenario, Transition};
 pub use local_field::LocalField;
 pub use mean_field::MeanField;
 pub use urban_core;

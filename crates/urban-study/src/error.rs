@@ -122,6 +122,31 @@ pub enum Error {
     #[non_exhaustive]
     RepeatedLayer { name: String },
 
+    /// Maps of land use have more classes than can be fitted.
+    #[error("the maps hold {found} different codes or classes, and the limit is {limit} classes")]
+    #[non_exhaustive]
+    TooManyClasses { found: usize, limit: usize },
+
+    /// Most of one map of land use is in classes that the map before or after it lacks.
+    #[error("the maps seem to have different legends: most of the land in {year} is in classes that the map of {other} lacks: {}", listed(.classes))]
+    #[non_exhaustive]
+    DifferentLegends { year: i32, other: i32, classes: Vec<String> },
+
+    /// A code was given to two classes.
+    #[error("the code {code} is in both `{}` and `{}`", .classes[0], .classes[1])]
+    #[non_exhaustive]
+    SharedCode { code: i64, classes: [String; 2] },
+
+    /// A class that is to be held fixed is on none of the maps.
+    #[error("there is no class `{name}`; there are: {}", listed(.known))]
+    #[non_exhaustive]
+    NoSuchClass { name: String, known: Vec<String> },
+
+    /// A study of land uses was given settings that its record or its earlier fit has decided.
+    #[error("the {what} are those of {by}, so the study cannot be given any")]
+    #[non_exhaustive]
+    Settled { what: &'static str, by: &'static str },
+
     /// The energy of a land use was asked for, but it is not clear of which.
     #[error("several classes grow: {}", listed(.growing))]
     #[non_exhaustive]

@@ -17,7 +17,9 @@ use urban_mrf::Scenario;
 /// ```
 pub fn scenario_legend(scenario: &Scenario) -> Legend {
     scenario.classes().iter().fold(Legend::new(), |legend, class| {
-        legend.with_class(class.code(), class.name(), class.colour())
+        legend
+            .with_class(class.code(), class.name(), class.colour())
+            .with_map_code(class.code(), class.map_codes()[0])
     })
 }
 

@@ -33,6 +33,7 @@
 //! | Read a town and its layers | [`MapReader`], [`StudyArea`], [`ZoneFile`] | |
 //! | Grow it with one model | [`StudyArea::grow`], [`StudyArea::grow_many`] | `grow` |
 //! | Grow several land uses | [`LandUseGrowth`], [`scenario_legend`] | `grow mrf` |
+//! | Fit, test and project them from dated maps | [`LandUseStudy`], [`LandUseOutlook`] | `uses` |
 //! | Read and grow land lots | [`LotReader`], [`Parcels::grow`] | `grow lots` |
 //! | Draw a correlated field | [`sample_field`] | `field` |
 //! | Measure or compare maps | [`MapMeasure`], [`MapComparison`] | `measure`, `compare` |
@@ -72,6 +73,7 @@ mod maps;
 mod outputs;
 mod streets;
 mod text;
+mod uses;
 
 pub use demo::demo;
 pub use districts::{
@@ -103,6 +105,7 @@ pub use streets::{
 pub use text::rounded;
 #[doc(no_inline)]
 pub use urban_core::Seed;
+pub use uses::{LandUseOutlook, LandUseReport, LandUseScores, LandUseStudy};
 pub use {urban_core, urban_field, urban_io, urban_morph, urban_mrf, urban_streets};
 
 #[cfg(doctest)]

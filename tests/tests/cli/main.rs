@@ -14,6 +14,7 @@ mod mrf;
 mod planning;
 mod streets;
 mod usage;
+mod uses;
 mod zones;
 
 use urban_growth::Transform;

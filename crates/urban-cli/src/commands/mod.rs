@@ -12,6 +12,7 @@ mod info;
 mod measure;
 mod slope;
 mod streets;
+mod uses;
 
 use clap::Subcommand;
 
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Fit(Box<forecasting::Fit>),
     Hindcast(Box<forecasting::Hindcast>),
     Forecast(Box<forecasting::Forecast>),
+    #[command(subcommand)]
+    Uses(Box<uses::Uses>),
     Alpha(alpha::Alpha),
     #[command(subcommand)]
     Districts(Box<districts::Districts>),
@@ -51,6 +54,7 @@ impl Command {
             Self::Fit(command) => command.run(global),
             Self::Hindcast(command) => command.run(global),
             Self::Forecast(command) => command.run(global),
+            Self::Uses(command) => command.run(global),
             Self::Alpha(command) => command.run(global),
             Self::Districts(command) => command.run(global),
             Self::Streets(command) => command.run(global),

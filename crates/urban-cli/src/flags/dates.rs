@@ -32,13 +32,19 @@ pub(crate) struct DateFlags {
 }
 
 #[derive(Clone, Debug, Serialize)]
-struct DatedFile {
+pub(crate) struct DatedFile {
     year: i32,
     file: PathBuf,
     band: Option<usize>,
 }
 
-fn dated_file(text: &str) -> Result<DatedFile, &'static str> {
+impl From<&DatedFile> for study::DatedFile {
+    fn from(DatedFile { year, file, band }: &DatedFile) -> Self {
+        band.iter().fold(Self::new(*year, file), |map, &band| map.with_band(band))
+    }
+}
+
+pub(crate) fn dated_file(text: &str) -> Result<DatedFile, &'static str> {
     let parse = |(year, file): (&str, &str)| {
         // A file may have a colon in its own name.
         let banded = file.rsplit_once(':').filter(|_| !Path::new(file).exists());
@@ -53,9 +59,7 @@ impl DateFlags {
     pub(crate) fn study(&self, global: &Global) -> Study<'static> {
         let study = match &self.year_built {
             Some(path) => Study::of_year_built(path, self.years.clone()),
-            None => Study::of_maps(self.maps.iter().map(|DatedFile { year, file, band }| {
-                band.iter().fold(study::DatedFile::new(*year, file), |map, &it| map.with_band(it))
-            })),
+            None => Study::of_maps(&self.maps),
         };
         study.with_reader(self.reading.reader(global))
     }

@@ -1,6 +1,7 @@
 //! Groups of flags that several commands share, and the parsers of their values.
 
 mod dates;
+mod drivers;
 mod lots;
 mod map;
 mod network;
@@ -12,7 +13,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-pub(crate) use dates::DateFlags;
+pub(crate) use dates::{DateFlags, DatedFile, dated_file};
+pub(crate) use drivers::DriverFlags;
 pub(crate) use lots::LotFlags;
 pub(crate) use map::MapFlags;
 pub(crate) use network::{NetworkFlags, vector_reader};

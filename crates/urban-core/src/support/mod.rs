@@ -4,6 +4,8 @@
 pub mod memory;
 pub mod parallel;
 pub mod radial;
+#[cfg(feature = "regression")]
+pub mod regression;
 pub mod spectrum;
 #[cfg(feature = "proptest")]
 pub mod testing;

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use urban_core::{BuiltMap, Frame, Grid, History};
+use urban_core::{BuiltMap, Colour, Frame, Grid, History};
 
 use super::cells::Cells;
 use super::loading::Loading;
@@ -112,6 +112,11 @@ impl RasterFile {
     /// What made the file, if these libraries did.
     pub fn provenance(&self) -> Option<&Provenance> {
         self.sources[0].header.provenance.as_ref()
+    }
+
+    /// The colour that the file's own palette gives to cells of this value, if it has one.
+    pub fn colour_of(&self, value: i64) -> Option<Colour> {
+        self.sources[0].header.palette.get(usize::try_from(value).ok()?).copied()
     }
 
     /// The values, each kept in as few bytes as the file gave it.

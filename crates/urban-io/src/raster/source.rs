@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use urban_core::{Frame, Transform};
+use urban_core::{Colour, Frame, Transform};
 
 use super::cells::{Cells, RowFiller, Width};
 use super::extent::{Extent, Window};
@@ -29,6 +29,8 @@ pub(super) struct Header {
     pub(super) bands: usize,
     /// Whether the file says that its first bands are the colours of a picture.
     pub(super) is_colour: bool,
+    /// The colour of each value, if the file has a table of them.
+    pub(super) palette: Vec<Colour>,
     pub(super) stated: Statement,
     pub(super) samples: Samples,
     pub(super) mask: Option<Mask>,

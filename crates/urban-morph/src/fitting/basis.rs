@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use urban_core::{Error, Result};
 
-use super::likelihood::{Column, Data};
 use super::readings::Reading;
 use super::{Response, ResponseKind};
+use urban_core::support::regression::{Column, Data};
 
 /// The precisions of the priors, for each event. The terms of the plain allocator are held loosely
 /// and all else more tightly, so a thin record falls back towards that allocator.

@@ -3,12 +3,12 @@
 use urban_core::Result;
 
 use super::basis::{Basis, balanced_shares};
-use super::likelihood::{Coefficient, Column, Data, Regression};
 use super::parsimony::{Tier, simpler};
 use super::readings::{Reading, readings};
 use super::sample::{Design, Sample};
-use super::validation::{Validation, slope};
 use super::{Candidate, Estimate, FittedMember, search};
+use urban_core::support::regression::{Coefficient, Column, Data, Regression};
+use urban_core::support::regression::{Validation, slope};
 
 /// A coefficient is a finding once its 90% interval leaves out 0.
 const CLEAR_OF_ZERO: f64 = 1.645;

@@ -8,7 +8,6 @@ mod driver_ranges;
 mod fitter;
 mod grain;
 mod landscape;
-mod likelihood;
 mod member;
 mod model;
 mod momentum;
@@ -21,7 +20,6 @@ mod record;
 mod response;
 mod sample;
 mod search;
-mod validation;
 
 pub use blend::Blend;
 pub use candidate::Candidate;

@@ -4,10 +4,10 @@ use ndarray::{Array2, Zip};
 use urban_core::support::parallel;
 use urban_core::{BuiltMap, Convolution, Land, Result, Seed};
 
-use super::likelihood::Column;
 use super::record::Period;
 use super::sample::Sample;
 use super::{Blend, Hazards, Pool, Record};
+use urban_core::support::regression::Column;
 
 /// The ranges, in cells, over which gains are pooled. They count equally.
 const RANGES: [f64; 3] = [2.0, 6.0, 18.0];

@@ -4,7 +4,7 @@
 //! mostly noise. That does no harm in the fitted period. But once growth has scattered, or a new
 //! road opens other land, the noise decides where the forecast builds.
 
-use super::likelihood::{Data, Regression};
+use urban_core::support::regression::{Data, Regression};
 
 /// Many columns are judged as this many, since they resemble each other.
 const MOST_COUNTED: usize = 8;

@@ -2,16 +2,13 @@ use rand::RngExt;
 use urban_core::{Cell, Result, Seed};
 
 use super::Candidate;
-use super::likelihood::{Column, Data, Observation};
 use super::patches::{Contacts, typical_size};
 use super::record::{Period, Record, Scene};
+use urban_core::support::regression::{Column, Data, Observation};
 
 /// Above these, gained and other sites are sampled, and weighted up again.
 const MOST_GAINED: usize = 20_000;
 const MOST_OTHERS: usize = 60_000;
-pub(super) const FOLDS: usize = 4;
-/// The map is cut into about this many blocks each way for validation, none under 8 cells a side.
-const BLOCKS_A_SIDE: usize = 12;
 /// However large its patches, a record counts as this many events, so that priors do not drown it.
 const LEAST_EVENTS: f64 = 10.0;
 
@@ -51,21 +48,13 @@ impl<'a> Sample<'a> {
         let (mut stream, mut observations) = (seed.named("sample").stream(), Vec::new());
         let mut part = |(number, period): (usize, &Period<'a>)| {
             let shape = period.start.shape();
-            let side = (shape.cell_count().isqrt() / BLOCKS_A_SIDE).max(8);
             let mut sites = Vec::new();
             for (&site, &is_gained) in period.sites.iter().zip(&period.is_gained) {
                 let rate = rates[usize::from(is_gained)];
                 if stream.random::<f64>() < rate {
-                    let Cell { row, col } = shape.cell_at(site);
                     sites.push(site);
-                    observations.push(Observation {
-                        period: number,
-                        block: row / side * shape.cols().div_ceil(side) + col / side,
-                        // No two blocks of a fold touch.
-                        fold: row / side % 2 * 2 + col / side % 2,
-                        is_gained,
-                        weight: 1.0 / rate,
-                    });
+                    let observation = Observation::at(shape, site, is_gained, 1.0 / rate);
+                    observations.push(Observation { period: number, ..observation });
                 }
             }
             Part { start: period.scene(), sites }

@@ -23,13 +23,17 @@ pub enum Role {
     #[cfg_attr(feature = "serde", serde(rename = "static"))]
     #[doc(alias = "static")]
     Fixed,
+    /// It is gained and lost only through [`Transition`](crate::Transition)s.
+    Changing,
 }
 
 /// One land use of a [`Scenario`](crate::Scenario), also called a class: housing, forest or water,
 /// say.
 ///
 /// It has a name, a code that marks its cells on a map, and a [`Role`]. A class that grows also has
-/// a demand in cells, and rules for where it goes. Any class may attract or repel the growing ones.
+/// a demand in cells, and rules for where it goes. A changing class has such rules too, but its
+/// demand is that of its [`Transition`](crate::Transition)s. Any class may attract or repel those
+/// that have rules.
 ///
 /// ```
 /// use urban_mrf::LandUse;
@@ -45,6 +49,8 @@ pub enum Role {
 pub struct LandUse {
     name: String,
     code: u8,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    map_codes: Vec<i64>,
     role: Role,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     colour: Option<Colour>,
@@ -54,6 +60,8 @@ pub struct LandUse {
     demand: Option<usize>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     isolation: Option<f64>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    resistance: Vec<f64>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
     pub(super) inhibition: BTreeMap<String, Vec<f64>>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
@@ -63,6 +71,8 @@ pub struct LandUse {
 urban_core::checked_deserialize!(LandUse {
     name: String,
     code: u8,
+    #[serde(default)]
+    map_codes: Vec<i64>,
     role: Role,
     #[serde(default, alias = "color")]
     colour: Option<Colour>,
@@ -72,6 +82,8 @@ urban_core::checked_deserialize!(LandUse {
     demand: Option<usize>,
     #[serde(default, alias = "epsilon")]
     isolation: Option<f64>,
+    #[serde(default)]
+    resistance: Vec<f64>,
     #[serde(default, alias = "xi")]
     inhibition: BTreeMap<String, Vec<f64>>,
     #[serde(default)]
@@ -83,11 +95,13 @@ impl LandUse {
         Self {
             name,
             code,
+            map_codes: Vec::new(),
             role,
             colour: None,
             edge: None,
             demand: None,
             isolation: None,
+            resistance: Vec::new(),
             inhibition: BTreeMap::new(),
             suitability: BTreeMap::new(),
         }
@@ -109,6 +123,20 @@ impl LandUse {
         Self::new(name.into(), code, Role::Fixed)
     }
 
+    /// Land that is gained and lost through [`Transition`](crate::Transition)s. Its isolation,
+    /// inhibitions and suitabilities serve every transition that leads to it.
+    pub fn changing(name: impl Into<String>, code: u8) -> Self {
+        Self::new(name.into(), code, Role::Changing)
+    }
+
+    /// Sets the values that stand for this class in files, where they differ from its code. That
+    /// suits a legend with values above 255, and a class that merges several. The first is the one
+    /// that is written.
+    #[must_use]
+    pub fn with_map_codes(self, map_codes: impl Into<Vec<i64>>) -> Self {
+        Self { map_codes: map_codes.into(), ..self }
+    }
+
     /// Sets the colour for maps.
     #[must_use]
     pub fn with_colour(self, colour: Colour) -> Self {
@@ -125,7 +153,8 @@ impl LandUse {
     }
 
     /// Sets this class's isolation ε, which says how readily it is built away from the town; see
-    /// [`MeanField::with_isolation`](crate::MeanField::with_isolation). The default is 10⁻⁹.
+    /// [`MeanField::with_isolation`](crate::MeanField::with_isolation). The default is 10⁻⁹. For a
+    /// changing class it is ½, which has no effect.
     ///
     /// # Errors
     /// If it is not above 0 and below 1, or the class does not grow.
@@ -150,6 +179,18 @@ impl LandUse {
         self.checked()
     }
 
+    /// Sets how strongly the class that a transition replaces repels this one, whichever that is.
+    /// A positive value makes this class take the rims of other land before its middle. `by_level`
+    /// is as for [`with_inhibition`](Self::with_inhibition).
+    ///
+    /// # Errors
+    /// If the levels are not 1 to 12, a ξ is not within ±10⁶, or the class is open or fixed.
+    pub fn with_resistance(self, by_level: impl Into<Vec<f64>>) -> Result<Self> {
+        let resistance = by_level.into();
+        check_by_level(&resistance)?;
+        Self { resistance, ..self }.checked()
+    }
+
     /// Adds `per_unit` times the landscape's layer called `layer` to this class's energy, so that a
     /// positive coefficient repels.
     ///
@@ -162,12 +203,14 @@ impl LandUse {
 
     fn checked(self) -> Result<Self> {
         self.isolation.map(check_isolation).transpose()?;
-        self.inhibition.values().try_for_each(|by_level| check_by_level(by_level))?;
+        let resistance = Some(&self.resistance).filter(|by_level| !by_level.is_empty());
+        self.inhibition.values().chain(resistance).try_for_each(|it| check_by_level(it))?;
         self.suitability
             .values()
             .try_for_each(|&coefficient| check_coefficient(coefficient).map(drop))?;
         let has_a_rule = self.demand.is_some()
             || self.isolation.is_some()
+            || !self.resistance.is_empty()
             || !self.inhibition.is_empty()
             || !self.suitability.is_empty();
         match self.role {
@@ -178,6 +221,9 @@ impl LandUse {
             Role::Open | Role::Fixed if has_a_rule => Err(self.fault(
                 "does not grow, so it takes no demand, isolation, inhibition or suitability",
             )),
+            Role::Changing if self.demand.is_some() => {
+                Err(self.fault("changes by transitions, so it takes no demand of its own"))
+            }
             Role::Open if self.makes_an_edge() => {
                 Err(self.fault("is open land, so it cannot make an edge"))
             }
@@ -185,7 +231,14 @@ impl LandUse {
         }
     }
 
-    pub(super) fn fault(&self, problem: &'static str) -> Error {
+    /// The same class as one that changes or is fixed, with no rules yet.
+    pub(crate) fn bare(&self) -> Self {
+        let role = if self.role == Role::Fixed { Role::Fixed } else { Role::Changing };
+        let plain = Self::new(self.name.clone(), self.code, role);
+        Self { map_codes: self.map_codes.clone(), colour: self.colour, ..plain }
+    }
+
+    pub(crate) fn fault(&self, problem: &'static str) -> Error {
         Error::BadClass { name: self.name.clone(), problem }
     }
 
@@ -197,6 +250,11 @@ impl LandUse {
     /// Its value on a map.
     pub fn code(&self) -> u8 {
         self.code
+    }
+
+    /// The values that stand for it in files: its code, unless others were set.
+    pub fn map_codes(&self) -> Vec<i64> {
+        if self.map_codes.is_empty() { vec![self.code.into()] } else { self.map_codes.clone() }
     }
 
     /// What it does in a run.
@@ -216,7 +274,7 @@ impl LandUse {
 
     /// The isolation ε, which says how readily it is built away from the town.
     pub fn isolation(&self) -> f64 {
-        self.isolation.unwrap_or(DEFAULT_ISOLATION)
+        self.isolation.unwrap_or(if self.role == Role::Changing { 0.5 } else { DEFAULT_ISOLATION })
     }
 
     /// Whether a site next to it is on the town's edge.
@@ -228,5 +286,15 @@ impl LandUse {
     /// if that class has no effect.
     pub fn inhibition(&self, source: &str) -> &[f64] {
         self.inhibition.get(source).map_or(&[], Vec::as_slice)
+    }
+
+    /// The inhibition that the class which it replaces has on it, at each level.
+    pub fn resistance(&self) -> &[f64] {
+        &self.resistance
+    }
+
+    /// What one unit of the layer called `layer` adds to its energy.
+    pub fn suitability(&self, layer: &str) -> f64 {
+        self.suitability.get(layer).copied().unwrap_or(0.0)
     }
 }

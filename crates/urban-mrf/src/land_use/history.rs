@@ -9,10 +9,13 @@ pub struct LandUseHistory {
     /// The code of each new cell, in the order of building.
     #[cfg_attr(feature = "serde", serde(rename = "added_codes"))]
     pub(super) codes: Vec<u8>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub(super) has_transitions: bool,
 }
 
 impl LandUseHistory {
-    /// The same history without the classes: all the growing ones are built land.
+    /// The same history without the classes: all the growing ones are built land. In a scenario
+    /// with transitions, a cell counts as built in the step in which it changes.
     pub fn built(&self) -> &History {
         &self.built
     }
@@ -63,6 +66,8 @@ mod form {
         built: History,
         #[serde(rename = "added_codes")]
         codes: Vec<u8>,
+        #[serde(default)]
+        has_transitions: bool,
     });
 
     impl LandUseHistory {
@@ -75,7 +80,8 @@ mod form {
                 return Err(Error::WrongCount { what: "codes of new cells", expected, found });
             }
             let old = town.cells(Land::Built).filter_map(|cell| self.start.get(cell));
-            let growing: BTreeSet<&u8> = old.chain(&self.codes).collect();
+            let new = self.codes.iter().filter(|_| !self.has_transitions);
+            let growing: BTreeSet<&u8> = old.chain(new).collect();
             for cell in town.shape().cells() {
                 let reason = match (self.start.get(cell), town.get(cell)) {
                     (code, land) if code.is_none() != (land == Land::NoData) => {

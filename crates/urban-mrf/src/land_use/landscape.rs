@@ -61,7 +61,7 @@ impl Landscape {
         self.with_layer(name, layer)
     }
 
-    /// Bars the cells where `excluded` is true from being built. They keep their class.
+    /// Bars the cells where `excluded` is true from being built or changed. They keep their class.
     ///
     /// # Errors
     /// If it lies on another grid.
@@ -88,6 +88,14 @@ impl Landscape {
     /// The layer called `name`.
     pub fn layer(&self, name: &str) -> Option<&Grid<f64>> {
         self.layers.get(name)
+    }
+
+    pub(crate) fn needed_layer(&self, name: &str) -> Result<&Grid<f64>> {
+        self.layer(name).ok_or_else(|| Error::UnknownName {
+            what: "layer",
+            name: name.into(),
+            known: self.layers.keys().cloned().collect(),
+        })
     }
 
     /// The names of the layers, in alphabetical order.

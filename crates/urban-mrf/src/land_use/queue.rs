@@ -26,6 +26,11 @@ impl Queue {
         }
         Self { weights, is_exact: total.is_some(), stream: seed.named("classes").stream() }
     }
+
+    /// For an exact demand, the cells that are still to come for each class.
+    pub(super) fn quotas(&self) -> Option<&[usize]> {
+        self.is_exact.then_some(&self.weights)
+    }
 }
 
 impl Iterator for Queue {

@@ -5,9 +5,11 @@
 //! repels leaves every bound valid. One that attracts multiplies the few nodes of the tree that
 //! cover its window, which overstates some sites until they are next drawn.
 
+mod blocks;
 mod gibbs;
 mod tree;
 mod wide;
 mod windows;
 
+pub(crate) use blocks::{BlockSampler, Change, Changes};
 pub(crate) use gibbs::Sampler;

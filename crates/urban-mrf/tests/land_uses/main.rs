@@ -1,5 +1,7 @@
-//! Landscapes and histories: what they hold, how they are stored, and how they fail.
+//! Landscapes, transitions, fits and histories: what they hold, how they are stored, and how they fail.
 
 mod errors;
+mod fitting;
 mod landscape;
 mod storing;
+mod transitions;

@@ -8,6 +8,7 @@ mod mrf;
 mod percolation;
 mod river_town;
 mod streets;
+mod uses;
 
 use std::path::{Path, PathBuf};
 
@@ -26,6 +27,7 @@ const SECTIONS: &[Section] = &[
     percolation::add,
     gravitation::add,
     mrf::add,
+    uses::add,
     districts::add,
     streets::add,
 ];

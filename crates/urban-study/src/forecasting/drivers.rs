@@ -55,7 +55,7 @@ impl Drivers {
     }
 
     /// Reads `driver`, as a new one or as a further date of one that has its name.
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         driver: &Driver,
         area: &mut StudyArea,
@@ -85,7 +85,7 @@ impl Drivers {
     }
 
     /// Puts `driver` in place of all the layers that have its name.
-    pub(super) fn replace(
+    pub(crate) fn replace(
         &mut self,
         driver: &Driver,
         area: &mut StudyArea,
@@ -104,7 +104,7 @@ impl Drivers {
     }
 
     /// Each driver's name, and its layer in `year`.
-    pub(super) fn at(&self, year: i32) -> impl Iterator<Item = (&str, &Layer)> {
+    pub(crate) fn at(&self, year: i32) -> impl Iterator<Item = (&str, &Layer)> {
         self.0.iter().map(move |series| (series.name.as_str(), series.at(year)))
     }
 
@@ -115,9 +115,8 @@ impl Drivers {
         })
     }
 
-    /// Notes on drivers that start after the record does.
-    pub(super) fn late_starts(&self, record: &Record) -> impl Iterator<Item = String> {
-        let first = record.dates()[0].year;
+    /// Notes on drivers that start after the record does, in the year `first`.
+    pub(crate) fn late_starts(&self, first: i32) -> impl Iterator<Item = String> {
         self.0.iter().filter_map(move |Series { name, versions }| {
             let year = versions[0].year.filter(|&year| year > first)?;
             Some(format!(
@@ -127,7 +126,7 @@ impl Drivers {
     }
 
     /// Notes on layers that come too late for a prediction that ends in `end`.
-    pub(super) fn unused(&self, last: i32, end: Option<i32>) -> impl Iterator<Item = String> {
+    pub(crate) fn unused(&self, last: i32, end: Option<i32>) -> impl Iterator<Item = String> {
         self.0.iter().flat_map(move |Series { name, versions }| {
             let years = versions[1..].iter().filter_map(|version| version.year);
             let late = years.filter(move |&year| year > last && end.is_none_or(|end| year >= end));

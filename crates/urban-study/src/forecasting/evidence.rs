@@ -187,6 +187,7 @@ impl Evidence {
             && !Family::ALL.iter().any(is_fitted))
         .then(|| "No model of the fit takes drivers, so they are not used.".to_owned());
         let notes = self.notes().iter().cloned().chain(reverted).chain(no_cover).chain(unused);
-        notes.chain(self.drivers.late_starts(&self.record)).chain(fitted.notes()).collect()
+        let late = self.drivers.late_starts(self.record.dates()[0].year);
+        notes.chain(late).chain(fitted.notes()).collect()
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use urban_core::{Grid, History, Land};
+use urban_core::{Grid, History, Land, Stored};
 use urban_io::{self as io, Content, Page, Writer};
-use urban_morph::{FittedModel, Forecast};
+use urban_morph::Forecast;
 
 use crate::outputs::{Desk, make_folder};
 use crate::{Evidence, ForecastReport, Parcels, Result, ZoneForecast};
@@ -14,7 +14,7 @@ const PROBABILITY: &str = "probability.tif";
 const REPORT: &str = "report.html";
 
 /// Writes each file into every folder that was asked for, which may be none.
-pub(super) struct Folder<'a> {
+pub(crate) struct Folder<'a> {
     paths: Vec<&'a Path>,
     writer: Writer,
     written: Vec<PathBuf>,
@@ -22,7 +22,7 @@ pub(super) struct Folder<'a> {
 
 impl<'a> Folder<'a> {
     /// Makes the folder, and finds what would keep it from being written before a run is spent.
-    pub(super) fn open(desk: &'a Desk<'_>) -> Result<Self> {
+    pub(crate) fn open(desk: &'a Desk<'_>) -> Result<Self> {
         let (paths, writer) = (desk.main_paths()?, desk.writer());
         for path in &paths {
             make_folder(path)?;
@@ -101,9 +101,17 @@ impl<'a> Folder<'a> {
     }
 
     /// Writes the model, unless it was read from that very file.
-    pub(super) fn model(&mut self, fitted: &FittedModel) -> Result<()> {
-        for path in self.paths.iter().map(|folder| folder.join("model.toml")) {
-            match self.writer.stored(&path, fitted) {
+    pub(crate) fn model(&mut self, fitted: &impl Stored) -> Result<()> {
+        self.write_unless_read("model.toml", |writer, path| writer.stored(path, fitted))
+    }
+
+    pub(crate) fn write_unless_read(
+        &mut self,
+        name: &str,
+        write: impl Fn(&Writer, &Path) -> io::Result<()>,
+    ) -> Result<()> {
+        for path in self.paths.iter().map(|folder| folder.join(name)) {
+            match write(&self.writer, &path) {
                 Err(error) if matches!(error.root(), io::Error::OverwritesInput) => {}
                 outcome => outcome.map(|()| self.written.push(path))?,
             }
@@ -131,7 +139,7 @@ impl<'a> Folder<'a> {
     }
 
     /// Writes the report, and lists all that was written.
-    pub(super) fn close(mut self, page: impl FnOnce() -> Result<Page>) -> Result<Vec<PathBuf>> {
+    pub(crate) fn close(mut self, page: impl FnOnce() -> Result<Page>) -> Result<Vec<PathBuf>> {
         if !self.paths.is_empty() {
             let page = page()?;
             self.write(REPORT, |writer, path| writer.page(path, &page))?;
@@ -139,7 +147,7 @@ impl<'a> Folder<'a> {
         Ok(self.written)
     }
 
-    fn write(
+    pub(crate) fn write(
         &mut self,
         name: &str,
         write: impl Fn(&Writer, &Path) -> io::Result<()>,

@@ -16,9 +16,11 @@ mod study;
 mod wards;
 mod years;
 
+pub(crate) use drivers::{Drivers, Layer};
 pub use evidence::Evidence;
 pub use family::Family;
 pub(crate) use figures::Illustrator;
+pub(crate) use folder::Folder;
 pub use outlook::Outlook;
 pub(crate) use page::scores;
 pub use reports::{FitReport, ForecastReport, HindcastReport};

@@ -56,9 +56,9 @@ pub(super) enum Source {
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DatedFile {
-    pub(super) year: i32,
-    pub(super) path: PathBuf,
-    pub(super) band: Option<usize>,
+    pub(crate) year: i32,
+    pub(crate) path: PathBuf,
+    pub(crate) band: Option<usize>,
 }
 
 impl DatedFile {

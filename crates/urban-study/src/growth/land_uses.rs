@@ -7,6 +7,7 @@ use urban_mrf::{LandUse, LandUseModel, Landscape, Scenario};
 
 use super::cells::{BYTES_A_CELL, REASONS, write_reasons};
 use crate::outputs::Desk;
+use crate::uses::{code_layers, coded};
 use crate::{
     ClassTotal, Driver, EnsembleReport, Error, GrowthReport, MapReader, Outputs, Product, Result,
     scenario_legend,
@@ -41,7 +42,8 @@ impl LandUseGrowth {
     }
 
     /// Grows `scenario` on a raster of its classes' codes. `layers` are the ones that its
-    /// suitabilities name, such as slope.
+    /// suitabilities name, such as slope. A suitability called `soil=3` is for the cells in which
+    /// the layer called `soil` holds 3.
     ///
     /// # Errors
     /// If a file cannot be read or lies on another grid, or if the layers are not exactly those
@@ -54,23 +56,37 @@ impl LandUseGrowth {
     ) -> Result<Self> {
         let reader =
             reader.clone().expecting(layers.iter().filter_map(Driver::raster_path), None::<&Path>);
-        let (codes, mut area) = reader.read_classes(path.as_ref())?;
+        let (path, classes) = (path.as_ref(), scenario.classes());
+        let (codes, mut area) = if classes.iter().all(|it| it.map_codes() == [i64::from(it.code())])
+        {
+            reader.read_classes(path)?
+        } else {
+            let (maps, area) = reader.read_codes(&[path.into()])?;
+            (coded(&maps[0].codes, classes, path)?, area)
+        };
         let excluded = Grid::from_fn(codes.frame(), |cell| area.map().get(cell) == Land::Excluded);
         let mut landscape = Landscape::new(codes).excluding(&excluded)?;
         let needed = scenario.layer_names();
         for layer in layers {
             let name = layer.name().to_owned();
-            if !needed.contains(&layer.name()) {
+            let by_code = code_layers(&name, &needed);
+            if !needed.contains(&layer.name()) && by_code.is_empty() {
                 let known = needed.into_iter().map(String::from).collect();
                 return Err(Error::UnusedLayer { name, known });
             }
             if landscape.layer(&name).is_some() {
                 return Err(Error::RepeatedLayer { name });
             }
-            landscape = landscape.with_layer(name, layer.layer_on(&mut area)?)?;
+            let values = layer.layer_on(&mut area)?;
+            for (name, code) in by_code {
+                landscape = landscape
+                    .with_layer(name, values.map(|&it| f64::from(it == f64::from(code))))?;
+            }
+            landscape = landscape.with_layer(name, values)?;
         }
         if let Some(&name) = needed.iter().find(|name| landscape.layer(name).is_none()) {
-            return Err(Error::MissingLayer { name: name.into() });
+            let driver = name.rsplit_once('=').map_or(name, |(driver, _)| driver);
+            return Err(Error::MissingLayer { name: driver.into() });
         }
         Ok(Self {
             files: area.ledger.files,
@@ -147,7 +163,11 @@ impl LandUseGrowth {
     }
 
     fn explained_class(&self) -> Result<&str> {
-        let growing = self.scenario.classes().iter().filter(|class| class.demand() > 0);
+        let is_gained = |name: &str| {
+            self.scenario.transitions().iter().any(|it| it.to() == name && it.demand() > 0)
+        };
+        let growing =
+            self.scenario.classes().iter().filter(|it| it.demand() > 0 || is_gained(it.name()));
         match (&self.explained, &growing.map(LandUse::name).collect::<Vec<_>>()[..]) {
             (Some(name), _) => Ok(name),
             (None, &[only]) => Ok(only),

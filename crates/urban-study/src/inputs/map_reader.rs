@@ -53,6 +53,12 @@ impl From<BuiltMap> for Covered {
     }
 }
 
+/// A map of land uses in the numbers of its own file.
+pub(crate) struct CodeMap {
+    pub(crate) codes: Grid<i64>,
+    pub(crate) file: RasterFile,
+}
+
 impl<'a> From<&'a Path> for MapFile<'a> {
     fn from(path: &'a Path) -> Self {
         Self { path, band: None }
@@ -203,6 +209,19 @@ impl MapReader {
         let map = BuiltMap::from_grid(&codes.map(|_| false))
             .map_err(|error| urban_io::Error::from(error).in_file(path))?;
         Ok((codes, self.with_exclusions(StudyArea::new(map, layers, ledger))?))
+    }
+
+    /// Maps of whole numbers, and an area of the cells that any of them covers, in which only the
+    /// exclusions mean anything.
+    pub(crate) fn read_codes(&self, maps: &[MapFile<'_>]) -> Result<(Vec<CodeMap>, StudyArea)> {
+        let (files, layers, mut ledger) = self.open(maps)?;
+        let read = |Opened { file, .. }| Ok(CodeMap { codes: ledger.take(file.codes())?, file });
+        let read = files.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+        let is_covered = |cell| read.iter().any(|map| map.codes.get(cell).is_some());
+        let land = |cell| if is_covered(cell) { Land::Vacant } else { Land::NoData };
+        let map = BuiltMap::from_fn(read[0].codes.frame(), land)
+            .map_err(|error| urban_io::Error::from(error).in_file(maps[0].path))?;
+        Ok((read, self.with_exclusions(StudyArea::new(map, layers, ledger))?))
     }
 
     /// The town at each of `years`, from a raster of the year of building.

@@ -15,6 +15,7 @@ pub(crate) use code_like::looks_like_codes;
 pub use driver::Driver;
 pub(crate) use layers::{Cut, Ledger};
 pub use lots::{LotReader, Parcels};
+pub(crate) use map_reader::CodeMap;
 pub use map_reader::MapReader;
 pub(crate) use map_reader::{Covered, MapFile};
 pub use network::{NetworkReader, Survey};

@@ -1,10 +1,12 @@
 //! `urban grow mrf` with a scenario of several land uses.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args, ValueEnum};
 use serde::Serialize;
-use urban_growth::io::read_stored;
+use urban_growth::Stored;
+use urban_growth::io::{self, read_stored};
+use urban_growth::mrf::LandUseFit;
 use urban_growth::prelude::*;
 use urban_growth::study::{ClassTotal, Driver, LandUseGrowth, Outputs};
 
@@ -19,8 +21,8 @@ pub(super) const RULE: [&str; 6] = ["beta", "xi", "epsilon", "levels", "drivers"
 #[derive(Debug, Args, Serialize)]
 #[command(group = ArgGroup::new("reasons").args(["energy", "probability"]).multiple(true))]
 pub(super) struct ScenarioFlags {
-    /// Grow the classes of this TOML file. --from is then a map of their codes, --size makes up a
-    /// valley, and --add defaults to the classes' demands
+    /// Grow the classes of this TOML file, which may be the model.toml of `urban uses`. --from is
+    /// then a map of their codes, --size makes up a valley, and --add defaults to the classes' demands
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
     /// The same with a ready-made scenario
@@ -50,7 +52,7 @@ enum Preset {
 impl ScenarioFlags {
     pub(super) fn scenario(&self) -> Result<Option<Scenario>> {
         Ok(match (&self.scenario, self.preset) {
-            (Some(path), _) => Some(read_stored(path)?),
+            (Some(path), _) => Some(read_scenario(path)?),
             (None, preset) => preset.map(|Preset::City| Scenario::city()),
         })
     }
@@ -88,6 +90,16 @@ impl ScenarioFlags {
         };
         Ok(growth.close(report, &demand, &outputs))
     }
+}
+
+/// A scenario's own file, or that of a fit, which holds one.
+fn read_scenario(path: &Path) -> io::Result<Scenario> {
+    read_stored(path).or_else(|error: io::Error| match error.root() {
+        io::Error::OtherFormat { found, .. } if found == LandUseFit::FORMAT => {
+            read_stored(path).map(|fit: LandUseFit| fit.scenario().clone())
+        }
+        _ => Err(error),
+    })
 }
 
 fn describe(ClassTotal { name, code, cells, added_cells, .. }: &ClassTotal) -> Report {

@@ -79,6 +79,7 @@ pub(in crate::raster) fn open(path: &Path, request: &Request) -> Result<source::
     };
     let width = if is_short { Width::I16 } else { Width::F64 };
     Ok(source::Header {
+        palette: Vec::new(),
         format: Format::AsciiGrid,
         rows: shape.rows(),
         cols: shape.cols(),

@@ -6,7 +6,7 @@ mod write;
 
 pub(super) use band::Band;
 pub(super) use read::open;
-pub(crate) use write::{encode, encode_classes};
+pub(crate) use write::{encode, encode_bands, encode_classes};
 
 use crate::Error;
 

@@ -8,7 +8,7 @@ use geotiff_core::tags::{
     TAG_MODEL_PIXEL_SCALE, TAG_MODEL_TIEPOINT, TAG_MODEL_TRANSFORMATION, TAG_NEW_SUBFILE_TYPE,
 };
 use tiff_reader::Ifd;
-use urban_core::{Position, Transform};
+use urban_core::{Colour, Position, Transform};
 
 use super::{Band, NAME, TAG_GDAL_METADATA, malformed};
 use crate::crs::geokeys::KeyTags;
@@ -73,6 +73,7 @@ pub(in crate::raster) fn open(path: &Path, request: &Request) -> Result<Header> 
         cols: first.layout.width,
         bands,
         is_colour: bands >= 3 && COLOUR_SPACES.contains(&colours),
+        palette: palette(image),
         mask: mask(path, &first, band, request, &stated, &mut notes)?,
         stated,
         provenance: Provenance::find_in(metadata)?,
@@ -119,6 +120,19 @@ fn mask(
     let opaque = (1_u64 << first.layout.bits_per_sample.min(16)) as f64 - 1.0;
     let alpha = || Mask::Alpha { band: Samples::Tiff(first.sibling(bands - 1)), opaque };
     Ok((is_alpha && first.layout.bits_per_sample <= 16 && stated.nodata.is_none()).then(alpha))
+}
+
+/// A damaged table of colours is no reason to refuse the cells.
+fn palette(image: &Ifd) -> Vec<Colour> {
+    let Ok(Some(table)) = image.color_map() else { return Vec::new() };
+    let planes = [table.red(), table.green(), table.blue()];
+    // Some programs write levels up to 255, where the format has 65,535.
+    let shift = if planes.iter().copied().flatten().all(|&level| level < 256) { 0 } else { 8 };
+    let colour = |value: usize| {
+        let [red, green, blue] = planes.map(|plane| (plane[value] >> shift) as u8);
+        Colour::new(red, green, blue)
+    };
+    (0..table.len()).map(colour).collect()
 }
 
 fn kind(image: &Ifd) -> u32 {

@@ -6,7 +6,8 @@ use geotiff_core::tags::{
     TAG_MODEL_PIXEL_SCALE, TAG_MODEL_TIEPOINT, TAG_MODEL_TRANSFORMATION,
 };
 use tiff_core::{
-    ByteOrder, ColorMap, Compression, PhotometricInterpretation, Predictor, Tag, TagValue,
+    ByteOrder, ColorMap, Compression, ExtraSample, PhotometricInterpretation, PlanarConfiguration,
+    Predictor, Tag, TagValue,
 };
 use tiff_writer::compress::{BlockEncodingOptions, compress_block};
 use tiff_writer::{ImageBuilder, TiffWriteSample, TiffWriter, WriteOptions};
@@ -21,7 +22,8 @@ use crate::provenance::KEY;
 use crate::raster::Metadata;
 use crate::raster::classes::whole;
 use crate::raster::exclusion::{DOMAIN, EXCLUSION_KEY};
-use crate::{Error, Legend, Result};
+use crate::text::escape;
+use crate::{Error, Legend, Provenance, Result};
 
 const CELLS_IN_STRIP: usize = 1 << 18;
 /// Bytes set aside for the header and the tags, so that a large file is not copied to add them.
@@ -76,23 +78,89 @@ impl Spread {
     }
 }
 
-/// A GeoTIFF of bytes with a palette. Nodata takes the highest code that the legend leaves free.
+/// A GeoTIFF with a palette, of bytes if they hold the legend's values. Nodata takes the highest
+/// value that the legend leaves free.
 pub(crate) fn encode_classes(
     codes: &Grid<u8>,
     legend: &Legend,
     metadata: &Metadata<'_>,
 ) -> Result<Vec<u8>> {
-    let free = (0..=u8::MAX).rfind(|code| !legend.entries.contains_key(code));
+    let (entries, map_codes) = (legend.by_map_code(), legend.map_codes());
+    let holds = |&most: &i64| entries.keys().all(|code| (0..=most).contains(code));
+    let Some(most) = [u8::MAX.into(), u16::MAX.into()].into_iter().find(holds) else {
+        return encode(&codes.map(|&code| map_codes[usize::from(code)]), metadata);
+    };
+    let free = (0..=most).rfind(|code| !entries.contains_key(code));
     let nodata = free
         .or(codes.mask().is_none().then_some(0))
         .ok_or_else(|| Error::unwritable(NAME, "its 256 classes leave no code for nodata"))?;
     let [red, green, blue] = [0, 1, 2].map(|channel| {
-        let level = |code| legend.entries.get(&code).map_or(0, |it| it.colour.channels()[channel]);
-        (0..=u8::MAX).map(|code| 257 * u16::from(level(code))).collect()
+        let level = |code| entries.get(&code).map_or(0, |it| it.colour.channels()[channel]);
+        (0..=most).map(|code| 257 * u16::from(level(code))).collect()
     });
     let palette =
         ColorMap::new(red, green, blue).map_err(|reason| Error::unwritable(NAME, reason))?;
-    encode_as(codes, tags(codes.frame(), metadata)?, Some(palette), nodata, |code| code as u8)
+    let (tags, value) = (tags(codes.frame(), metadata)?, |code: f64| map_codes[code as usize]);
+    match u8::try_from(most) {
+        Ok(_) => encode_as(codes, tags, Some(palette), nodata as u8, |code| value(code) as u8),
+        Err(_) => encode_as(codes, tags, Some(palette), nodata as u16, |code| value(code) as u16),
+    }
+}
+
+/// A GeoTIFF of single precision with a band for each of `names`, which `band` makes in turn.
+pub(crate) fn encode_bands(
+    frame: &Frame,
+    names: &[String],
+    band: &dyn Fn(usize) -> Grid<f32>,
+    provenance: &Provenance,
+) -> Result<Vec<u8>> {
+    let count = u16::try_from(names.len()).ok().filter(|&count| count > 0).ok_or_else(|| {
+        Error::unwritable(NAME, format!("it has {} bands, and needs 1 to 65535", names.len()))
+    })?;
+    let described = names.iter().enumerate().map(|(sample, name)| {
+        // GDAL undoes the escapes twice, and the tag holds only ASCII.
+        let plain = |it: char| match it {
+            ' '..='~' => it.to_string(),
+            _ if it.is_control() => " ".into(),
+            _ => format!("&#{};", u32::from(it)),
+        };
+        let name = escape(&String::from_iter(escape(name).chars().map(plain)));
+        format!("<Item name=\"DESCRIPTION\" sample=\"{sample}\" role=\"description\">{name}</Item>")
+    });
+    let mut tags = place_tags(frame)?;
+    tags.push(metadata_tag(provenance, &String::from_iter(described)));
+    tags.push(Tag::new(TAG_GDAL_NODATA, TagValue::Ascii("nan".into())));
+
+    let ([rows, cols], cells) = (frame.shape().dim(), frame.shape().cell_count());
+    let strip_rows = (CELLS_IN_STRIP / cols).clamp(1, rows);
+    let image = ImageBuilder::new(cols as u32, rows as u32)
+        .sample_type::<f32>()
+        .samples_per_pixel(count)
+        .extra_samples(vec![ExtraSample::Unspecified; names.len() - 1])
+        .planar_configuration(PlanarConfiguration::Planar)
+        .strips(strip_rows as u32);
+    let room = memory::reserved(cells * names.len() * size_of::<f32>() + TAG_ROOM)?;
+    let mut writer =
+        TiffWriter::new(Cursor::new(room), WriteOptions::auto()).map_err(unwritable)?;
+    let image =
+        writer.add_image(tags.into_iter().fold(image, ImageBuilder::tag)).map_err(unwritable)?;
+    for index in 0..names.len() {
+        let band = band(index);
+        frame.check_same(band.frame())?;
+        let values = Vec::from_iter(band.iter().map(|value| value.copied().unwrap_or(f32::NAN)));
+        for (at, strip) in
+            (index * rows.div_ceil(strip_rows)..).zip(values.chunks(strip_rows * cols))
+        {
+            writer.write_block(&image, at, strip).map_err(unwritable)?;
+        }
+    }
+    Ok(writer.finish().map_err(unwritable)?.into_inner())
+}
+
+fn metadata_tag(provenance: &Provenance, items: &str) -> Tag {
+    let metadata =
+        format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item>{items}</GDALMetadata>");
+    Tag::new(TAG_GDAL_METADATA, TagValue::Ascii(metadata))
 }
 
 fn tags(frame: &Frame, metadata: &Metadata<'_>) -> Result<Vec<Tag>> {
@@ -101,9 +169,7 @@ fn tags(frame: &Frame, metadata: &Metadata<'_>) -> Result<Vec<Tag>> {
     let exclusion = exclusion.as_ref().map_or(String::new(), |record| {
         format!("<Item domain=\"{DOMAIN}\" name=\"{EXCLUSION_KEY}\">{record}</Item>")
     });
-    let metadata =
-        format!("<GDALMetadata><Item name=\"{KEY}\">{provenance}</Item>{exclusion}</GDALMetadata>");
-    tags.push(Tag::new(TAG_GDAL_METADATA, TagValue::Ascii(metadata)));
+    tags.push(metadata_tag(provenance, &exclusion));
     Ok(tags)
 }
 

@@ -14,27 +14,27 @@ const MOST_ITERATIONS: usize = 100;
 /// Rows are multiplied this many at a time, which keeps them in the processor's cache.
 const ROWS_A_PRODUCT: usize = 256;
 
-#[derive(Clone, Copy)]
-pub(super) struct Observation {
-    pub(super) period: usize,
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    pub period: usize,
     /// The square of land that it lies in. Sites of one block are not taken to be independent.
-    pub(super) block: usize,
-    pub(super) fold: usize,
-    pub(super) is_gained: bool,
-    pub(super) weight: f64,
+    pub block: usize,
+    pub fold: usize,
+    pub is_gained: bool,
+    pub weight: f64,
 }
 
-#[derive(Clone, Default)]
-pub(super) struct Data {
-    pub(super) periods: usize,
-    pub(super) observations: Vec<Observation>,
-    pub(super) offsets: Vec<f64>,
-    pub(super) columns: Vec<Column>,
+#[derive(Clone, Debug, Default)]
+pub struct Data {
+    pub periods: usize,
+    pub observations: Vec<Observation>,
+    pub offsets: Vec<f64>,
+    pub columns: Vec<Column>,
 }
 
 impl Data {
     /// The same observations with no offset, and these columns.
-    pub(super) fn on(&self, columns: impl IntoIterator<Item = Column>) -> Self {
+    pub fn on(&self, columns: impl IntoIterator<Item = Column>) -> Self {
         Self {
             periods: self.periods,
             observations: self.observations.clone(),
@@ -44,40 +44,41 @@ impl Data {
     }
 
     /// The number of gained sites that the observations stand for.
-    pub(super) fn gains(&self) -> f64 {
+    pub fn gains(&self) -> f64 {
         self.observations.iter().filter(|it| it.is_gained).map(|it| it.weight).sum()
     }
 
     /// The most likely coefficients; `None` for a column that adds nothing.
-    pub(super) fn coefficients(&self) -> Vec<Option<Coefficient>> {
+    pub fn coefficients(&self) -> Vec<Option<Coefficient>> {
         let regression = Regression::new(self);
         regression.coefficients(&regression.best())
     }
 }
 
 /// What one coefficient multiplies.
-#[derive(Clone, Default)]
-pub(super) struct Column {
-    pub(super) values: Vec<f64>,
+#[derive(Clone, Debug, Default)]
+pub struct Column {
+    pub values: Vec<f64>,
     /// The precision of a normal prior that draws the coefficient to 0. With none, the coefficient
     /// is free, and the column is dropped if it repeats earlier free ones.
-    pub(super) ridge: Option<f64>,
+    pub ridge: Option<f64>,
 }
 
 impl Column {
-    pub(super) fn free(values: Vec<f64>) -> Self {
+    pub fn free(values: Vec<f64>) -> Self {
         Self { values, ridge: None }
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Coefficient {
-    pub(super) value: f64,
-    pub(super) standard_error: Option<f64>,
+#[derive(Clone, Copy, Debug)]
+pub struct Coefficient {
+    pub value: f64,
+    pub standard_error: Option<f64>,
 }
 
 /// [`Data`] with its columns standardised, and those dropped that add nothing.
-pub(super) struct Regression<'a> {
+#[derive(Debug)]
+pub struct Regression<'a> {
     data: &'a Data,
     /// For each column of the data, its standard deviation if it is kept.
     scales: Vec<Option<f64>>,
@@ -88,8 +89,8 @@ pub(super) struct Regression<'a> {
 }
 
 /// The periods' constants, and then the standardised coefficients.
-#[derive(Clone)]
-pub(super) struct Solution(DVector<f64>);
+#[derive(Clone, Debug)]
+pub struct Solution(DVector<f64>);
 
 /// The log-likelihood near one solution.
 struct Expansion {
@@ -99,7 +100,7 @@ struct Expansion {
 }
 
 impl<'a> Regression<'a> {
-    pub(super) fn new(data: &'a Data) -> Self {
+    pub fn new(data: &'a Data) -> Self {
         let count = data.observations.len();
         let (mut kept, mut basis): (Vec<DVector<f64>>, Vec<DVector<f64>>) =
             (Vec::new(), Vec::new());
@@ -127,7 +128,7 @@ impl<'a> Regression<'a> {
     }
 
     /// The solution for all the observations.
-    pub(super) fn best(&self) -> Solution {
+    pub fn best(&self) -> Solution {
         self.maximise(&self.first_guess(), |_| true)
     }
 
@@ -136,7 +137,7 @@ impl<'a> Regression<'a> {
     }
 
     /// The score s of one observation.
-    pub(super) fn score(&self, Solution(at): &Solution, index: usize) -> f64 {
+    pub fn score(&self, Solution(at): &Solution, index: usize) -> f64 {
         let slopes = &at.as_slice()[self.data.periods..];
         self.data.offsets[index]
             + at[self.data.observations[index].period]
@@ -167,7 +168,7 @@ impl<'a> Regression<'a> {
     }
 
     /// Newton's method on the observations that `uses` accepts. The likelihood is concave.
-    pub(super) fn maximise(
+    pub fn maximise(
         &self,
         start: &Solution,
         uses: impl Fn(&Observation) -> bool + Copy,
@@ -194,7 +195,7 @@ impl<'a> Regression<'a> {
         at
     }
 
-    pub(super) fn log_likelihood(&self, solution: &Solution) -> f64 {
+    pub fn log_likelihood(&self, solution: &Solution) -> f64 {
         let observations = self.data.observations.iter().enumerate();
         observations.map(|(index, it)| it.log_likelihood(self.score(solution, index))).sum()
     }
@@ -203,7 +204,7 @@ impl<'a> Regression<'a> {
     ///
     /// A standard error is the larger of two: that of independent sites, and that which the spread
     /// between blocks of land shows.
-    pub(super) fn coefficients(&self, solution: &Solution) -> Vec<Option<Coefficient>> {
+    pub fn coefficients(&self, solution: &Solution) -> Vec<Option<Coefficient>> {
         let inverse =
             self.expand(solution, |_| true).information.cholesky().map(|root| root.inverse());
         let variances = inverse.map(|inverse| {
@@ -223,8 +224,53 @@ impl<'a> Regression<'a> {
         self.scales.iter().map(coefficient).collect()
     }
 
+    /// The standard errors of weighted sums of the coefficients, each given as a weight for each
+    /// column of the data. They are found as for [`coefficients`](Self::coefficients), but
+    /// `sites_an_event` gained sites count as one. The priors must have been scaled by as much.
+    pub fn errors_of(
+        &self,
+        solution: &Solution,
+        sums: &[Vec<f64>],
+        sites_an_event: f64,
+    ) -> Vec<f64> {
+        let root = self.expand(solution, |_| true).information.cholesky();
+        let [sampled, blocked] = self.gradient_variances(solution);
+        let error = |weights: &Vec<f64>| {
+            // Of a column that was dropped, only its prior is known.
+            let (mut kept, mut unseen) = (vec![0.0; self.data.periods], 0.0);
+            for ((weight, scale), column) in
+                weights.iter().zip(&self.scales).zip(&self.data.columns)
+            {
+                match scale {
+                    Some(scale) => kept.push(weight / scale),
+                    None => {
+                        unseen += weight * weight * sites_an_event / column.ridge.unwrap_or(RIDGE)
+                    }
+                }
+            }
+            let weights = DVector::from_vec(kept);
+            let Some(along) = root.as_ref().map(|root| root.solve(&weights)) else {
+                return f64::MAX.sqrt();
+            };
+            let independent =
+                sites_an_event * along.dot(&weights) + along.dot(&(&sampled * &along));
+            (unseen + independent.max(along.dot(&(&blocked * &along)))).sqrt()
+        };
+        sums.iter().map(error).collect()
+    }
+
+    /// The solution with these coefficients, if the offsets hold all the rest of the scores.
+    pub fn solution_with(&self, slopes: &[f64]) -> Solution {
+        let kept = || self.scales.iter().zip(slopes).zip(&self.data.columns);
+        let mean = |column: &Column| column.values.iter().sum::<f64>() / column.values.len() as f64;
+        let constant: f64 = kept().map(|((_, slope), column)| slope * mean(column)).sum();
+        let slopes = kept().filter_map(|((scale, slope), _)| Some(slope * (*scale)?));
+        let values = std::iter::repeat_n(constant, self.data.periods).chain(slopes);
+        Solution(DVector::from_vec(values.collect()))
+    }
+
     /// The coefficients alone, with 0 for a column that was dropped.
-    pub(super) fn slopes(&self, Solution(at): &Solution) -> Vec<f64> {
+    pub fn slopes(&self, Solution(at): &Solution) -> Vec<f64> {
         let mut slopes = at.iter().skip(self.data.periods);
         let slope = |scale: &Option<f64>| scale.and_then(|scale| Some(slopes.next()? / scale));
         self.scales.iter().map(slope).map(Option::unwrap_or_default).collect()
@@ -302,7 +348,7 @@ impl<'a> Regression<'a> {
 
 impl Observation {
     /// Its weighted log-likelihood at `score`.
-    pub(super) fn log_likelihood(&self, score: f64) -> f64 {
+    pub fn log_likelihood(&self, score: f64) -> f64 {
         self.weight * site_likelihood(score, self.is_gained)[0]
     }
 }
