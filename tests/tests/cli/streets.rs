@@ -5,6 +5,7 @@ use urban_growth::io::parse_crs;
 use urban_growth::prelude::*;
 use urban_growth::streets::geo::{Geometry, Intersects, Line, LineString, Rect, Translate, wkt};
 use urban_growth::streets::{Boulevard, GridPlan, Population};
+use urban_growth::{Cell, Position, Transform};
 use urban_tests::{Sandbox, sandbox};
 
 use crate::with_town;
@@ -154,6 +155,62 @@ fn access_follows_one_way_streets_at_their_own_speeds() {
     assert!(
         stated["segments_without_speed"] == 6 && stated["notes"].to_string().contains("signals")
     );
+}
+
+#[test]
+fn a_stated_speed_has_its_unit_and_comes_before_that_of_the_class() {
+    let sandbox = sandbox!();
+    for (class, stated, kmh) in [
+        ("residential", "70", 70.0),
+        ("residential", "30 mph", 48.28),
+        ("residential", "50 km/h", 50.0),
+        ("residential", "30;50", 40.0),
+        ("motorway", "17", 17.0),
+        ("motorway", "", 110.0),
+        ("primary", "", 60.0),
+        ("residential", "", 30.0),
+    ] {
+        let road = Features::new(wkt!(MULTILINESTRING((0. 0., 1000. 0.))), None)
+            .with_field("highway", [class])
+            .and_then(|it| it.with_field("maxspeed", [stated]));
+        save(&sandbox, "a.gpkg", &road.unwrap());
+        let found = sandbox.json(
+            "streets access a.gpkg --cell-size 100 --speed-field maxspeed --class-speeds \
+             --speed 5 -o a.tif",
+        );
+        assert!((3600.0 / found["max_s"].as_f64().unwrap() - kmh).abs() < 0.01, "{class} {stated}");
+    }
+}
+
+#[test]
+fn every_cell_of_the_weights_goes_to_its_nearest_node() {
+    let sandbox = sandbox!();
+    let nodes = [[200.0, 200.0], [20.0, 200.0], [380.0, 200.0], [200.0, 380.0]];
+    let arms = nodes[1..].iter().map(|&tip| Line::new(nodes[0], tip));
+    save(&sandbox, "a.gpkg", &Features::new(arms, None));
+    let transform = Transform::north_up(Position::new(-2.5, 406.0), 10.0, 10.0).unwrap();
+    let frame = Frame::new(Shape::square(41).unwrap(), transform, None);
+    let people = |cell: Cell| (1 + cell.row + 2 * cell.col) as f64;
+    let writer = Writer::new(Provenance::new("test"));
+    writer.layer(sandbox.path("people.tif"), &Grid::from_fn(&frame, people)).unwrap();
+
+    let mut weights = [0.0; 4];
+    for cell in frame.shape().cells() {
+        let centre = transform.centre_of(cell);
+        let gap = |&node: &usize| (nodes[node][0] - centre.x).hypot(nodes[node][1] - centre.y);
+        weights[(0..4).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap()] += people(cell);
+    }
+    // Each arm takes 18 s, and the western tip has the fewest people.
+    let [hub, west, east, north] = weights;
+    let found = sandbox
+        .json("streets access a.gpkg --cell-size 10 --speed 36 --weights people.tif -o a.tif");
+    for (key, right) in [
+        ("total_weight", hub + west + east + north),
+        ("min_s", 18.0 * (west + east + north)),
+        ("max_s", 18.0 * hub + 36.0 * (east + north)),
+    ] {
+        assert!((found[key].as_f64().unwrap() / right - 1.0).abs() < 1e-9, "{key}: {found}");
+    }
 }
 
 #[test]

@@ -32,7 +32,8 @@ enum Tolerance {
 
 /// Each figure, its place in the reference, and how far the two may differ. The reference takes
 /// each bearing on a sphere, and its largest component is the one with most vertices.
-const FIGURES: [(&str, &str, Tolerance); 8] = [
+const FIGURES: [(&str, &str, Tolerance); 9] = [
+    ("anisotropy", "/anisotropy", Tolerance::Difference(0.01)),
     ("histogram_anisotropy", "/histogram_anisotropy", Tolerance::Difference(0.01)),
     ("length_m", "/length_m", Tolerance::Share(0.002)),
     ("organic_ratio", "/organic_ratio", Tolerance::Difference(0.005)),

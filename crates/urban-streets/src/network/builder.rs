@@ -88,9 +88,9 @@ impl NetworkBuilder {
     }
 
     /// Closes gaps of up to `metres`. Dead ends that lie so near each other form a group, at most
-    /// twice as wide. Each group moves onto the nearest junction within `metres`, or failing that
-    /// onto the nearest street, or else onto its middlemost end. What an end reaches by its own
-    /// street within twice that distance does not count. 0 turns snapping off.
+    /// twice as wide. Each group moves onto the nearest junction or sharp bend within `metres`, or
+    /// failing that onto the nearest street, or else onto its middlemost end. What an end reaches
+    /// by its own street within twice that distance does not count. 0 turns snapping off.
     ///
     /// # Errors
     /// If `metres` is not from 0 to 1,000.

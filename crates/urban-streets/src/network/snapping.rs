@@ -1,6 +1,7 @@
 //! Closing the small gaps that digitising leaves at the ends of lines.
 
 use std::collections::HashMap;
+use std::f64::consts::FRAC_PI_4;
 
 use geo::Coord;
 use petgraph::graph::{EdgeIndex, NodeIndex};
@@ -9,7 +10,7 @@ use rstar::primitives::GeomWithData;
 
 use super::Network;
 use super::noding::{Cut, TOLERANCE};
-use crate::geometry::{distance, fraction_along, point_along};
+use crate::geometry::{deflection, distance, fraction_along, point_along};
 
 /// An end is paired with this many of the nearest, which bounds the work in a heap of them.
 const MOST_PARTNERS: usize = 16;
@@ -41,12 +42,16 @@ impl Network {
                 edges
             };
 
-            let junctions = points().flat_map(near).flat_map(|edge| self.ends(edge));
-            let junction = junctions
-                .filter(|vertex| self.degree(*vertex) > 2 && is_foreign(vertex))
-                .map(|vertex| self.graph[vertex])
-                .filter(|&point| gap(point) <= reach)
-                .min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+            let nearest = |is_wanted: &dyn Fn(NodeIndex) -> bool| {
+                let vertices = points().flat_map(near).flat_map(|edge| self.ends(edge));
+                vertices
+                    .filter(|vertex| is_wanted(*vertex) && is_foreign(vertex))
+                    .map(|vertex| self.graph[vertex])
+                    .filter(|&point| gap(point) <= reach)
+                    .min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
+            };
+            let junction = nearest(&|vertex| self.degree(vertex) > 2)
+                .or_else(|| nearest(&|vertex| self.is_sharp_bend(vertex)));
             let feet = points().flat_map(|point| {
                 let edges = near(point).into_iter();
                 let edges = edges.filter(|&edge| self.ends(edge).iter().all(is_foreign));
@@ -74,6 +79,12 @@ impl Network {
         let mut network = self.redrawn(&moved, cuts);
         network.repairs.snapped_ends += snapped_ends;
         network
+    }
+
+    /// Whether two streets end here, as at a crossroads whose other arms fall short.
+    fn is_sharp_bend(&self, vertex: NodeIndex) -> bool {
+        let arms = self.graph.neighbors(vertex).map(|next| self.graph[next] - self.graph[vertex]);
+        matches!(Vec::from_iter(arms)[..], [a, b] if deflection(a, b) > FRAC_PI_4)
     }
 
     /// The ends that belong together, found by joining the nearest pairs first.

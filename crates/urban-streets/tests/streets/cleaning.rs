@@ -45,6 +45,15 @@ fn ends_that_stop_short_or_long_make_one_crossroads() {
 }
 
 #[test]
+fn loose_ends_beside_a_corner_meet_at_it() {
+    let lines = wkt!(MULTILINESTRING(
+        (-100. 0., 0. 0., 0. 100.), (100. 0., -0.2 0.1), (0. -100., -0.1 0.2)
+    ));
+    let network = NetworkBuilder::new().with_snapping(1.0).unwrap().build(&lines).unwrap();
+    assert_eq!((nodes(&network), network.length()), ([4, 0, 1], 400.0));
+}
+
+#[test]
 fn clipping_makes_no_dead_ends_and_no_lesser_junctions() {
     let mut lines = grid(8);
     lines.push(vec![[175.0, 150.0], [175.0, 170.0]].into());
@@ -54,6 +63,7 @@ fn clipping_makes_no_dead_ends_and_no_lesser_junctions() {
     let read: Network = serde_json::from_value(serde_json::json!(district)).unwrap();
     for network in [district.clip(&along).unwrap(), district.largest_component(), read] {
         assert_eq!(nodes(&network), [1, 1, 16]);
+        assert_eq!(Degrees::of(&network).organic_ratio(), Some(2.0 / 18.0));
         assert_eq!(Accessibility::new().destinations(&network).len(), 18);
         let degrees = Degrees::of(&network);
         assert_eq!(serde_json::from_value::<Degrees>(serde_json::json!(degrees)).unwrap(), degrees);
@@ -96,18 +106,19 @@ fn a_roundabout_becomes_one_junction() {
 #[test]
 fn a_dual_carriageway_becomes_one_street() {
     let crossed = wkt!(MULTILINESTRING(
-        (-100. 0., 0. 0., 40. 7., 200. 7., 210. 7., 400. 7., 760. 7., 800. 0., 900. 0.),
-        (800. 0., 760. -7., 400. -7., 200. -7., 40. -7., 0. 0.),
-        (200. -200., 200. -7., 200. 7., 200. 200.), (400. -200., 400. -7., 400. 7., 400. 200.)
+        (-100. 0., 0. 0., 40. 7., 200. 7., 210. 7., 400. 7., 600. 7., 760. 7., 800. 0., 900. 0.),
+        (800. 0., 760. -7., 600. -7., 400. -7., 200. -7., 40. -7., 0. 0.),
+        (200. -200., 200. -7., 200. 7., 200. 200.), (400. -200., 400. -7., 400. 7., 400. 200.),
+        (600. -200., 600. -7., 600. 7., 600. 200.)
     ));
     // It runs off the map, and each side street meets only one carriageway.
     let staggered = wkt!(MULTILINESTRING(
         (-100. 0., 0. 0., 40. 7., 200. 7., 900. 7.), (0. 0., 40. -7., 400. -7., 900. -7.),
         (200. 7., 200. 200.), (400. -7., 400. -200.)
     ));
-    for (lines, right, metres) in [(crossed, [6, 0, 2], 1800.0), (staggered, [4, 2, 0], 1400.0)] {
+    for (lines, right, streets, metres) in [(crossed, [8, 0, 3], 4, 2200.0), (staggered, [4, 2, 0], 3, 1400.0)] {
         let network = consolidated(&lines);
-        assert_eq!((nodes(&network), street_count(&network)), (right, 3));
+        assert_eq!((nodes(&network), street_count(&network)), (right, streets));
         assert!((network.length() - metres).abs() < 2.0, "{}", network.length());
     }
 }

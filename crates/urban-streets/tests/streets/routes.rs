@@ -66,6 +66,19 @@ fn the_betweenness_of_a_town_is_the_literal_one() {
 }
 
 #[test]
+fn pairs_with_two_routes_are_shared_between_them() {
+    // A block of four streets, with a lane off its north side and an alley off that.
+    let lines = wkt!(MULTILINESTRING(
+        (0. 0., 100. 0., 300. 0., 500. 0.), (100. -50., 100. 0., 100. 200., 100. 260.),
+        (300. 0., 300. 200., 300. 330.), (40. 200., 100. 200., 200. 200., 300. 200., 420. 200.),
+        (200. 200., 200. 120., 200. 90.), (200. 120., 240. 120.)
+    ));
+    let network = Network::from_lines(&lines).unwrap();
+    let found = Streets::of(&network, Joining::default()).betweenness();
+    assert_eq!(found, [0.5, 1.5, 1.5, 6.5, 4.0, 0.0]);
+}
+
+#[test]
 fn streets_with_no_way_back_are_left_out() {
     let lines = wkt!(MULTILINESTRING((0. 0., 90. 0.), (90. 0., 99. 0.)));
     let network = Network::from_lines(&lines).unwrap();
