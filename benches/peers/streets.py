@@ -4,13 +4,20 @@ usage: streets.py coins GEOPACKAGE    joins the segments into strokes with momep
        streets.py igraph EDGE_LIST    all distances between the streets of an adjacency list
        streets.py betweenness EDGE_LIST    the betweenness of those streets, with igraph
        streets.py consolidate GEOPACKAGE METRES    merges junctions this near with OSMnx
+       streets.py junctions GEOPACKAGE METRES    prints how many that leaves, in place of the seconds
 """
 import sys
 import time
+from collections.abc import Callable
+from itertools import pairwise
+
+import geopandas
+import networkx
+
+Job = Callable[[], object]
 
 
-def coins(path):
-    import geopandas
+def coins(path: str) -> Job:
     import momepy
 
     segments = geopandas.read_file(path)
@@ -18,23 +25,19 @@ def coins(path):
     return lambda: momepy.COINS(segments).stroke_gdf()
 
 
-def igraph(path):
+def igraph(path: str) -> Job:
     import igraph
 
     return igraph.Graph.Read_Edgelist(path, directed=False).distances
 
 
-def betweenness(path):
+def betweenness(path: str) -> Job:
     import igraph
 
     return igraph.Graph.Read_Edgelist(path, directed=False).betweenness
 
 
-def consolidate(path, metres):
-    from itertools import pairwise
-
-    import geopandas
-    import networkx
+def consolidate(path: str, metres: str) -> Callable[[], networkx.MultiDiGraph]:
     import osmnx
 
     lines = geopandas.read_file(path).explode()
@@ -47,17 +50,21 @@ def consolidate(path, metres):
         data.update(osmid=0, length=abs(complex(*a) - complex(*b)))
     graph = networkx.MultiDiGraph(networkx.convert_node_labels_to_integers(plain), crs=lines.crs)
     graph = osmnx.simplify_graph(graph)
+    # Its tolerance is the radius of a disc around each node, and so half the distance.
+    return lambda: osmnx.consolidate_intersections(graph, tolerance=float(metres) / 2, dead_ends=True)
 
-    def job():
-        # Its tolerance is the radius of a disc around each node, and so half the distance.
-        merged = osmnx.consolidate_intersections(graph, tolerance=float(metres) / 2, dead_ends=True)
-        print(sum(count > 2 for _, count in merged.nodes(data="street_count")), "junctions", file=sys.stderr)
 
-    return job
+def junctions(path: str, metres: str) -> int:
+    merged = consolidate(path, metres)()
+    return sum(count > 2 for _, count in merged.nodes(data="street_count"))
 
 
 if __name__ == "__main__":
-    job = globals()[sys.argv[1]](*sys.argv[2:])
-    start = time.perf_counter()
-    job()
-    print(time.perf_counter() - start)
+    name, *arguments = sys.argv[1:]
+    if name == "junctions":
+        print(junctions(*arguments))
+    else:
+        job = globals()[name](*arguments)
+        start = time.perf_counter()
+        job()
+        print(time.perf_counter() - start)

@@ -1,10 +1,22 @@
-//! Street networks: speed beside momepy, igraph and OSMnx, and cost at scale.
+//! Street networks: speed beside momepy, igraph and OSMnx, fits of real towns, and cost at scale.
 
 use std::process::ExitCode;
+use std::time::Instant;
 
 use urban_benches::Target::{self, AtLeast, AtMost};
 use urban_benches::{Suite, data, median_seconds, peer};
 use urban_streets::*;
+use urban_study::{NetworkReader, Outputs, StreetFit};
+
+const TOWNS: [&str; 7] = [
+    "apalachicola/apalachicola.geojson",
+    "bubenec/bubenec.gpkg",
+    "liege/liege.gpkg",
+    "lyon-presquile/Roads.shp",
+    "monaco/monaco.osm.pbf",
+    "rouen/roads.shp",
+    "rouen-centre/rouen.osm",
+];
 
 fn grow(rules: Rules, settlements: usize) -> StreetHistory {
     StreetGrowth::new(rules)
@@ -31,6 +43,38 @@ fn liege() -> Network {
         urban_io::read_streets(data("streets/liege/liege.gpkg")).unwrap().geometries(),
     )
     .unwrap()
+}
+
+fn fit(suite: &mut Suite, file: &str) {
+    let (survey, start) = (NetworkReader::new().read(data("streets").join(file)), Instant::now());
+    let found = StreetFit::new().run(&survey.unwrap(), &Outputs::none(), Seed::new(1)).unwrap();
+    suite.report(file, start.elapsed().as_secs_f64(), "s", AtMost(60.0));
+    for measure in &found.measures {
+        let is_held = ["organic_ratio", "meshedness"].contains(&measure.name.as_str());
+        suite.report(
+            &format!("  gap from {} {:.2}", measure.name, measure.real),
+            measure.fitted.map_or(f64::NAN, |fitted| (fitted - measure.real).abs()),
+            "",
+            if is_held { AtMost(0.06) } else { Target::None },
+        );
+    }
+}
+
+/// The share by which the best boulevard lowers the mean topological distance, in each of ten towns.
+fn boulevard_gains(rules: Rules) -> impl Iterator<Item = f64> {
+    let mean_distance = |network: &Network| {
+        let topology = Topology::of(&Streets::of(network, Joining::default()));
+        let streets = topology.streets().iter();
+        streets.map(|&it| topology.centrality(it).unwrap().mean_distance).sum::<f64>()
+            / topology.streets().len() as f64
+    };
+    let model = StreetGrowth::new(rules).with_boulevard_at(500, Boulevard::best()).unwrap();
+    (0..10).map(move |seed| {
+        let town =
+            model.grow(&Network::single_street(20.0).unwrap(), 500, Seed::new(seed)).unwrap();
+        let uncut = town.last().filter(|it| it.origin != Origin::Boulevard(500));
+        1.0 - mean_distance(town.last()) / mean_distance(&uncut)
+    })
 }
 
 fn main() -> ExitCode {
@@ -85,8 +129,24 @@ fn main() -> ExitCode {
             peer("streets.py", &["consolidate", &path.to_string_lossy(), "15"]),
             AtLeast(20.0),
         );
+        let degrees = Degrees::of(&network.consolidated(15.0).unwrap());
+        let ours = degrees.histogram().iter().skip(3).sum::<usize>() as f64;
+        let theirs = peer("streets.py", &["junctions", &path.to_string_lossy(), "15"]);
+        suite.report("our junctions", ours, "", Target::None);
+        suite.report("OSMnx's", theirs, "", Target::None);
+        suite.report("the difference", 100.0 * (ours / theirs - 1.0).abs(), "%", AtMost(5.0));
     });
+    suite.case("fits", |suite| TOWNS.iter().for_each(|file| fit(suite, file)));
     let planned = |share| Rules::default().with_planning(share).unwrap();
+    suite.case("boulevards", |suite| {
+        for share in [0.0, 0.5, 1.0] {
+            let gains = Vec::from_iter(boulevard_gains(planned(share)).map(|it| 100.0 * it));
+            let (mean, least) =
+                (gains.iter().sum::<f64>() / 10.0, gains.into_iter().reduce(f64::min));
+            suite.report(&format!("planning {share}: fewer turns"), mean, "%", AtLeast(0.0));
+            suite.report("  in the worst town", least.unwrap(), "%", Target::None);
+        }
+    });
     let sprawling = Rules::default().with_sprawl(0.1, 10.0).unwrap();
     for (name, rules) in [
         ("scale-compact", Rules::default()),

@@ -89,27 +89,27 @@ pub fn street_growth_models() -> impl Strategy<Value = StreetGrowth> + Clone {
     })
 }
 
-/// [`rules`] with some planning, on grids of any bearing, with and without quarters.
+/// [`rules`] with some planning, on exact or uneven grids of any bearing, with and without quarters.
 pub fn planned_rules() -> impl Strategy<Value = Rules> + Clone {
     use proptest::option::of;
     let plan = (of(0.0..3.2), of((10.0..90.0, 10.0..90.0)), of((50.0..400.0, 0.0..0.78)));
     let planning = prop_oneof![Just(1.0), 0.0..1.0];
-    (rules(), planning, plan).prop_filter_map(
+    (rules(), planning, plan, prop_oneof![Just(0.0), 0.0..=1.0]).prop_filter_map(
         "rules",
-        |(rules, planning, (bearing, blocks, quarters))| {
+        |(rules, planning, (bearing, blocks, quarters), unevenness)| {
             let plan =
                 bearing.into_iter().try_fold(GridPlan::new(), GridPlan::with_bearing).ok()?;
             let plan =
                 blocks.map_or(Ok(plan), |(width, length)| plan.with_blocks(width, length)).ok()?;
             let plan =
                 quarters.map_or(Ok(plan), |(size, turn)| plan.with_quarters(size, turn)).ok()?;
-            rules.with_plan(plan).with_planning(planning).ok()
+            rules.with_plan(plan.with_unevenness(unevenness).ok()?).with_planning(planning).ok()
         },
     )
 }
 
-/// [`street_growth_models`] with a period of [`planned_rules`], some with a boulevard within forty
-/// steps, and some with two populations that attract or repel each other.
+/// [`street_growth_models`] with a period of [`planned_rules`], some with the best boulevard
+/// within forty steps, and some with two populations that attract or repel each other.
 pub fn extended_street_growth_models() -> impl Strategy<Value = StreetGrowth> + Clone {
     use proptest::option::of;
     let (period, groups) = ((2..20usize, planned_rules()), (rules(), planned_rules(), -5.0..5.0));

@@ -238,13 +238,15 @@ fn the_flags_of_plans_boulevards_and_populations_give_the_librarys_model() {
     let sandbox = sandbox!();
     sandbox.run(
         "streets grow --settlements 60 --construction 0.2 --period 20:planning=0.8,bearing=30 \
-         --block-size 40x50 --quarter-size 150 --quarter-turn 20 --population homes:share=3 \
+         --block-size 40x50 --unevenness 0.5 --quarter-size 150 --quarter-turn 20 --population homes:share=3 \
          --population works:construction=1 --attraction homes:works=-2 --boulevard 40 \
          --boulevard 50:-90,-9,90,20 --seed 3 --out a.gpkg --blocks b.gpkg",
     );
     let grow = || -> Result<_, urban_growth::streets::Error> {
-        let plan =
-            GridPlan::new().with_blocks(40.0, 50.0)?.with_quarters(150.0, 20_f64.to_radians())?;
+        let plan = GridPlan::new()
+            .with_unevenness(0.5)?
+            .with_blocks(40.0, 50.0)?
+            .with_quarters(150.0, 20_f64.to_radians())?;
         let group = |name, share, construction| {
             let rules = Rules::new(0.8, construction)?;
             let later =
@@ -272,11 +274,15 @@ fn the_flags_of_plans_boulevards_and_populations_give_the_librarys_model() {
 fn a_fit_finds_a_grid_at_its_scale_and_can_be_grown_from() {
     let sandbox = with_roads();
     sandbox.run(
-        "streets grow --settlements 80 --planning 0.9 --rejection-radius 30 --bearing 20 -o a.gpkg",
+        "streets grow --settlements 80 --planning 0.9 --rejection-radius 30 --bearing 110 \
+         --block-size 70x160 -o a.gpkg",
     );
     let fit =
         sandbox.json("streets fit a.gpkg --settlements 80 --runs 100 --save fit.toml -o pair.svg");
-    assert!(fit["planning"].as_f64() > Some(0.7), "{fit}");
+    let value = |key: &str| fit[key].as_f64().unwrap();
+    assert!(value("planning") > 0.7 && value("unevenness") < 0.2, "{fit}");
+    assert!((value("bearing") - 110.0).abs() < 3.0, "{fit}");
+    assert!((value("block_length") / value("block_width") - 160.0 / 70.0).abs() < 0.1, "{fit}");
     assert!(String::from_utf8(sandbox.read("pair.svg")).unwrap().contains("real streets (left)"));
     sandbox.run("streets grow --fitted fit.toml --settlements 80 --seed 9 -o b.gpkg");
     let again = sandbox.json("streets measure b.gpkg --blocks blocks.gpkg");

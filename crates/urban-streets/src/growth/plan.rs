@@ -29,6 +29,8 @@ pub struct GridPlan {
     block_sides: Option<[f64; 2]>,
     quarter_size: Option<f64>,
     quarter_turn: f64,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::form::is_default"))]
+    unevenness: f64,
 }
 
 urban_core::checked_deserialize!(GridPlan {
@@ -37,6 +39,8 @@ urban_core::checked_deserialize!(GridPlan {
     quarter_size: Option<f64>,
     #[serde(default)]
     quarter_turn: f64,
+    #[serde(default)]
+    unevenness: f64,
 });
 
 impl GridPlan {
@@ -72,6 +76,16 @@ impl GridPlan {
         Self { quarter_size: Some(size), quarter_turn: turn, ..self }.checked()
     }
 
+    /// Lets each street stray from its line in a long, gentle curve, so that the blocks differ in
+    /// size as those of an old planned town do. At 0, the default, the grid is exact. At 1 a street
+    /// strays by up to 0.3 of the distance to the next.
+    ///
+    /// # Errors
+    /// If `share` is not from 0 to 1.
+    pub fn with_unevenness(self, share: f64) -> Result<Self> {
+        Self { unevenness: share, ..self }.checked()
+    }
+
     fn checked(self) -> Result<Self> {
         self.bearing.map(|radians| check::finite("the plan's bearing", radians)).transpose()?;
         for side in self.block_sides.into_iter().flatten() {
@@ -81,6 +95,7 @@ impl GridPlan {
             .map(|it| check::within("the size of a quarter", it, 1.0..=1e7))
             .transpose()?;
         check::within("the turn of a quarter in radians", self.quarter_turn, 0.0..=FRAC_PI_4)?;
+        check::within("unevenness", self.unevenness, 0.0..=1.0)?;
         Ok(self)
     }
 
@@ -102,6 +117,11 @@ impl GridPlan {
     /// The furthest that a quarter turns from the plan's bearing, in radians.
     pub fn quarter_turn(&self) -> f64 {
         self.quarter_turn
+    }
+
+    /// How far the streets stray from an exact grid, from 0 to 1.
+    pub fn unevenness(&self) -> f64 {
+        self.unevenness
     }
 
     pub(super) fn sides_at(&self, rejection_radius: f64) -> [f64; 2] {

@@ -1,6 +1,7 @@
 //! Where the junctions of a plan lie: the quarters, and the grid of each.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 
 use geo::Coord;
 use rand::RngExt;
@@ -12,6 +13,10 @@ use crate::geometry::{distance, dot};
 
 /// A quarter's heart lies up to this share of its size from the middle of its square.
 const JITTER: f64 = 0.35;
+/// A street strays by up to this share of a block's side, and so stays nearest to its own line.
+const MOST_STRAY: f64 = 0.3;
+/// Its curve repeats after this many blocks, or up to twice as many.
+const SHORTEST_WAVE: f64 = 15.0;
 
 /// The column and the row of a square that holds the heart of one quarter.
 type Square = [i64; 2];
@@ -29,6 +34,24 @@ struct Lattice {
     origin: Coord,
     /// The two sides of a block.
     sides: [Coord; 2],
+    /// How far its streets stray, as a share of those sides.
+    stray: f64,
+    /// A random number for each family of streets, which fixes their curves.
+    keys: [f64; 2],
+}
+
+impl Lattice {
+    /// From where a junction would be in an exact grid to where it is. It is zero at the origin.
+    fn shift(&self, [across, along]: [i64; 2]) -> Coord {
+        let wave = |key: f64, street: i64, walked: i64| {
+            // The fractions of a square's multiples are spread like random numbers.
+            let phase = (key * street as f64 * (street as f64 + 0.5)).rem_euclid(1.0);
+            let blocks = SHORTEST_WAVE * (1.0 + (97.0 * phase).fract());
+            self.stray * (TAU * (phase + walked as f64 / blocks)).sin()
+        };
+        self.sides[0] * wave(self.keys[0], across, along)
+            + self.sides[1] * wave(self.keys[1], along, across)
+    }
 }
 
 /// The land nearest to each heart is a quarter. Its grid is fixed when the town first reaches it.
@@ -56,23 +79,27 @@ impl Quarters {
 
     /// The junction nearest to `place` in the grid there, unless that lies in another quarter.
     pub(super) fn peg_near(&mut self, place: Coord, town: &Town) -> Option<Peg> {
-        let Lattice { origin, sides } = self.lattice_at(place, town);
+        let Lattice { origin, sides, .. } = self.lattice_at(place, town);
         let steps = sides.map(|side| (dot(place - origin, side) / dot(side, side)).round() as i64);
         let peg = Peg { quarter: self.quarter_at(place), steps };
         (self.quarter_at(self.place(peg)) == peg.quarter).then_some(peg)
     }
 
     pub(super) fn place(&self, peg: Peg) -> Coord {
-        let Lattice { origin, sides } = self.lattices[&peg.quarter];
-        origin + sides[0] * peg.steps[0] as f64 + sides[1] * peg.steps[1] as f64
+        let lattice @ Lattice { origin, sides, .. } = self.lattices[&peg.quarter];
+        let exact = origin + sides[0] * peg.steps[0] as f64 + sides[1] * peg.steps[1] as f64;
+        exact + lattice.shift(peg.steps)
     }
 
     /// The ways from `peg` to its four neighbours.
     pub(super) fn ways_from(&self, peg: Peg) -> [Coord; 4] {
-        both_ways(self.lattices[&peg.quarter].sides)
+        let (lattice, [x, y]) = (self.lattices[&peg.quarter], peg.steps);
+        let neighbours = [[x + 1, y], [x, y + 1], [x - 1, y], [x, y - 1]];
+        let (exact, own) = (both_ways(lattice.sides), lattice.shift(peg.steps));
+        std::array::from_fn(|way| exact[way] + (lattice.shift(neighbours[way]) - own))
     }
 
-    /// The same for the grid at `place`.
+    /// The same for the exact grid at `place`.
     pub(super) fn ways_at(&mut self, place: Coord, town: &Town) -> [Coord; 4] {
         both_ways(self.lattice_at(place, town).sides)
     }
@@ -88,8 +115,10 @@ impl Quarters {
             Coord { x: north, y: -east } * self.sides[0],
             Coord { x: east, y: north } * self.sides[1],
         ];
+        let mut stream = self.seed_of(quarter).named("curves").stream();
+        let (stray, keys) = (MOST_STRAY * self.plan.unevenness(), stream.random());
         // A grid that starts from a vertex of the town carries its streets on.
-        let lattice = Lattice { origin: town.vertex_near(place), sides };
+        let lattice = Lattice { origin: town.vertex_near(place), sides, stray, keys };
         self.lattices.insert(quarter, lattice);
         lattice
     }
@@ -116,10 +145,14 @@ impl Quarters {
         heart
     }
 
+    fn seed_of(&self, square: Square) -> Seed {
+        let [column, row] = square.map(|it| it as u32 as usize);
+        self.seed.child(column).child(row)
+    }
+
     /// Three numbers from −1 to 1, which are 0 for the quarter of the start.
     fn draws(&self, square: Square) -> [f64; 3] {
-        let [column, row] = square.map(|it| it as u32 as usize);
-        let mut stream = self.seed.child(column).child(row).stream();
+        let mut stream = self.seed_of(square).stream();
         [(); 3].map(|()| if square == [0, 0] { 0.0 } else { stream.random_range(-1.0..1.0) })
     }
 }

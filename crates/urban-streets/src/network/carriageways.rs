@@ -41,7 +41,8 @@ impl Network {
                 let edges = || sides.iter().flat_map(|side| &side.edges);
                 if !edges().any(|edge| is_dropped[edge.index()]) {
                     edges().for_each(|edge| is_dropped[edge.index()] = true);
-                    centre_lines.push((self.centre_line(&sides, &mut moved), sides[0].edges[0]));
+                    centre_lines
+                        .push((self.centre_line(&sides, metres, &mut moved), sides[0].edges[0]));
                 }
             }
         }
@@ -65,11 +66,18 @@ impl Network {
         let mut sides = keep_together(arms).then(|| arms.map(Chain::clone))?;
         for _ in 0..MOST_JUNCTIONS {
             let [a, b] = &sides;
-            let end_abreast = sides.iter().all(|it| self.degree(it.last()) == 1)
-                && a.length.min(b.length) > 2.0 * metres
-                && distance(tip(a), tip(b)) <= metres;
-            if a.last() == b.last() || end_abreast {
+            let are_cut_off = sides.iter().all(|it| self.degree(it.last()) == 1)
+                && a.length.min(b.length) > 2.0 * metres;
+            if a.last() == b.last() || (are_cut_off && distance(tip(a), tip(b)) <= metres) {
                 let are_one = self.is_beside(a, b, metres) && self.is_beside(b, a, metres);
+                return are_one.then_some(sides);
+            }
+            if are_cut_off {
+                // The edge of a map seldom cuts a road squarely.
+                sides.sort_by(|a, b| b.length.total_cmp(&a.length));
+                let [long, short] = &sides;
+                let are_one =
+                    long.length < 2.0 * short.length && self.is_beside(short, long, metres);
                 return are_one.then_some(sides);
             }
             let behind = usize::from(b.length < a.length);
@@ -112,21 +120,29 @@ impl Network {
             })
     }
 
-    /// Moves the vertices of both sides halfway to the other side, and gives them in order.
-    fn centre_line(&self, sides: &[Chain; 2], moved: &mut [Coord]) -> Vec<NodeIndex> {
+    /// Moves the vertices of both sides halfway to the other side, and gives them in order. The
+    /// first side may run on alone.
+    fn centre_line(&self, sides: &[Chain; 2], metres: f64, moved: &mut [Coord]) -> Vec<NodeIndex> {
+        let [a, b] = sides.each_ref().map(Chain::last);
+        let runs_on = distance(self.graph[a], self.graph[b]) > metres;
         let mut stations = Vec::new();
         for (side, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-            for &vertex in &side.vertices[1..side.edges.len()] {
+            let count = side.edges.len() + usize::from(runs_on && side.last() == b);
+            for &vertex in &side.vertices[1..count] {
                 let point = self.graph[vertex];
-                moved[vertex.index()] = (point + self.foot_on(other, point).point) / 2.0;
+                let foot = self.foot_on(other, point).point;
+                if !(runs_on && distance(foot, self.graph[b]) < 1e-6) {
+                    moved[vertex.index()] = (point + foot) / 2.0;
+                }
                 let walked = sides.iter().map(|it| self.foot_on(it, point).walked).sum();
                 stations.push(Station { vertex, walked });
             }
         }
         stations.sort_by(|a, b| a.walked.total_cmp(&b.walked));
-        let [a, b] = sides.each_ref().map(Chain::last);
-        let end = (moved[a.index()] + moved[b.index()]) / 2.0;
-        (moved[a.index()], moved[b.index()]) = (end, end);
+        if !runs_on {
+            let end = (moved[a.index()] + moved[b.index()]) / 2.0;
+            (moved[a.index()], moved[b.index()]) = (end, end);
+        }
         // Bends that lie abreast would leave a tiny segment of any direction.
         stations.dedup_by(|next, kept| {
             let is_abreast = distance(moved[next.vertex.index()], moved[kept.vertex.index()]) < 1.0;

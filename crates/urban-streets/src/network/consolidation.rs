@@ -30,9 +30,9 @@ impl Network {
     ///   street of at most π/2 times that length joins them. The two ends of a flyover's ramp
     ///   therefore stay apart. Merging is transitive, so keep `metres` below the side of a block.
     /// - A loop that leaves a junction and returns within π times `metres` is dropped.
-    /// - Two ways that leave a junction, stay within `metres` of each other, and meet again or end
-    ///   side by side, become their centre line. They stay apart if a side street of one passes
-    ///   over the other.
+    /// - Two ways that leave a junction, stay within `metres` of each other, and meet again or both
+    ///   come to a dead end, become their centre line. They stay apart if a side street of one
+    ///   passes over the other.
     ///
     /// A merged street has the origin of one of its carriageways, and no direction. The time is
     /// about linear in the segments.

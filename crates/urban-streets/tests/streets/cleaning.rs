@@ -116,11 +116,23 @@ fn a_dual_carriageway_becomes_one_street() {
         (-100. 0., 0. 0., 40. 7., 200. 7., 900. 7.), (0. 0., 40. -7., 400. -7., 900. -7.),
         (200. 7., 200. 200.), (400. -7., 400. -200.)
     ));
-    for (lines, right, streets, metres) in [(crossed, [8, 0, 3], 4, 2200.0), (staggered, [4, 2, 0], 3, 1400.0)] {
+    for (lines, right, streets, metres) in
+        [(crossed, [8, 0, 3], 4, 2200.0), (staggered, [4, 2, 0], 3, 1400.0)]
+    {
         let network = consolidated(&lines);
         assert_eq!((nodes(&network), street_count(&network)), (right, streets));
         assert!((network.length() - metres).abs() < 2.0, "{}", network.length());
     }
+}
+
+#[test]
+fn carriageways_that_the_edge_cuts_askew_become_one_street() {
+    let network = consolidated(&wkt!(MULTILINESTRING(
+        (0. 7., 200. 7., 500. 7.), (-60. -7., -30. -7., 200. -7., 450. -7.),
+        (200. -200., 200. -7., 200. 7., 200. 200.)
+    )));
+    assert_eq!(nodes(&network), [4, 0, 1]);
+    assert!((network.length() - 960.0).abs() < 2.0, "{}", network.length());
 }
 
 #[test]

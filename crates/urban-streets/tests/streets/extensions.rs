@@ -47,6 +47,23 @@ fn quarters_have_their_own_bearings() {
 }
 
 #[test]
+fn an_uneven_grid_keeps_its_crossroads_and_streets_but_varies_its_blocks() {
+    let plan = GridPlan::new().with_unevenness(1.0).unwrap();
+    let town = grow(&StreetGrowth::new(planned(1.0).with_plan(plan)), 400, 1);
+    assert!(Degrees::of(town.last()).organic_ratio() < Some(0.2));
+    assert!(Streets::of(town.last(), Joining::default()).count() < 70);
+    let blocks = Blocks::of(town.last());
+    let share = |areas: std::ops::Range<f64>| {
+        let within = blocks.as_slice().iter().filter(|it| areas.contains(&it.area_m2));
+        within.count() as f64 / blocks.as_slice().len() as f64
+    };
+    assert!(
+        share(0.0..960.0) > 0.15 && share(1500.0..3500.0) > 0.15 && share(150.0..3500.0) > 0.97
+    );
+    assert!(GridPlan::new().with_unevenness(f64::NAN).is_err());
+}
+
+#[test]
 fn an_old_core_gets_a_planned_extension() {
     let town = grow(&StreetGrowth::default().changing_at(151, planned(1.0)).unwrap(), 450, 2);
     let (core, extension) = town.settlements().split_at(150);
@@ -159,9 +176,15 @@ proptest! {
         start in prop_oneof![planar_networks(4).prop_map(|network| network.largest_component()), Just(noded(&grid(4)))],
         model in extended_street_growth_models(),
         far in prop_oneof![Just(0.0), Just(6e6)],
+        cut in proptest::option::of((1..40usize, prop_oneof![Just(0.0), 0.0..3.2_f64])),
         seed in seeds(),
     ) {
         let start = noded(&MultiLineString(lines_of(&start)).translate(far, far).0);
+        let model = cut.into_iter().try_fold(model, |model, (step, bearing)| {
+            let through = start.segments().next().unwrap().line.start;
+            let half = geo::Coord::from(bearing.sin_cos()) * 300.0;
+            model.with_boulevard_at(step, Boulevard::along(Line::new(through - half, through + half))?)
+        })?;
         let history = model.grow(&start, 40, seed)?;
         let town = history.last();
         prop_assert_eq!(town.component_count(), 1);

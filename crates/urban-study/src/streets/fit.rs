@@ -1,8 +1,9 @@
 use urban_core::support::parallel;
 use urban_core::{Parameter, Seed};
 use urban_io::Content;
-use urban_streets::{Blocks, Degrees, Network, Orientations, StreetGrowth, Texture};
+use urban_streets::{Blocks, Degrees, Network, StreetGrowth, Texture};
 
+use super::fabric::{Fabric, typical_area};
 use super::search::{Guess, RADIUS, SHAPE, Search, means, shape_of};
 use super::{FittedStreets, pictures};
 use crate::error::too_little_in;
@@ -13,12 +14,13 @@ const SCORING_RUNS: usize = 10;
 const TOLERANCES: [f64; 5] = [0.06, 0.06, 0.1, 0.3, 0.2];
 /// The same for the typical area of a block, as a share of it.
 const AREA_TOLERANCE: f64 = 0.25;
-const MOST_SETTLERS_DRAWN: f64 = 20_000.0;
+const MOST_SETTLERS_DRAWN: usize = 20_000;
 
 /// The job of finding the rules of street growth whose towns resemble a real network.
 ///
 /// It grows small towns, and searches for the organization, construction, sprawl, planning and plan
-/// that give the network's [`Texture`] and [orientation order](Orientations::order). It then scales
+/// that give the network's [`Texture`] and [orientation order](urban_streets::Orientations::order).
+/// The plan takes its bearing, its shape of block and its unevenness from the network. It then scales
 /// the rules to give its typical block, which is the median when each of the [`Blocks`] counts in
 /// proportion to its perimeter. Only the largest component counts.
 ///
@@ -134,7 +136,7 @@ impl StreetFit {
         let network = survey.network().largest_component();
         let search = Search {
             real: whole_shape(&network, survey)?,
-            bearing: Orientations::of(&network).grid_bearing().unwrap_or_default(),
+            fabric: Fabric::of(&network),
             settlements: self.settlements,
             runs: self.runs,
             observer: outputs.observer,
@@ -171,10 +173,9 @@ impl StreetFit {
         desk.each(Product::FittedStreets, |writer, path| writer.stored(path, &fitted))?;
         if desk.wants(Product::Main) {
             let town = grow(self.settlements, seed)?;
-            let times_longer = survey.network().length() / town.last().length();
-            let settlers = (self.settlements as f64 * times_longer).min(MOST_SETTLERS_DRAWN);
             desk.features(&town.last().to_features()?, |_| {
-                Ok(pictures::pair(survey.network(), grow(settlers.ceil() as usize, seed)?.last()))
+                let lookalike = town_as_long_as(survey.network(), &fitted, seed)?;
+                Ok(pictures::pair(survey.network(), &lookalike))
             })?;
         }
         Ok(StreetFitReport {
@@ -204,16 +205,24 @@ impl StreetFit {
     }
 }
 
-/// A plain median would be one of the many slivers between carriageways and around islands.
 fn typical_block_area(network: &Network) -> Option<f64> {
-    let blocks = Blocks::of(network);
-    let mut blocks = Vec::from_iter(blocks.as_slice());
-    blocks.sort_by(|a, b| a.area_m2.total_cmp(&b.area_m2));
-    let mut left = blocks.iter().map(|it| it.perimeter_m).sum::<f64>() / 2.0;
-    blocks.into_iter().find_map(|block| {
-        left -= block.perimeter_m;
-        (left <= 0.0).then_some(block.area_m2)
-    })
+    typical_area(&Blocks::of(network))
+}
+
+/// A town of the fitted model that has as much street as `real`, to within a few percent.
+fn town_as_long_as(real: &Network, fitted: &FittedStreets, seed: Seed) -> Result<Network> {
+    let (model, wanted) = (StreetGrowth::new(fitted.rules()), real.length());
+    let mut run = model.run(&fitted.start(), MOST_SETTLERS_DRAWN, seed)?;
+    let mut measure_at = 1;
+    while run.step()? {
+        if run.step_count() == measure_at {
+            if run.to_network().length() >= wanted {
+                break;
+            }
+            measure_at += 1 + measure_at / 25;
+        }
+    }
+    Ok(run.to_network())
 }
 
 fn shortfall(measures: &[MatchedMeasure]) -> Option<String> {

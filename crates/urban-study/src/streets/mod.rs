@@ -3,6 +3,7 @@
 mod access;
 mod catchments;
 mod driving;
+mod fabric;
 mod fit;
 mod fitted;
 mod grow;

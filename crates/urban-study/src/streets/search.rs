@@ -1,6 +1,7 @@
 //! The search for the rules of street growth whose towns resemble a real one.
 
 use std::f64::consts::FRAC_PI_4;
+use std::ops::RangeInclusive;
 
 use urban_core::support::{check, parallel};
 use urban_core::{Observer, Parameter, Progress, Seed, Tunable};
@@ -8,6 +9,7 @@ use urban_morph::{Experiment, Optimiser};
 use urban_streets::{GridPlan, Network, Orientations, Rules, StreetGrowth, Texture};
 
 use super::FittedStreets;
+use super::fabric::Fabric;
 use crate::Result;
 
 /// The measures that do not depend on scale: the texture, and then the orientation order.
@@ -17,11 +19,11 @@ pub(super) const SHAPE: [&str; 5] =
 const SCALES: [f64; 5] = [0.03, 0.03, 0.1, 0.3, 0.12];
 /// The search runs at this rejection radius in metres. The scale is set afterwards.
 pub(super) const RADIUS: f64 = 10.0;
-/// A planned block's length over its width.
-const BLOCK_SHAPE: f64 = 4.0 / 3.0;
 /// In rejection radii.
 const WIDEST_BLOCK: f64 = 6.0;
-const TRIMMING_ROUNDS: usize = 6;
+/// In widths of a block.
+const QUARTER_SIZES: RangeInclusive<f64> = 7.0..=30.0;
+const TRIMMING_ROUNDS: usize = 8;
 const TOWNS_A_ROUND: usize = 12;
 
 pub(super) fn shape_of(network: &Network) -> Vec<Option<f64>> {
@@ -48,13 +50,13 @@ pub(super) struct Guess {
     block_width: f64,
     quarter_size: f64,
     quarter_turn: f64,
-    bearing: f64,
+    fabric: Fabric,
     most_planning: f64,
 }
 
 impl Guess {
-    /// The middle of the search for a town with this organic ratio and grid bearing.
-    fn new(organic_ratio: f64, bearing: f64) -> Self {
+    /// The middle of the search for a town with this organic ratio.
+    fn new(organic_ratio: f64, fabric: Fabric) -> Self {
         Self {
             organization: 0.8,
             construction: 0.7,
@@ -63,7 +65,7 @@ impl Guess {
             block_width: 3.0,
             quarter_size: 15.0,
             quarter_turn: 0.0,
-            bearing,
+            fabric,
             // Planning makes crossroads, so a town that has few cannot have had much.
             most_planning: (4.0 * (0.97 - organic_ratio)).clamp(0.05, 1.0),
         }
@@ -73,8 +75,9 @@ impl Guess {
     pub(super) fn rules(&self, metres: f64) -> urban_streets::Result<Rules> {
         let width = self.block_width * metres;
         let plan = GridPlan::new()
-            .with_bearing(self.bearing)?
-            .with_blocks(width, BLOCK_SHAPE * width)?
+            .with_bearing(self.fabric.bearing)?
+            .with_unevenness(self.fabric.unevenness)?
+            .with_blocks(width, self.fabric.elongation * width)?
             .with_quarters(self.quarter_size * width, self.quarter_turn)?;
         Rules::new(self.organization, self.construction)?
             .with_rejection_radius(metres)?
@@ -97,8 +100,12 @@ impl Guess {
             "quarter_turn" => scaled(&it, 1_f64.to_degrees(), "°"),
             _ => it,
         });
+        let Fabric { bearing, elongation, unevenness } = self.fabric;
+        let block_length = elongation * self.block_width * metres;
         let measured = [
-            Parameter::linear("bearing", self.bearing.to_degrees(), 0.0..=90.0).in_unit("°"),
+            Parameter::logarithmic("block_length", block_length, 0.1..=1e6).in_unit("m"),
+            Parameter::linear("unevenness", unevenness, 0.0..=1.0),
+            Parameter::linear("bearing", bearing.to_degrees(), 0.0..=180.0).in_unit("°"),
             Parameter::logarithmic("rejection_radius", metres, 0.1..=1e5).in_unit("m"),
         ];
         in_units.chain(measured).collect()
@@ -128,6 +135,17 @@ impl Guess {
         }
     }
 
+    /// A guess whose towns should have that much less orientation order, by smaller quarters that
+    /// turn further.
+    fn turned(self, too_ordered: f64) -> Self {
+        let size = self.quarter_size * (-1.2 * too_ordered).exp();
+        Self {
+            quarter_size: size.clamp(*QUARTER_SIZES.start(), *QUARTER_SIZES.end()),
+            quarter_turn: (self.quarter_turn + 0.4 * too_ordered).clamp(0.0, FRAC_PI_4),
+            ..self
+        }
+    }
+
     pub(super) fn town(&self, settlements: usize, seed: Seed) -> urban_streets::Result<Network> {
         let fitted = FittedStreets::new(self.rules(RADIUS)?);
         Ok(StreetGrowth::new(fitted.rules())
@@ -149,7 +167,7 @@ impl Tunable for Guess {
             ),
             Parameter::linear("planning", self.planning, 0.0..=self.most_planning),
             Parameter::linear("block_width", self.block_width, 2.0..=WIDEST_BLOCK),
-            Parameter::logarithmic("quarter_size", self.quarter_size, 7.0..=30.0),
+            Parameter::logarithmic("quarter_size", self.quarter_size, QUARTER_SIZES),
             Parameter::linear("quarter_turn", self.quarter_turn, 0.0..=FRAC_PI_4),
         ]
     }
@@ -181,7 +199,7 @@ impl Tunable for Guess {
 pub(super) struct Search<'a> {
     /// The values of [`SHAPE`].
     pub(super) real: [f64; 5],
-    pub(super) bearing: f64,
+    pub(super) fabric: Fabric,
     pub(super) settlements: usize,
     pub(super) runs: usize,
     pub(super) observer: &'a dyn Observer,
@@ -189,7 +207,7 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     pub(super) fn run(&self, seed: Seed) -> Result<Guess> {
-        let (first, settlements) = (Guess::new(self.real[0], self.bearing), self.settlements);
+        let (first, settlements) = (Guess::new(self.real[0], self.fabric), self.settlements);
         let experiment = Experiment::of_model("streets", first, SHAPE, |guess, seed| {
             Ok(shape_of(&guess.town(settlements, seed)?))
         })?;
@@ -203,8 +221,9 @@ impl Search<'_> {
         (0..shape.len()).map(square).sum::<Option<f64>>().map(f64::sqrt)
     }
 
-    /// Steers the planning by the organic ratio and the construction by the meshedness, which each
-    /// mostly decides. Means over several towns do that more finely than a search on single ones.
+    /// Steers the planning by the organic ratio, the construction by the meshedness and the quarters
+    /// by the orientation order, which each mostly decides. Means over several towns do that more
+    /// finely than a search on single ones.
     fn trimmed(&self, mut guess: Guess, seed: Seed) -> Result<Guess> {
         let (mut best, mut least) = (guess, f64::INFINITY);
         for round in 0..TRIMMING_ROUNDS {
@@ -212,14 +231,19 @@ impl Search<'_> {
                 guess.town(self.settlements, seed.child(round).child(town)).map(|it| shape_of(&it))
             })?;
             self.observer.report(Progress::new(round + 1, TRIMMING_ROUNDS))?;
-            let [Some(organic_ratio), Some(meshedness), ..] = means(&shapes)[..] else { break };
+            let [Some(organic_ratio), Some(meshedness), .., Some(order)] = means(&shapes)[..]
+            else {
+                break;
+            };
             let (too_organic, too_sparse) =
                 (organic_ratio - self.real[0], self.real[1] - meshedness);
-            let worst = too_organic.abs().max(too_sparse.abs());
-            if worst < least {
-                (best, least) = (guess, worst);
+            let too_ordered = order - self.real[4];
+            // The order counts for less, so that it is never bought with the other two.
+            let gap = too_organic.abs().max(too_sparse.abs()) + 0.1 * too_ordered.abs();
+            if gap < least {
+                (best, least) = (guess, gap);
             }
-            guess = guess.steered(too_organic, too_sparse);
+            guess = guess.steered(too_organic, too_sparse).turned(too_ordered);
         }
         Ok(best)
     }

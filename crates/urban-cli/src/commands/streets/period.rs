@@ -11,7 +11,8 @@ use crate::failure::{Failure, Result};
 use crate::flags::metres;
 
 pub(super) const RULE_NAMES: &str = "the rules are organization, construction, rejection-radius, \
-    max-length, sprawl, sprawl-factor, planning, bearing, block-size, quarter-size and quarter-turn";
+    max-length, sprawl, sprawl-factor, planning, bearing, block-size, unevenness, quarter-size and \
+    quarter-turn";
 
 #[derive(Clone, Copy, Debug, Args, Serialize)]
 #[group(id = "rules")]
@@ -49,6 +50,10 @@ pub(super) struct RuleFlags {
     #[arg(long, value_name = "METRES", value_parser = block_size)]
     #[serde(skip_serializing_if = "Option::is_none")]
     block_size: Option<[f64; 2]>,
+    /// How far its streets stray from an exact grid, from 0 to 1 [default: 0]
+    #[arg(long, value_name = "SHARE")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unevenness: Option<f64>,
     /// Divide the grid into quarters this wide, each with its own bearing [default: one grid]
     #[arg(long, value_name = "METRES", value_parser = metres)]
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -100,7 +105,7 @@ impl RuleFlags {
                 "--quarter-turn must be from 0 to 45 degrees, not {turn}"
             )));
         }
-        let plan = GridPlan::new();
+        let plan = GridPlan::new().with_unevenness(self.unevenness.unwrap_or_default())?;
         let plan = self.bearing.map_or(Ok(plan), |it| plan.with_bearing(it.to_radians()))?;
         let plan =
             self.block_size.map_or(Ok(plan), |[width, length]| plan.with_blocks(width, length))?;
@@ -115,10 +120,12 @@ impl RuleFlags {
         changes: impl Iterator<Item = &'a Change>,
     ) -> Result<()> {
         let all = self.changed(&Vec::from_iter(changes.copied()));
-        let has_plan =
-            all.bearing.is_some() || all.block_size.is_some() || all.quarter_size.is_some();
+        let has_plan = all.bearing.or(all.unevenness).or(all.quarter_size).is_some()
+            || all.block_size.is_some();
         if has_plan && all.planning.is_none() {
-            return Err(Failure::new("--bearing, --block-size and --quarter-size need --planning"));
+            return Err(Failure::new(
+                "--bearing, --block-size, --unevenness and --quarter-size need --planning",
+            ));
         }
         match (all.quarter_turn, all.quarter_size) {
             (Some(_), None) => Err(Failure::new("--quarter-turn needs --quarter-size")),
@@ -137,6 +144,7 @@ impl RuleFlags {
             Change::Planning(value) => self.planning = Some(value),
             Change::Bearing(value) => self.bearing = Some(value),
             Change::BlockSize(value) => self.block_size = Some(value),
+            Change::Unevenness(value) => self.unevenness = Some(value),
             Change::QuarterSize(value) => self.quarter_size = value,
             Change::QuarterTurn(value) => self.quarter_turn = Some(value),
         }
@@ -156,6 +164,7 @@ impl From<Rules> for RuleFlags {
             planning: Some(rules.planning()),
             bearing: plan.bearing().map(f64::to_degrees),
             block_size: plan.block_sides(),
+            unevenness: Some(plan.unevenness()),
             quarter_size: plan.quarter_size(),
             quarter_turn: plan.quarter_size().map(|_| plan.quarter_turn().to_degrees()),
         }
@@ -188,6 +197,7 @@ pub(super) enum Change {
     Planning(f64),
     Bearing(f64),
     BlockSize([f64; 2]),
+    Unevenness(f64),
     QuarterSize(Option<f64>),
     QuarterTurn(f64),
 }
@@ -206,6 +216,7 @@ impl Change {
             "planning" => Self::Planning(value.parse().ok()?),
             "bearing" => Self::Bearing(value.parse().ok()?),
             "block-size" => Self::BlockSize(block_size(value).ok()?),
+            "unevenness" => Self::Unevenness(value.parse().ok()?),
             "quarter-size" if value == "none" => Self::QuarterSize(None),
             "quarter-size" => Self::QuarterSize(Some(metres(value).ok()?)),
             "quarter-turn" => Self::QuarterTurn(value.parse().ok()?),
