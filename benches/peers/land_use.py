@@ -1,94 +1,144 @@
-"""Baselines for several land uses at once, in the manner of MOLUSCE and PLUS.
+"""Four rivals for a hindcast of several land uses: chance, nearness, a logistic regression and a forest.
 
-Each is given the true count of every transition from t1 to t2, so only the allocation is scored.
-For each class, a classifier learns on t0 -> t1 what its cells become, from the density of every class
-at three ranges, the distance to every class, and the drivers. The (cell, new class) pairs are then
-taken in order of probability until each count is met. A transition that t0 -> t1 never shows is placed
-last, nearest to its new class.
+All four are told how many cells make each transition in the second period, and choose the cells.
+The two learners follow MOLUSCE and PLUS: one classifier for each class that loses land, trained on
+the first period.
 
-usage: land_use.py MAP MAP MAP [DRIVER...]
-It prints the figures of merit of random, nearest, logistic and forest, and then the seconds taken.
+usage: land_use.py FIRST SECOND THIRD [DRIVER...]
+The output is one line: the four figures of merit, in the order above, and the seconds taken.
 """
 import sys
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import rasterio
+from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_edt, uniform_filter
+from sklearn.base import BaseEstimator
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from hindcast import read
+Codes = NDArray[np.int64]
+Numbers = NDArray[np.floating]
 
-WINDOWS = (3, 9, 27)  # cells a side
-SAMPLE = 10000  # the most cells of one transition that are learnt from
-
-
-def figure_of_merit(start, real, predicted, valid):
-    """Pontius's: hits / (hits + misses + wrong hits + false alarms), where a hit is a change to the right class."""
-    changed = valid & (real != start)
-    return (changed & (predicted == real)).sum() / (changed | valid & (predicted != start)).sum()
+WINDOW_SIDES = (3, 9, 27)
+MOST_EXAMPLES = 10_000
+RANDOM = np.random.default_rng(0)
 
 
-def features(uses, valid, classes, drivers):
-    """A row for each valid cell: the log distance to each class, then densities, then drivers."""
-    masks = [valid & (uses == c) for c in classes]
-    layers = [np.log1p(ndimage.distance_transform_edt(~m)[valid], dtype="f4") if m.any() else np.full(valid.sum(), np.log(max(m.shape))) for m in masks]
-    layers += [ndimage.uniform_filter(m.astype("f4"), w)[valid] for m in masks for w in WINDOWS]
-    return np.stack(layers + [d[valid] for d in drivers], -1, dtype="f4")
+@dataclass
+class Date:
+    """The cells of the study area. The first columns of `traits` are the distances to the classes."""
+
+    codes: Codes
+    traits: Numbers
 
 
-def chances(model, x0, y0, x1, targets, rng):
-    """The probability of each target. Common outcomes are thinned for the fit, and their odds restored after it."""
-    seen, counts = np.unique(y0, return_counts=True)
-    out = np.zeros((len(x1), len(targets)))
-    if len(seen) > 1:
-        kept = np.concatenate([rng.permutation(np.flatnonzero(y0 == c))[:SAMPLE] for c in seen])
-        p = model.fit(x0[kept], y0[kept]).predict_proba(x1) * np.maximum(counts / SAMPLE, 1)
-        out[:, np.isin(targets, seen)] = p[:, np.isin(seen, targets)] / p.sum(1, keepdims=True)
-    return out
+@dataclass
+class Loss:
+    """One class that loses land: where it lay at the first two dates, and what it is to become."""
+
+    earlier: NDArray[np.intp]
+    cells: NDArray[np.intp]
+    targets: Codes
+    quotas: Codes
 
 
-def allocate(scores, counts):
-    """Greedy by score. Gives each row the column that it takes, or -1."""
-    best = min(counts.sum(), len(scores))  # no column can need to look further down than this
-    rows = np.argpartition(-scores, best - 1, axis=0)[:best]
-    order = np.argsort(-np.take_along_axis(scores, rows, 0), axis=None)
-    taken, left = [-1] * len(scores), counts.tolist()
-    for row, column in zip(rows.ravel()[order].tolist(), (order % len(counts)).tolist()):
-        if left[column] and taken[row] < 0:
-            taken[row] = column
-            left[column] -= 1
-    return np.array(taken)
+class Place:
+    def __init__(self, map_paths: list[str], driver_paths: list[str]) -> None:
+        maps = [band(path) for path in map_paths]
+        self.inside = np.logical_and.reduce([~np.ma.getmaskarray(it) for it in maps])
+        self.drivers = [band(path).filled(0)[self.inside] for path in driver_paths]
+        self.classes = np.unique([it.data[self.inside] for it in maps])
+        self.first, self.second = self.survey(maps[0].data), self.survey(maps[1].data)
+        self.outcome = maps[2].data[self.inside]
+
+    def survey(self, codes: Codes) -> Date:
+        distances, shares = [], []
+        for code in self.classes:
+            own = self.inside & (codes == code)
+            far = distance_transform_edt(~own) if own.any() else np.full(own.shape, max(own.shape))
+            distances.append(np.log1p(far[self.inside]).astype(np.float32))
+            shares += [uniform_filter(own.astype(np.float32), side)[self.inside] for side in WINDOW_SIDES]
+        return Date(codes[self.inside], np.stack(distances + shares + self.drivers, axis=1, dtype=np.float32))
+
+    def losses(self) -> list[Loss]:
+        now, has_changed = self.second.codes, self.second.codes != self.outcome
+        return [
+            Loss(
+                np.flatnonzero(self.first.codes == code),
+                np.flatnonzero(now == code),
+                *np.unique(self.outcome[has_changed & (now == code)], return_counts=True),
+            )
+            for code in np.unique(now[has_changed])
+        ]
+
+    def by_chance(self, loss: Loss) -> Numbers:
+        return RANDOM.random((loss.cells.size, loss.targets.size))
+
+    def by_nearness(self, loss: Loss) -> Numbers:
+        columns = np.searchsorted(self.classes, loss.targets)
+        return 1e-5 * self.by_chance(loss) - self.second.traits[np.ix_(loss.cells, columns)]
+
+    def by_learning(self, loss: Loss, learner: BaseEstimator) -> Numbers:
+        """Nearness settles ties, and so places the transitions that the first period lacks."""
+        merits, fates = 1e-9 * self.by_nearness(loss), self.second.codes[loss.earlier]
+        groups = [loss.earlier[fates == fate] for fate in np.unique(fates)]
+        if len(groups) < 2:
+            return merits
+        examples = np.concatenate([RANDOM.permutation(group)[:MOST_EXAMPLES] for group in groups])
+        learner.fit(self.first.traits[examples], self.second.codes[examples])
+        odds = learner.predict_proba(self.second.traits[loss.cells])
+        odds *= [max(group.size / MOST_EXAMPLES, 1) for group in groups]
+        _, ours, theirs = np.intersect1d(loss.targets, np.unique(fates), return_indices=True)
+        merits[:, ours] += odds[:, theirs] / odds.sum(axis=1, keepdims=True)
+        return merits
+
+    def figure_of_merit(self, rule: Callable[[Loss], Numbers]) -> float:
+        guess = self.second.codes.copy()
+        for loss in self.losses():
+            for row, column in best_pairs(rule(loss), loss.quotas).items():
+                guess[loss.cells[row]] = loss.targets[column]
+        either = (guess != self.second.codes) | (self.outcome != self.second.codes)
+        return float(np.mean(guess[either] == self.outcome[either]))
 
 
-def baselines(maps, valid, drivers):
-    """The figure of merit of each baseline, for three maps of class codes."""
-    before, start, real = (np.asarray(m)[valid] for m in maps)
-    classes, rng = np.unique([before, start, real]), np.random.default_rng(0)
-    x0, x1 = (features(np.asarray(m), valid, classes, drivers) for m in maps[:2])
-    models = {
-        "logistic": make_pipeline(StandardScaler(), LogisticRegression(max_iter=300, tol=1e-3)),
-        "forest": RandomForestClassifier(100, min_samples_leaf=10, max_samples=0.5, random_state=0),
-    }
-    predicted = {name: start.copy() for name in ("random", "nearest", *models)}
-    for c in np.unique(start[start != real]):
-        cells = np.flatnonzero(start == c)
-        targets, counts = np.unique(real[cells][real[cells] != c], return_counts=True)
-        past, now, noise = (x0[before == c], start[before == c]), x1[cells], rng.random((len(cells), len(targets)))
-        nearest = -now[:, np.searchsorted(classes, targets)] - 1e-5 * noise
-        scores = {"random": np.full(noise.shape, -1.0), "nearest": nearest}
-        scores["random"][rng.permutation(len(cells))[: counts.sum()], np.repeat(range(len(counts)), counts)] = 0
-        scores |= {name: chances(model, *past, now, targets, rng) + 1e-9 * nearest for name, model in models.items()}
-        for name, score in scores.items():
-            taken = allocate(score, counts)
-            predicted[name][cells[taken >= 0]] = targets[taken[taken >= 0]]
-    return {name: float(figure_of_merit(start, real, p, np.ones(len(p), bool))) for name, p in predicted.items()}
+def band(path: str) -> np.ma.MaskedArray:
+    with rasterio.open(path) as raster:
+        return raster.read(1, masked=True)
+
+
+def best_pairs(merits: Numbers, quotas: Codes) -> dict[int, int]:
+    """The column of each chosen row, when pairs are taken from the best down until the quotas are met."""
+    depth = int(quotas.sum())
+    shortlist = np.argpartition(merits, -depth, axis=0)[-depth:]
+    places, columns = np.unravel_index(np.argsort(-merits[shortlist, range(quotas.size)], axis=None), shortlist.shape)
+    chosen: dict[int, int] = {}
+    wanted = quotas.tolist()
+    for row, column in zip(shortlist[places, columns].tolist(), columns.tolist()):
+        if wanted[column] > 0 and row not in chosen:
+            chosen[row] = column
+            wanted[column] -= 1
+    return chosen
+
+
+def main() -> None:
+    began = time.perf_counter()
+    place = Place(sys.argv[1:4], sys.argv[4:])
+    logistic = make_pipeline(StandardScaler(), LogisticRegression(max_iter=300, tol=1e-3))
+    forest = RandomForestClassifier(100, min_samples_leaf=10, max_samples=0.5, random_state=0)
+    rules: list[Callable[[Loss], Numbers]] = [
+        place.by_chance,
+        place.by_nearness,
+        lambda loss: place.by_learning(loss, logistic),
+        lambda loss: place.by_learning(loss, forest),
+    ]
+    print(*map(place.figure_of_merit, rules), time.perf_counter() - began)
 
 
 if __name__ == "__main__":
-    start = time.perf_counter()
-    maps, drivers = [read(path) for path in sys.argv[1:4]], [read(path).filled(0) for path in sys.argv[4:]]
-    valid = ~np.any([np.ma.getmaskarray(m) for m in maps], 0)
-    print(*baselines([m.data for m in maps], valid, drivers).values(), time.perf_counter() - start)
+    main()
