@@ -137,6 +137,13 @@ pub enum Error {
     #[non_exhaustive]
     SharedCode { code: i64, classes: [String; 2] },
 
+    /// A class was named by a code that it does not hold, which would make two classes of one name.
+    #[error(
+        "a class is named `{code}`, but the maps' code {code} is not in it; add that code to the class, or name it otherwise"
+    )]
+    #[non_exhaustive]
+    NamedAsCode { code: i64 },
+
     /// A class that is to be held fixed is on none of the maps.
     #[error("there is no class `{name}`; there are: {}", listed(.known))]
     #[non_exhaustive]

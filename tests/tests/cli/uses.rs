@@ -108,7 +108,7 @@ fn a_hindcast_writes_the_inputs_own_codes_and_colours_and_is_the_librarys() {
     assert!(
         page.contains("&lt;forêt&gt;")
             && !page.contains("<forêt>")
-            && page.contains("112 attracts new 112")
+            && page.contains("class 112 attracts new class 112")
     );
 
     let maps = [1990, 2000, 2010].map(|year| (year, sandbox.path(&format!("{year}.tif"))));
@@ -173,13 +173,11 @@ fn a_stored_fit_of_version_1_still_runs() {
     fs::write(sandbox.path("fit.toml"), include_str!("stored/land-use-fit-1.toml")).unwrap();
     let report =
         sandbox.json(&format!("uses hindcast {THREE} --driver slope.tif --fitted fit.toml"));
-    assert_eq!(report["hits"], 0);
-    assert_eq!(
-        sandbox
-            .json("grow mrf --scenario fit.toml --from 2000.tif --layer slope=slope.tif -o a.tif")
-            ["classes"][0]["added_cells"],
-        0
-    );
+    assert_eq!(report["hits"], 76);
+    let grown = sandbox
+        .json("grow mrf --scenario fit.toml --from 2000.tif --layer slope=slope.tif -o a.tif");
+    assert_eq!(grown["classes"][0]["added_cells"], 88);
+    assert_eq!(grown["classes"][2]["code"], 312);
 }
 
 #[test]
@@ -211,7 +209,27 @@ fn classes_are_merged_and_fixed_and_excluded_land_stays() {
         "no class `lake`; there are: 112, 211",
     );
     sandbox.fails(&format!("uses fit {TWO} --class a=100-299 --class b=211"), 1, "211 is in both");
+    sandbox.fails(&format!("uses fit {TWO} --class 112=211"), 1, "code 112 is not in it");
     sandbox.fails(&format!("uses fit {TWO} --built 112"), 2, "--built");
+}
+
+#[test]
+fn a_future_exclusion_moves_the_changes_and_lessens_only_what_it_must() {
+    let sandbox = with_record();
+    let line = format!("uses forecast {THREE} --to 2020 -o a");
+    let plain = sandbox.json(&line);
+    let moved = sandbox.json(&format!("{line} --future-exclude west.tif"));
+    assert_eq!(moved["transitions"], plain["transitions"]);
+
+    // All the forest is protected but for its cells in one column.
+    rewrite(&sandbox, "2010.tif", "park.tif", |cell, code| (code == 312 && cell.col > 0).into());
+    let map = codes(&sandbox, "2010.tif");
+    let free = map.shape().cells().filter(|&it| it.col == 0 && map.get(it) == Some(&312)).count();
+    let notes =
+        sandbox.json(&format!("{line} --future-exclude park.tif --samples 1"))["notes"].to_string();
+    assert!(notes.contains(&format!("only {free} that may")), "{notes}");
+    assert!(notes.contains("left from an earlier run"), "{notes}");
+    assert_eq!(changes(&sandbox, "2010.tif", "a/predicted.tif").0[&[312, 211]], free);
 }
 
 #[test]
@@ -271,6 +289,15 @@ fn odd_records_get_a_result_or_a_cause() {
         .json(&format!("{line} --class a=1,112 --class b=2,211 --class c=3,312 --class d=5,512"));
     assert_eq!(merged["hits"], sandbox.json(&format!("uses hindcast {THREE}"))["hits"]);
 
+    let swapped = last(&|_, code| match code {
+        112 => 512.0,
+        512 => 112.0,
+        _ => code as f64,
+    });
+    let notes = sandbox.json(&swapped)["notes"].to_string();
+    assert!(notes.contains("elsewhere in 2010 than in 2000: 112, 512"), "{notes}");
+
+    sandbox.fails(&last(&|_, _| f64::NAN), 1, "the map of 2010 is all nodata");
     sandbox.fails(&last(&|_, code| code as f64 + 0.25), 1, "whole numbers");
     let spread = |extra: usize| {
         move |cell: Cell, code: i64| {

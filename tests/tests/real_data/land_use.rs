@@ -1,5 +1,6 @@
 use urban_growth::prelude::*;
-use urban_tests::sandbox;
+use urban_growth::study::LandUseStudy;
+use urban_tests::{data, sandbox};
 
 #[test]
 #[ignore = "needs URBAN_DATA"]
@@ -18,4 +19,26 @@ fn plum_island_grows_in_its_three_classes() {
         |code| changes.iter().filter(|&&change| change == (Some(&code), Some(&2))).count();
     assert_eq!([changes.len(), built_on(1) + built_on(3)], [3000; 2]);
     assert!(built_on(1) > 0 && built_on(3) > 0);
+}
+
+#[test]
+#[ignore = "needs URBAN_DATA"]
+fn plum_islands_hindcast_beats_its_rivals_and_shuns_steep_land() {
+    /// The figure of merit of the random forest in `benches/peers/land_use.py`, the best rival here.
+    const FOREST: f64 = 0.041;
+    let file = |stem: &str| data(&format!("growth/plum-island/{stem}.tif"));
+    let maps = [1985, 1991, 1999].map(|year| (year, file(&format!("landuse_{year}"))));
+    let study = LandUseStudy::of_maps(maps)
+        .with_class("built", 2..=2)
+        .with_driver(Driver::raster(file("slope")))
+        .with_driver(Driver::raster(file("elevation")))
+        .with_samples(0);
+    let report = study.hindcast(&Outputs::none(), Seed::new(0)).unwrap();
+    let scores = report.scores.unwrap();
+    let [model, nearest, random] =
+        [scores.model, scores.nearest, scores.random].map(|it| it.figure_of_merit().unwrap());
+    assert!(model > FOREST && FOREST > nearest && nearest > random, "{scores:?}");
+    let responses = report.fitted.responses();
+    let slope = responses.iter().find(|it| it.class == "built" && it.layer == "slope").unwrap();
+    assert!(slope.per_unit > 2.0 * slope.standard_error, "{slope:?}");
 }

@@ -150,7 +150,7 @@ impl LandUseFit {
         );
         if transitions.total() == 0 {
             return Err(unusable(format!(
-                "no cell that may change does so from {} to {last}, so there is nothing to learn from",
+                "no cell changes from {} to {last}, outside any excluded land and fixed classes, so there is nothing to learn from",
                 years[0]
             )));
         }

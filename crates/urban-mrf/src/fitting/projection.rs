@@ -17,6 +17,9 @@ impl LandUseRecord {
     /// proportion for the rest. The periods' results are averaged by their lengths. So one period
     /// that is projected over its own length gives its own shares again.
     ///
+    /// Land that is excluded only from the last date on moves the changes elsewhere, and does not
+    /// lessen them. So the rest may be unable to [supply](Self::check_supply) them.
+    ///
     /// # Errors
     /// If the record has one date, or `years` is not from 1 to 1,000.
     pub fn projected(&self, years: usize) -> Result<TransitionCounts> {
@@ -34,8 +37,13 @@ impl LandUseRecord {
                 sums.row_mut(from).scaled_add(length as f64, &ahead.row(from));
             }
         }
-        let mut free = vec![0; count];
-        self.last().sites().for_each(|(_, class)| free[class] += 1);
+        let (mut free, last) = (vec![0; count], self.last());
+        let was_free = &self.dates[self.dates.len() - 2].is_free;
+        for ((&class, is_free), was_free) in last.cells().iter().zip(&last.is_free).zip(was_free) {
+            if *is_free || *was_free {
+                free[usize::from(class)] += 1;
+            }
+        }
         let mut tally = Array2::zeros([count; 2]);
         for ((shares, mut cells), free) in sums.outer_iter().zip(tally.outer_iter_mut()).zip(free) {
             // Rounding the running sum keeps the total within what the class has.

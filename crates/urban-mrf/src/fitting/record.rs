@@ -98,6 +98,9 @@ impl LandUseRecord {
             if read.iter().any(|date| date.year == year) {
                 return Err(unusable(format!("it has two maps of {year}")));
             }
+            if landscape.codes().valid_count() == 0 {
+                return Err(unusable(format!("the map of {year} is all nodata")));
+            }
             read.push(date(year, &landscape, &classes, read.last())?);
         }
         let (frame, layer_names) = first.ok_or_else(|| unusable("it has no map".into()))?;

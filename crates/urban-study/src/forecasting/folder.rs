@@ -120,11 +120,18 @@ impl<'a> Folder<'a> {
     }
 
     /// A note on results of an earlier run that this one has not replaced.
-    pub(super) fn leftovers(&self) -> Option<String> {
+    pub(crate) fn leftovers(&self) -> Option<String> {
         let mut found = Vec::new();
         for folder in &self.paths {
             let samples = (1..).map(|it| folder.join(format!("sample-{it}.tif")));
-            let others = ["year.tif", "change.tif", "zones.csv", "predicted.geojson"];
+            let others = [
+                PREDICTED,
+                PROBABILITY,
+                "year.tif",
+                "change.tif",
+                "zones.csv",
+                "predicted.geojson",
+            ];
             let paths =
                 samples.take_while(|it| it.exists()).chain(others.map(|it| folder.join(it)));
             let left = paths.filter(|path| path.exists() && !self.written.contains(path));

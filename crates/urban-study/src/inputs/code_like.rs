@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use urban_core::{Cell, Grid};
+use urban_core::Grid;
 
 /// With fewer values, any numbering gives the same fit.
 const LEAST_CODES: usize = 3;
@@ -14,18 +14,42 @@ const PATCHY: f64 = 0.6;
 const JUMPY_IN_PATCHES: f64 = 0.35;
 const JUMPY: f64 = 0.85;
 
+/// A layer of few whole numbers.
+struct Ranked {
+    /// Its values, in rising order.
+    codes: Vec<i64>,
+    /// Each cell's position among them, row by row.
+    ranks: Vec<Option<u8>>,
+}
+
+impl Ranked {
+    fn of(layer: &Grid<f64>) -> Option<Self> {
+        // Values are numbered as they are met, and most cells repeat the one before.
+        let (mut numbers, mut last) = (BTreeMap::new(), (f64::NAN, 0));
+        let mut ranks = Vec::with_capacity(layer.shape().cell_count());
+        for value in layer.iter() {
+            if let Some(&value) = value.filter(|&&value| value != last.0) {
+                let next = numbers.len();
+                last = (value, *numbers.entry(value as i64).or_insert(next as u8));
+                if value.fract() != 0.0 || numbers.len() > MOST_CODES {
+                    return None;
+                }
+            }
+            ranks.push(value.and(Some(last.1)));
+        }
+        let mut by_number = [0; MOST_CODES];
+        for (&number, rank) in numbers.values().zip(0..=u8::MAX) {
+            by_number[usize::from(number)] = rank;
+        }
+        ranks.iter_mut().flatten().for_each(|number| *number = by_number[usize::from(*number)]);
+        Some(Self { codes: numbers.into_keys().collect(), ranks })
+    }
+}
+
 /// Whether `layer` looks like codes. Amounts pass through the values between two that they take, and
 /// in even steps. Codes lie beside each other in any order, or are numbered with gaps.
 pub(crate) fn looks_like_codes(layer: &Grid<f64>) -> bool {
-    let mut ranks = BTreeMap::new();
-    for &value in layer.iter().flatten() {
-        ranks.insert(value as i64, 0_usize);
-        if value.fract() != 0.0 || ranks.len() > MOST_CODES {
-            return false;
-        }
-    }
-    ranks.values_mut().zip(0..).for_each(|(rank, place)| *rank = place);
-    let codes = Vec::from_iter(ranks.keys().copied());
+    let Some(Ranked { codes, ranks }) = Ranked::of(layer) else { return false };
     if codes.len() < LEAST_CODES {
         return false;
     }
@@ -33,18 +57,21 @@ pub(crate) fn looks_like_codes(layer: &Grid<f64>) -> bool {
 
     let (mut pairs, mut borders, mut jumped, mut gapped) = (0.0, 0.0, 0.0, 0.0);
     let mut on_borders = vec![0.0; codes.len()];
-    for cell @ Cell { row, col } in layer.shape().cells() {
-        for next in [Cell::new(row + 1, col), Cell::new(row, col + 1)] {
-            let (Some(&one), Some(&other)) = (layer.get(cell), layer.get(next)) else { continue };
+    let cols = layer.shape().cols();
+    let beside = ranks.chunks(cols).map(|row| (row, &row[1..]));
+    for (these, next) in beside.chain([(&ranks[..], &ranks[cols..])]) {
+        for index in 0..next.len() {
+            let (Some(one), Some(other)) = (these[index], next[index]) else { continue };
             pairs += 1.0;
             if one != other {
-                let [one, other] = [one, other].map(|value| ranks[&(value as i64)]);
+                let (one, other) = (usize::from(one), usize::from(other));
                 let steps = one.abs_diff(other);
                 borders += 1.0;
                 jumped += (steps - 1) as f64;
                 gapped +=
                     f64::from(steps == 1 && Some(codes[one].abs_diff(codes[other])) > least_gap);
-                [one, other].into_iter().for_each(|rank| on_borders[rank] += 1.0);
+                on_borders[one] += 1.0;
+                on_borders[other] += 1.0;
             }
         }
     }

@@ -1,5 +1,6 @@
 //! From the numbers on a place's maps to its classes.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -14,6 +15,10 @@ use crate::{Error, Result};
 
 /// The commonest codes of a categorical driver get an effect, up to this many.
 const MOST_CATEGORIES: usize = 16;
+/// A class that has this share of the land at two dates, but keeps less than `LEAST_KEPT` of its
+/// cells, may have swapped its code with another.
+const LARGE_CLASS: f64 = 0.01;
+const LEAST_KEPT: f64 = 0.05;
 
 /// The cells of each value.
 fn census<T: Copy + Ord>(grid: &Grid<T>) -> BTreeMap<T, usize> {
@@ -33,8 +38,9 @@ pub(super) fn found(
     ledger: &mut Ledger,
 ) -> Result<Vec<LandUse>> {
     let mut colours = BTreeMap::<i64, Option<Colour>>::new();
-    for CodeMap { codes, file } in maps {
-        for code in census(codes).into_keys() {
+    let censuses = Vec::from_iter(maps.iter().map(|map| census(&map.codes)));
+    for (CodeMap { file, .. }, census) in maps.iter().zip(&censuses) {
+        for &code in census.keys() {
             let colour = colours.entry(code).or_default();
             *colour = colour.or(file.colour_of(code));
         }
@@ -43,9 +49,14 @@ pub(super) fn found(
     let mut groups = BTreeMap::<String, Vec<i64>>::new();
     for &code in colours.keys() {
         let mut owners = study.named.iter().filter(|it| it.codes.contains(code as f64));
-        let name = owners.next().map_or_else(|| code.to_string(), |it| it.name.clone());
+        let owner = owners.next();
+        let name = owner.map_or_else(|| code.to_string(), |it| it.name.clone());
         if let Some(other) = owners.find(|it| it.name != name) {
             return Err(Error::SharedCode { code, classes: [name, other.name.clone()] });
+        }
+        let is_taken = |it: &NamedClass| it.name == name;
+        if owner.is_none() && study.named.iter().any(is_taken) {
+            return Err(Error::NamedAsCode { code });
         }
         groups.entry(name).or_default().push(code);
     }
@@ -71,24 +82,31 @@ pub(super) fn found(
         is_fixed[position
             .ok_or_else(|| Error::NoSuchClass { name: wanted.clone(), known: known() })?] = true;
     }
-    let are_bytes = groups.iter().all(|(_, codes)| u8::try_from(codes[0]).is_ok());
-    let classes =
-        groups.into_iter().zip(is_fixed).zip(0..).map(|(((name, codes), is_fixed), place)| {
-            let code = if are_bytes { codes[0] as u8 } else { place };
-            let class =
-                if is_fixed { LandUse::fixed(name, code) } else { LandUse::changing(name, code) };
-            let class =
-                class.with_colour(colours[&codes[0]].unwrap_or_else(|| spare_colour(place)));
-            if codes == [i64::from(code)] { class } else { class.with_map_codes(codes) }
-        });
+    // A class whose code is no byte takes one from the top, which keeps a legend in its order.
+    let own = |codes: &[i64]| u8::try_from(codes[0]).ok();
+    let taken = Vec::from_iter(groups.iter().filter_map(|(_, codes)| own(codes)));
+    let spare = (0..=u8::MAX).rev().filter(|code| !taken.contains(code));
+    let mut spare = Vec::from_iter(spare.take(groups.len() - taken.len()));
+    // The first spare colours differ most, so they go to the largest classes of the first map.
+    let cells =
+        |codes: &[i64]| codes.iter().filter_map(|code| censuses[0].get(code)).sum::<usize>();
+    let mut by_size = Vec::from_iter(groups.iter().map(|(_, it)| (Reverse(cells(it)), it[0])));
+    by_size.sort_unstable();
+    let classes = groups.into_iter().zip(is_fixed).map(|((name, codes), is_fixed)| {
+        let code = own(&codes).or_else(|| spare.pop()).expect("there are more bytes than classes");
+        let class =
+            if is_fixed { LandUse::fixed(name, code) } else { LandUse::changing(name, code) };
+        let place = by_size.iter().take_while(|it| it.1 != codes[0]).count();
+        let class = class.with_colour(colours[&codes[0]].unwrap_or_else(|| spare_colour(place)));
+        if codes == [i64::from(code)] { class } else { class.with_map_codes(codes) }
+    });
     Ok(classes.collect())
 }
 
-/// Hues a golden angle apart, at three depths, so that classes next in the legend differ much.
-fn spare_colour(place: u8) -> Colour {
-    let hue = 2.0 + f64::from(place) * 2.399_963;
-    let (light, spread) =
-        [(0.74, 0.22), (0.42, 0.3), (0.58, 0.36), (0.84, 0.15)][usize::from(place % 4)];
+/// Hues a golden angle apart, at three depths.
+fn spare_colour(place: usize) -> Colour {
+    let hue = 1.0 + place as f64 * 2.399_963;
+    let (light, spread) = [(0.8, 0.17), (0.42, 0.22), (0.6, 0.3)][place % 3];
     let [red, green, blue] = [0.0, 1.0, 2.0].map(|third| {
         (255.0 * (light + spread * (hue - third * std::f64::consts::TAU / 3.0).cos())) as u8
     });
@@ -146,12 +164,29 @@ pub(super) fn compare_legends(record: &LandUseRecord, ledger: &mut Ledger) -> Re
                 ));
             }
         }
-        let changed =
-            maps[later].iter().zip(maps[later - 1].iter()).filter(|(a, b)| a != b).count();
+        let mut kept = [0; 256];
+        for pair in maps[later].iter().zip(maps[later - 1].iter()) {
+            if let (Some(&after), Some(&before)) = pair {
+                kept[usize::from(before)] += usize::from(after == before);
+            }
+        }
+        let changed = cells - kept.iter().sum::<usize>();
+        let has_moved = |class: &&LandUse| {
+            let sizes = [later - 1, later].map(|date| counts[date].get(&class.code()).copied());
+            let least = sizes[0].min(sizes[1]).unwrap_or(0);
+            least as f64 >= LARGE_CLASS * cells as f64
+                && (kept[usize::from(class.code())] as f64) < LEAST_KEPT * least as f64
+        };
+        let moved = Vec::from_iter(record.classes().iter().filter(has_moved).map(name));
         if 2 * changed > cells {
             ledger.note(format!(
                 "{}% of the cells change class from {} to {}. Check that the codes mean the same on both maps.",
                 100 * changed / cells, years[later - 1], years[later]
+            ));
+        } else if !moved.is_empty() {
+            ledger.note(format!(
+                "These classes lie almost wholly elsewhere in {} than in {}: {}. Check that the codes mean the same on both maps.",
+                years[later], years[later - 1], listed(&moved)
             ));
         }
     }
@@ -161,7 +196,7 @@ pub(super) fn compare_legends(record: &LandUseRecord, ledger: &mut Ledger) -> Re
 /// The codes of the categorical driver called `name` that get an effect of their own.
 pub(super) fn common_codes(name: &str, layer: &Grid<i32>, ledger: &mut Ledger) -> Vec<i32> {
     let mut found = Vec::from_iter(census(layer));
-    found.sort_by_key(|&(_, cells)| std::cmp::Reverse(cells));
+    found.sort_by_key(|&(_, cells)| Reverse(cells));
     if found.len() > MOST_CATEGORIES {
         ledger.note(format!(
             "The driver \"{name}\" has {} codes, and only the {MOST_CATEGORIES} commonest get an effect of their own.",

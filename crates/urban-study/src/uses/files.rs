@@ -23,7 +23,7 @@ impl<'a> Files<'a> {
     /// `real` is the map against which a hindcast was scored.
     pub(super) fn write(
         self,
-        report: LandUseReport,
+        mut report: LandUseReport,
         real: Option<&Grid<u8>>,
     ) -> Result<LandUseReport> {
         let (Self { mut folder, provenance }, classes) = (self, report.record.classes());
@@ -51,6 +51,7 @@ impl<'a> Files<'a> {
         let table = table(&counts, classes)?;
         folder.write_unless_read("transitions.csv", |writer, path| writer.table(path, &table))?;
         folder.model(&report.fitted)?;
+        report.notes.extend(folder.leftovers());
         let written = folder.close(|| page::whole(&report, real, provenance))?;
         Ok(LandUseReport { written, ..report })
     }

@@ -67,7 +67,8 @@ impl LandUseOutlook {
         Self { year: Some(year), ..self }
     }
 
-    /// Bars the land that this file marks from changing after the last date.
+    /// Bars the land that this file marks from changing after the last date. The changes then go
+    /// elsewhere. Projected ones are lessened, with a note, only where a class has too little left.
     #[must_use]
     pub fn excluding(mut self, path: impl AsRef<Path>) -> Self {
         self.excluded.push(path.as_ref().to_owned());
@@ -92,12 +93,37 @@ impl LandUseOutlook {
         }
         match &self.amount {
             Amount::Projected => {
-                Ok(record.projected(self.year.unwrap_or(last).abs_diff(last) as usize)?)
+                let years = self.year.unwrap_or(last).abs_diff(last) as usize;
+                Ok(within_supply(record.projected(years)?, record, ledger))
             }
             Amount::Counts(counts) => Ok(counts.clone()),
             Amount::File(path) => read_counts(path, record.classes(), ledger),
         }
     }
+}
+
+/// New exclusions may cover most of a small class, which is no reason to refuse a whole projection.
+fn within_supply(
+    mut counts: TransitionCounts,
+    record: &LandUseRecord,
+    ledger: &mut Ledger,
+) -> TransitionCounts {
+    while let Err(urban_mrf::Error::TooFewCells { name, demand, free, .. }) =
+        record.check_supply(&counts)
+    {
+        let code = record.classes().iter().find(|class| class.name() == name).map(LandUse::code);
+        let (mut asked, mut given) = (0, 0);
+        for exit in Vec::from_iter(counts.iter().filter(|it| Some(it.from) == code)) {
+            asked += exit.cells as u64;
+            let so_far = (asked * free as u64 / demand as u64) as usize;
+            counts = counts.with(exit.from, exit.to, so_far - given);
+            given = so_far;
+        }
+        ledger.note(format!(
+            "At the record's pace, {demand} cells would leave the class \"{name}\". The exclusions leave it only {free} that may, so no more do."
+        ));
+    }
+    counts
 }
 
 fn read_counts(path: &Path, classes: &[LandUse], ledger: &mut Ledger) -> Result<TransitionCounts> {

@@ -31,8 +31,11 @@ pub(super) fn whole(
     if let Some(found) = &report.scores {
         page = scores(page.heading("Score"), found);
     }
-    page = page.heading("Maps").figures(maps(report, real, record)?);
+    // Two to a row, so that the legends can be read.
+    let figures = maps(report, real, record)?;
+    page = figures.chunks(2).fold(page.heading("Maps"), |page, row| page.figures(row.to_vec()));
     page = interactions(page.heading("What attracts and repels what"), report);
+    page = isolations(page, fitted);
     page = drivers(page, fitted);
     page = transitions(page.heading("Transitions"), report);
     if !report.notes.is_empty() {
@@ -96,7 +99,7 @@ pub(crate) fn maps(
         None => {
             let (start, mut changes) = (&shown[shown.len() - 1].1, prediction.map().clone());
             let unchanged = (0..=u8::MAX)
-                .rfind(|&code| report.record.classes().iter().all(|it| it.code() != code));
+                .find(|&code| report.record.classes().iter().all(|it| it.code() != code));
             let unchanged = unchanged.expect("there are fewer classes than codes");
             changes.values_mut().zip_mut_with(&start.values(), |code, before| {
                 *code = if code == before { unchanged } else { *code };
@@ -159,9 +162,9 @@ pub(crate) fn interactions(page: Page, report: &LandUseReport) -> Page {
         [
             format!(
                 "{} {} new {}",
-                it.source,
+                label(&it.source),
                 if it.inhibition < 0.0 { "attracts" } else { "repels" },
-                it.class
+                label(&it.class)
             ),
             format!("{side} cells{width}"),
             format!("× {:.2}", it.factor(0.1)),
@@ -173,7 +176,7 @@ pub(crate) fn interactions(page: Page, report: &LandUseReport) -> Page {
          chance of changing to the new class is multiplied when the other class takes a further \
          tenth of the window from the average mix of land. The inhibition ξ is the same in the \
          model's own units, with its standard error. Of the {all} interactions, {found} are at \
-         least two standard errors from 0{}. The file model.toml has them all.",
+         least two standard errors from 0{}. The JSON of urban uses has them all.",
         if found > MOST_ROWS { format!(", and these are the {MOST_ROWS} surest") } else { String::new() }
     ));
     if sure.is_empty() {
@@ -181,6 +184,29 @@ pub(crate) fn interactions(page: Page, report: &LandUseReport) -> Page {
     } else {
         page.table(["Interaction", "Width of the window", "Factor", "ξ"], sure.iter().map(row))
     }
+}
+
+/// A bare code would not read as a class in a sentence.
+fn label(name: &str) -> String {
+    if name.parse::<i64>().is_ok() { format!("class {name}") } else { name.to_owned() }
+}
+
+fn isolations(page: Page, fitted: &LandUseFit) -> Page {
+    let is_gained = |class: &&LandUse| fitted.transitions().iter().any(|it| it.to == class.code());
+    let row = |class: &LandUse| {
+        let isolation = class.isolation();
+        [
+            class.name().to_owned(),
+            format!("× {:.2}", isolation / (1.0 - isolation)),
+            rounded(isolation),
+        ]
+    };
+    page.paragraph(
+        "Apart from the windows, it matters whether a cell touches its new class at all. If none of \
+         its eight neighbours has that class, its chance is multiplied by this factor, which is the \
+         odds of the isolation ε.",
+    )
+    .table(["New class", "Factor", "ε"], fitted.scenario().classes().iter().filter(is_gained).map(row))
 }
 
 fn drivers(page: Page, fitted: &LandUseFit) -> Page {

@@ -11,6 +11,10 @@ const USUAL_SAMPLES: usize = 4;
 /// Each whole number on the maps is a class, unless you [merge](Self::with_class) some. There may be
 /// [64](LandUseRecord::MOST_CLASSES) classes. [`LandUseFit`] describes the model.
 ///
+/// The library's maps hold one byte a cell. A class whose code in the files is not from 0 to 255 gets
+/// a spare byte as its [`code`](urban_mrf::LandUse::code), and keeps the files' as its
+/// [`map_codes`](urban_mrf::LandUse::map_codes), which are the ones that are written.
+///
 /// ```no_run
 /// use urban_study::{Driver, LandUseStudy, Outputs, Seed};
 ///
@@ -62,6 +66,23 @@ impl LandUseStudy {
 
     /// A study of a record that you hold already. The record has its own classes, layers and
     /// exclusions, so a job refuses to run if the study or its outlook is given any more.
+    ///
+    /// ```
+    /// use urban_study::urban_mrf::{Grid, LandUse, LandUseRecord, Landscape, Shape};
+    /// use urban_study::{LandUseOutlook, LandUseStudy, Outputs, Seed};
+    ///
+    /// let shape = Shape::square(20)?;
+    /// let town = |width| Landscape::new(Grid::from_fn(shape, |cell| u8::from(cell.col < width)));
+    /// let classes = [LandUse::changing("field", 0), LandUse::changing("town", 1)];
+    /// let record = LandUseRecord::new(classes, [(2000, town(4)), (2010, town(5)), (2020, town(6))])?;
+    /// let (study, seed) = (LandUseStudy::of_record(record), Seed::new(0));
+    ///
+    /// let test = study.hindcast(&Outputs::none(), seed)?;
+    /// assert!(test.scores.is_some_and(|it| it.model.hits > it.random.hits));
+    /// let ahead = study.forecast(&LandUseOutlook::to(2030), &Outputs::none(), seed)?;
+    /// assert!(ahead.prediction.is_some_and(|it| it.counts().get(0, 1) > 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn of_record(record: LandUseRecord) -> Self {
         Self { record: Some(record), ..Self::of_maps(Vec::<DatedFile>::new()) }
     }

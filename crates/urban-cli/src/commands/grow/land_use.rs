@@ -73,6 +73,7 @@ impl ScenarioFlags {
         let (demand, seed) = (amount.demand_or(scenario.demand()), growth.seed.get());
         let layers =
             Vec::from_iter(self.layers.iter().map(|it| Driver::raster(&it.file).named(&it.name)));
+        let codes = Vec::from_iter(scenario.classes().iter().map(|class| class.map_codes()[0]));
         let job = match &start.from {
             Some(path) => {
                 LandUseGrowth::of_map(scenario, path, &start.map.reader(global), &layers)?
@@ -85,7 +86,7 @@ impl ScenarioFlags {
             Some(runs) => growth.many(&job.run_many(demand.clone(), runs, &outputs, seed)?),
             None => {
                 let grown = job.run(demand.clone(), &outputs, seed)?;
-                growth.once(&grown).list("classes", grown.classes.iter().map(describe))
+                growth.once(&grown).list("classes", grown.classes.iter().zip(codes).map(describe))
             }
         };
         Ok(growth.close(report, &demand, &outputs))
@@ -102,7 +103,8 @@ fn read_scenario(path: &Path) -> io::Result<Scenario> {
     })
 }
 
-fn describe(ClassTotal { name, code, cells, added_cells, .. }: &ClassTotal) -> Report {
+/// `code` is the one that the written map holds.
+fn describe((ClassTotal { name, cells, added_cells, .. }, code): (&ClassTotal, i64)) -> Report {
     Report::default()
         .line(&format!("  {name}"), format!("code {code}, {cells} cells, {added_cells} added"))
         .json("name", name)
