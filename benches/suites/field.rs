@@ -38,6 +38,7 @@ fn main() -> ExitCode {
     let mut suite = Suite::default();
     let (sgm, dlg) =
         (Gravitation::new(2.5).unwrap(), DiffusionLimitedGravitation::new(6.0).unwrap());
+    let fast_dlg = dlg.with_fast_sampler(true);
 
     suite.case("speed-field", |suite| {
         suite.compare(
@@ -73,12 +74,11 @@ fn main() -> ExitCode {
         );
     });
     suite.case("speed-dlg", |suite| {
-        suite.compare(
-            median_seconds(|| grow(&dlg, 200, 6999)),
-            "Numba",
-            peer("speed.py", &["dlg"]),
-            AtLeast(10.0),
-        );
+        let numba = peer("speed.py", &["dlg"]);
+        suite.compare(median_seconds(|| grow(&dlg, 200, 6999)), "Numba", numba, AtLeast(10.0));
+        let fast = median_seconds(|| grow(&fast_dlg, 200, 6999));
+        suite.report("the fast sampler", fast, "s", Target::None);
+        suite.report("its speed-up", numba / fast, "×", AtLeast(50.0));
     });
 
     suite.case("scale-sgm", |suite| {
@@ -91,6 +91,17 @@ fn main() -> ExitCode {
         tenfold(suite, &Density::default(), 8192, 4_000_000, AtMost(4.0), AtMost(15.0))
     });
     suite.case("scale-dlg", |suite| tenfold(suite, &dlg, 632, 70_000, Target::None, Target::None));
+    suite.case("scale-fast-dlg", |suite| {
+        tenfold(suite, &fast_dlg, 632, 70_000, Target::None, AtMost(20.0));
+    });
+    suite.case("scale-fast-dlg-million", |suite| {
+        for gamma in [4.0, 6.0] {
+            let model = DiffusionLimitedGravitation::new(gamma).unwrap().with_fast_sampler(true);
+            let name = format!("a million cells on 2400², γ = {gamma}");
+            let cost = suite.isolated(&name, AtMost(1.0), || grow(&model, 2400, 1_000_000));
+            suite.report("  in minutes", cost.seconds / 60.0, "min", AtMost(3.0));
+        }
+    });
     suite.case("scale-dla", |suite| {
         tenfold(
             suite,

@@ -60,11 +60,9 @@ fn dlg_has_the_cluster_sizes_of_the_literal_rule() {
         (8.0, [1.66, 53.0, 6.0, 0.82]),
     ];
     for (gamma, reference) in table {
-        check(
-            &format!("DLG {gamma}"),
-            &DiffusionLimitedGravitation::new(gamma).unwrap(),
-            reference,
-        );
+        let model = DiffusionLimitedGravitation::new(gamma).unwrap();
+        check(&format!("DLG {gamma}"), &model, reference);
+        check(&format!("DLG {gamma}, fast"), &model.with_fast_sampler(true), reference);
     }
 }
 

@@ -75,6 +75,13 @@ fn growth_models() {
 }
 
 #[test]
+fn the_fast_sampler_of_dlg() {
+    let model = DiffusionLimitedGravitation::default().with_fast_sampler(true);
+    let town = BuiltMap::central_cell(Shape::new(70, 130).unwrap());
+    assert_eq!(of_map(model.grow(&town, Demand::cells(120), SEED).unwrap().last()), 1067053693);
+}
+
+#[test]
 fn land_uses() {
     let model = LandUseModel::new(&Scenario::city(), &Landscape::valley(shape(), SEED)).unwrap();
     assert_eq!(

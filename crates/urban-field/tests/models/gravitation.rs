@@ -152,6 +152,28 @@ fn dlg_settles_where_the_literal_walker_does() {
 }
 
 #[test]
+fn the_fast_dlg_settles_where_the_literal_walker_does() {
+    // Long enough for leaps of two sizes, and so narrow that they are reflected several times.
+    let strip = |height: f64| {
+        drawn(7, 130, height, |row, col| match (row, col) {
+            (2, 30..=32) | (6, 36) => Land::Built,
+            (..3, 100..) => Land::NoData,
+            _ => Land::Vacant,
+        })
+    };
+    let fast = |gamma| DiffusionLimitedGravitation::new(gamma).unwrap().with_fast_sampler(true);
+    for (map, gamma) in [(strip(10.0), 2.5), (strip(10.0 * 3f64.sqrt()), 4.0), (coast(10.0), 6.0)] {
+        assert_drawn_from(&last_cells(&fast(gamma), &map, 1, 30_000), &literal_dlg(&map, gamma));
+    }
+    // The first new cell is mostly too far from the second for its pull to have been added.
+    let road = drawn(1, 70, 10.0, |_, col| if col == 0 { Land::Built } else { Land::Vacant });
+    assert_drawn_from(
+        &last_cells(&fast(0.5), &road, 2, 30_000),
+        &second_cell(&road, |map| literal_dlg(map, 0.5)),
+    );
+}
+
+#[test]
 fn dla_settles_where_a_walker_without_jumps_does() {
     let map = drawn(21, 21, 10.0, |row, col| {
         if matches!((row, col), (10, 6..=14) | (6..=10, 14)) { Land::Built } else { Land::Vacant }
@@ -184,7 +206,10 @@ fn land_across_a_wide_gap_is_reached_by_gravity_and_not_by_aggregation() {
     });
     let grow = |model: &dyn GrowthModel| model.grow(&islands, Demand::cells(300), Seed::new(1));
     assert_eq!(grow(&Gravitation::new(12.0).unwrap()).unwrap().added_count(), 300);
-    assert_eq!(grow(&DiffusionLimitedGravitation::new(12.0).unwrap()).unwrap().added_count(), 300);
+    for fast in [false, true] {
+        let model = DiffusionLimitedGravitation::new(12.0).unwrap().with_fast_sampler(fast);
+        assert_eq!(grow(&model).unwrap().added_count(), 300);
+    }
     assert!(matches!(grow(&DiffusionLimitedAggregation::new()), Err(Error::Stalled { .. })));
 }
 

@@ -12,6 +12,7 @@ fn every_model() -> Vec<Box<dyn GrowthModel>> {
         Box::new(MultiFactor::new(Length::Cells(2.0)).unwrap()),
         Box::new(Gravitation::default()),
         Box::new(DiffusionLimitedGravitation::default()),
+        Box::new(DiffusionLimitedGravitation::default().with_fast_sampler(true)),
         Box::new(DiffusionLimitedAggregation::new()),
     ]
 }
@@ -73,7 +74,7 @@ proptest! {
         seed in seeds(),
     ) {
         let cells = (town.vacant_count() as f64 * share) as usize;
-        let models: [&dyn GrowthModel; 6] = [&percolation.0, &percolation.1, &percolation.2, &percolation.3, &sgm, &dlg];
+        let models: [&dyn GrowthModel; 7] = [&percolation.0, &percolation.1, &percolation.2, &percolation.3, &sgm, &dlg, &dlg.with_fast_sampler(true)];
         for model in models {
             assert_grew(&model.grow(&town, Demand::cells(cells), seed).unwrap(), &town, cells);
             let paced = model.grow(&town, Demand::own_pace(3), seed).unwrap();

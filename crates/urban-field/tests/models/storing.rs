@@ -130,6 +130,11 @@ fn a_bad_parameter_is_refused() {
         &DiffusionLimitedGravitation::default(),
         &[("/distance_decay", json!(13), "(gamma) is 13")],
     );
+    assert_refuses(&DiffusionLimitedGravitation::default().with_fast_sampler(true), &[]);
+    assert_eq!(
+        serde_json::from_value(json!({"distance_decay": 6.0})).ok(),
+        Some(DiffusionLimitedGravitation::default())
+    );
     assert_refuses(&DiffusionLimitedAggregation::new(), &[]);
     assert_refuses(&LotGrowth::new(Density::default()), &[("/division", json!(0), "area is 0")]);
 

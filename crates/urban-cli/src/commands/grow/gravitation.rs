@@ -30,6 +30,10 @@ pub(super) struct DlgFlags {
     /// Attraction falls as distance^(−γ); a large γ gives dendrites
     #[arg(long, value_name = "G", default_value_t = DiffusionLimitedGravitation::default().distance_decay())]
     gamma: f64,
+    /// Use a sampler for large maps. It has the same distribution, but a seed gives another town
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    fast: bool,
 }
 
 impl ModelFlags for DlgFlags {
@@ -37,7 +41,7 @@ impl ModelFlags for DlgFlags {
     type Model = DiffusionLimitedGravitation;
 
     fn model(&self, _: &mut StudyArea) -> Result<Self::Model> {
-        Ok(DiffusionLimitedGravitation::new(self.gamma)?)
+        Ok(DiffusionLimitedGravitation::new(self.gamma)?.with_fast_sampler(self.fast))
     }
 }
 
