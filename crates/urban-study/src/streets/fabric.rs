@@ -6,6 +6,8 @@ use urban_streets::{Block, Blocks, Network, Orientations};
 
 /// A block's length over its width, where the real ones do not tell.
 const USUAL_ELONGATION: f64 = 4.0 / 3.0;
+/// It takes this many four-sided blocks to tell.
+const FEWEST_BLOCKS: usize = 10;
 const MOST_ELONGATION: f64 = 4.0;
 /// In a wholly uneven grid, a quarter of the blocks lie within this log ratio of the typical area.
 const UNEVEN_QUARTILE: f64 = 0.14;
@@ -25,8 +27,10 @@ impl Fabric {
         let typical = typical_area(&blocks).unwrap_or_default();
         let oddness = |block: &Block| (block.area_m2 / typical).ln().abs();
         let all = || blocks.as_slice().iter();
-        let plain = all().filter(|block| block.sides == 4 && oddness(block) < 1.0);
-        let elongation = quantile(plain, 0.5, elongation).unwrap_or(USUAL_ELONGATION);
+        let plain = || all().filter(|block| block.sides == 4 && oddness(block) < 1.0);
+        let elongation = quantile(plain(), 0.5, elongation)
+            .filter(|_| plain().count() >= FEWEST_BLOCKS)
+            .unwrap_or(USUAL_ELONGATION);
         let unevenness = quantile(all(), 0.25, oddness).unwrap_or_default() / UNEVEN_QUARTILE;
         Self {
             bearing: main_bearing(network),
@@ -40,8 +44,8 @@ pub(super) fn typical_area(blocks: &Blocks) -> Option<f64> {
     quantile(blocks.as_slice().iter(), 0.5, |block| block.area_m2)
 }
 
-/// Each block counts in proportion to its perimeter. Otherwise the result would be that of the many
-/// slivers between carriageways and around islands.
+/// Each block counts in proportion to its area over its perimeter. Otherwise the result would be
+/// that of the many slivers between carriageways and around islands, or of a few huge fields.
 fn quantile<'a>(
     blocks: impl Iterator<Item = &'a Block>,
     share: f64,
@@ -49,9 +53,10 @@ fn quantile<'a>(
 ) -> Option<f64> {
     let mut blocks = Vec::from_iter(blocks);
     blocks.sort_by(|a, b| value(a).total_cmp(&value(b)));
-    let mut left = share * blocks.iter().map(|it| it.perimeter_m).sum::<f64>();
+    let breadth = |block: &Block| block.area_m2 / block.perimeter_m;
+    let mut left = share * blocks.iter().map(|it| breadth(it)).sum::<f64>();
     blocks.into_iter().find_map(|block| {
-        left -= block.perimeter_m;
+        left -= breadth(block);
         (left <= 0.0).then(|| value(block))
     })
 }

@@ -20,9 +20,9 @@ const MOST_SETTLERS_DRAWN: usize = 20_000;
 ///
 /// It grows small towns, and searches for the organization, construction, sprawl, planning and plan
 /// that give the network's [`Texture`] and [orientation order](urban_streets::Orientations::order).
-/// The plan takes its bearing, its shape of block and its unevenness from the network. It then scales
-/// the rules to give its typical block, which is the median when each of the [`Blocks`] counts in
-/// proportion to its perimeter. Only the largest component counts.
+/// The plan takes its bearing, its shape of block and its unevenness from the network. The rules are
+/// then scaled to give its typical block, which is the median when each of the [`Blocks`] counts in
+/// proportion to its area over its perimeter. Only the largest component counts.
 ///
 /// ```no_run
 /// use urban_core::Seed;
@@ -109,8 +109,8 @@ impl StreetFit {
         Self { settlements, ..self }
     }
 
-    /// Sets the number of towns that the search may grow, which must be at least 100. About a
-    /// hundred more are grown to refine and to score the result.
+    /// Sets the number of towns that the search may grow, which must be at least 100. Some 120
+    /// more are grown to refine and to score the result.
     #[must_use]
     pub fn with_runs(self, runs: usize) -> Self {
         Self { runs, ..self }

@@ -1,6 +1,6 @@
 //! The pictures of a network.
 
-use urban_io::geo::{Coord, Line, LineString, MultiLineString, Polygon};
+use urban_io::geo::{Area, Buffer, Coord, Line, LineString, MultiLineString, Polygon};
 use urban_io::{Axis, Chart, Drawing, Features, Rose, VectorMap};
 use urban_streets::{LengthComponent, LengthFit, Network, Orientations};
 
@@ -8,6 +8,8 @@ use crate::Result;
 use crate::error::too_little;
 
 const ROSE_SECTORS: usize = 36;
+/// A map sets each block back from its streets by this share of the mean side of a block.
+const STREET_SHARE: f64 = 0.04;
 const CURVE_STEPS: u32 = 200;
 
 /// What the colour of a street shows on a map.
@@ -57,7 +59,13 @@ pub(super) fn pair(real: &Network, fitted: &Network) -> Drawing {
 }
 
 pub(crate) fn block_map(blocks: &Features<Polygon>) -> Result<Drawing> {
-    Ok(VectorMap::of(blocks).coloured_by("compactness", "Compactness")?.draw())
+    // Without a gap for the streets, the equal blocks of a grid would be one patch of colour.
+    let sides = blocks.geometries().iter().map(|it| it.unsigned_area().sqrt()).sum::<f64>();
+    let gap = STREET_SHARE * sides / blocks.len() as f64;
+    let shrunk = blocks.geometries().iter().map(|it| it.buffer(-gap));
+    let shrunk = Features::new(shrunk, blocks.crs().cloned())
+        .with_field("compactness", blocks.numbers("compactness")?)?;
+    Ok(VectorMap::of(&shrunk).coloured_by("compactness", "Compactness")?.draw())
 }
 
 pub(crate) fn rose(orientations: &Orientations) -> Result<Drawing> {

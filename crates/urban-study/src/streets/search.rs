@@ -23,6 +23,8 @@ pub(super) const RADIUS: f64 = 10.0;
 const WIDEST_BLOCK: f64 = 6.0;
 /// In widths of a block.
 const QUARTER_SIZES: RangeInclusive<f64> = 7.0..=30.0;
+/// The order is pursued only while the organic ratio and the meshedness are this near.
+const NEAR: f64 = 0.035;
 const TRIMMING_ROUNDS: usize = 8;
 const TOWNS_A_ROUND: usize = 12;
 
@@ -52,11 +54,12 @@ pub(super) struct Guess {
     quarter_turn: f64,
     fabric: Fabric,
     most_planning: f64,
+    most_turn: f64,
 }
 
 impl Guess {
-    /// The middle of the search for a town with this organic ratio.
-    fn new(organic_ratio: f64, fabric: Fabric) -> Self {
+    /// The middle of the search for a town with these values of [`SHAPE`].
+    fn new([organic_ratio, .., order]: [f64; 5], fabric: Fabric) -> Self {
         Self {
             organization: 0.8,
             construction: 0.7,
@@ -68,6 +71,8 @@ impl Guess {
             fabric,
             // Planning makes crossroads, so a town that has few cannot have had much.
             most_planning: (4.0 * (0.97 - organic_ratio)).clamp(0.05, 1.0),
+            // Nor can a town that keeps to two directions have quarters that turn far.
+            most_turn: FRAC_PI_4 * (5.0 * (1.0 - order)).min(1.0),
         }
     }
 
@@ -141,7 +146,7 @@ impl Guess {
         let size = self.quarter_size * (-1.2 * too_ordered).exp();
         Self {
             quarter_size: size.clamp(*QUARTER_SIZES.start(), *QUARTER_SIZES.end()),
-            quarter_turn: (self.quarter_turn + 0.4 * too_ordered).clamp(0.0, FRAC_PI_4),
+            quarter_turn: (self.quarter_turn + 0.4 * too_ordered).clamp(0.0, self.most_turn),
             ..self
         }
     }
@@ -168,7 +173,7 @@ impl Tunable for Guess {
             Parameter::linear("planning", self.planning, 0.0..=self.most_planning),
             Parameter::linear("block_width", self.block_width, 2.0..=WIDEST_BLOCK),
             Parameter::logarithmic("quarter_size", self.quarter_size, QUARTER_SIZES),
-            Parameter::linear("quarter_turn", self.quarter_turn, 0.0..=FRAC_PI_4),
+            Parameter::linear("quarter_turn", self.quarter_turn, 0.0..=self.most_turn),
         ]
     }
 
@@ -207,7 +212,7 @@ pub(super) struct Search<'a> {
 
 impl Search<'_> {
     pub(super) fn run(&self, seed: Seed) -> Result<Guess> {
-        let (first, settlements) = (Guess::new(self.real[0], self.fabric), self.settlements);
+        let (first, settlements) = (Guess::new(self.real, self.fabric), self.settlements);
         let experiment = Experiment::of_model("streets", first, SHAPE, |guess, seed| {
             Ok(shape_of(&guess.town(settlements, seed)?))
         })?;
@@ -238,12 +243,16 @@ impl Search<'_> {
             let (too_organic, too_sparse) =
                 (organic_ratio - self.real[0], self.real[1] - meshedness);
             let too_ordered = order - self.real[4];
-            // The order counts for less, so that it is never bought with the other two.
-            let gap = too_organic.abs().max(too_sparse.abs()) + 0.1 * too_ordered.abs();
+            let worst = too_organic.abs().max(too_sparse.abs());
+            let gap = worst + 10.0 * (worst - NEAR).max(0.0) + 0.1 * too_ordered.abs();
             if gap < least {
                 (best, least) = (guess, gap);
             }
-            guess = guess.steered(too_organic, too_sparse).turned(too_ordered);
+            // The seams between quarters add three-way junctions, which nothing else may make up for.
+            let is_at_a_limit = guess.construction == 0.0 || guess.planning == guess.most_planning;
+            let has_many_seams = is_at_a_limit && worst > NEAR && too_organic > 0.0;
+            let turn = if has_many_seams { -0.25 } else { too_ordered };
+            guess = guess.steered(too_organic, too_sparse).turned(turn);
         }
         Ok(best)
     }

@@ -59,11 +59,11 @@ impl Fit {
         }
         report = report
             .value("distance", found.distance)
-            .line("measure", format!("{:10}fitted", "real"));
+            .line("measure", format!("{:12} fitted", "real"));
         let (mut real, mut fitted) = (serde_json::Map::new(), serde_json::Map::new());
         for it in &found.measures {
             let mark = if it.is_reached() { "" } else { "  (not reached)" };
-            let text = format!("{:10}{}{mark}", rounded(it.real), rounded(it.fitted));
+            let text = format!("{:12} {}{mark}", rounded(it.real), rounded(it.fitted));
             report = report.line(&format!("  {}", it.name.replace('_', " ")), text);
             real.insert(it.name.clone(), it.real.into());
             fitted.insert(it.name.clone(), it.fitted.into());
