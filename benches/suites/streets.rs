@@ -121,7 +121,7 @@ fn main() -> ExitCode {
             AtLeast(2.0),
         );
     });
-    suite.case("speed-consolidation", |suite| {
+    suite.case("speed-consolidate", |suite| {
         let (network, path) = (liege(), data("streets/liege/liege.gpkg"));
         suite.compare(
             median_seconds(|| network.consolidated(15.0).unwrap()),
