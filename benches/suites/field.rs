@@ -2,6 +2,9 @@
 
 use std::process::{Command, ExitCode};
 
+use realfft::RealFftPlanner;
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex32;
 use urban_benches::Target::{self, AtLeast, AtMost};
 use urban_benches::{Suite, cli, median_seconds, peer, python, succeed};
 use urban_field::*;
@@ -13,6 +16,24 @@ fn grow(model: &dyn GrowthModel, side: usize, cells: usize) -> History {
 
 fn field(side: usize) -> Grid<f32> {
     CorrelatedField::new(0.6).unwrap().sample(Shape::square(side).unwrap(), Seed::new(0)).unwrap()
+}
+
+/// The seconds of the transforms that one field cannot do without, on data that stay in the cache.
+fn bare_transforms(side: usize) -> f64 {
+    let down = FftPlanner::<f32>::new().plan_fft_inverse(2 * side);
+    let across = RealFftPlanner::<f32>::new().plan_fft_inverse(2 * side);
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let share = || {
+        let zeros = |count: usize| vec![Complex32::ZERO; count];
+        let (mut column, mut scratch) = (zeros(2 * side), zeros(down.get_inplace_scratch_len()));
+        let (mut modes, mut row) = (across.make_input_vec(), across.make_output_vec());
+        let mut row_scratch = across.make_scratch_vec();
+        for _ in 0..side / threads {
+            down.process_with_scratch(&mut column, &mut scratch);
+            across.process_with_scratch(&mut modes, &mut row, &mut row_scratch).unwrap();
+        }
+    };
+    median_seconds(|| std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(share))))
 }
 
 /// Grows `cells` on `side`², and a tenth of them on a tenth of the map.
@@ -41,12 +62,15 @@ fn main() -> ExitCode {
     let fast_dlg = dlg.with_fast_sampler(true);
 
     suite.case("speed-field", |suite| {
-        suite.compare(
-            median_seconds(|| field(2048)),
-            "SciPy",
-            peer("speed.py", &["field"]),
-            AtLeast(4.0),
-        );
+        let ours = median_seconds(|| field(2048));
+        suite.compare(ours, "SciPy", peer("speed.py", &["field"]), AtLeast(10.0));
+        let bare = bare_transforms(2048);
+        suite.report("its bare FFTs", bare, "s", Target::None);
+        suite.report("ours over those", ours / bare, "×", Target::None);
+    });
+    suite.case("speed-gaussianfft", |suite| {
+        let theirs = peer("speed.py", &["gaussianfft"]);
+        suite.compare(median_seconds(|| field(2048)), "gaussianfft", theirs, Target::None);
     });
     suite.case("speed-gstools", |suite| {
         suite.compare(
@@ -61,7 +85,7 @@ fn main() -> ExitCode {
         let arguments = ["field", "--size", "2048", "--alpha", "0.6", "--out", "field.tif"];
         let ours =
             median_seconds(|| succeed(Command::new(&urban).args(arguments).current_dir(&folder)));
-        suite.compare(ours, "SciPy, the call alone", peer("speed.py", &["field"]), AtLeast(2.0));
+        suite.compare(ours, "SciPy, the call alone", peer("speed.py", &["field"]), AtLeast(5.0));
         let script = median_seconds(|| succeed(python("speed.py").arg("--field-once")));
         suite.report("SciPy, as a whole script", script, "s", Target::None);
     });
@@ -88,7 +112,7 @@ fn main() -> ExitCode {
         tenfold(suite, &Gravitation::new(8.0).unwrap(), 4096, 1_000_000, AtMost(1.0), AtMost(15.0));
     });
     suite.case("scale-density", |suite| {
-        tenfold(suite, &Density::default(), 8192, 4_000_000, AtMost(4.0), AtMost(15.0))
+        tenfold(suite, &Density::default(), 8192, 4_000_000, AtMost(1.5), AtMost(15.0))
     });
     suite.case("scale-dlg", |suite| tenfold(suite, &dlg, 632, 70_000, Target::None, Target::None));
     suite.case("scale-fast-dlg", |suite| {

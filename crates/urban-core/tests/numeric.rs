@@ -30,6 +30,20 @@ fn tiled_convolution_has_no_seams() {
 }
 
 #[test]
+fn distances_are_right_on_a_tall_map_of_few_targets() {
+    let (shape, size) = (Shape::new(330, 21).unwrap(), CellSize::new(30.0, 4.0).unwrap());
+    for share in [0.0004, 0.003, 0.05] {
+        let targets = speckle(shape, share, 2);
+        let all = Vec::from_iter(shape.cells().filter(|&target| targets[target]));
+        let distances = distance_transform(targets.view(), size).unwrap();
+        for cell in shape.cells() {
+            let each = all.iter().map(|&target| size.distance(cell, target));
+            assert!((distances[cell] - each.fold(f64::INFINITY, f64::min)).abs() < 1e-9, "{cell}");
+        }
+    }
+}
+
+#[test]
 fn convolution_refuses_bad_kernels_and_shapes() {
     let shape = Shape::square(4).unwrap();
     assert!(Convolution::radial(shape, CellSize::UNIT, f64::NAN, |_| 1.0).is_err());

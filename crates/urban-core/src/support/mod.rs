@@ -2,6 +2,7 @@
 //! release, so the crates depend on each other's exact versions.
 
 pub mod memory;
+pub mod nearest;
 pub mod parallel;
 pub mod radial;
 #[cfg(feature = "regression")]

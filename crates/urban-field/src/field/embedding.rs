@@ -2,14 +2,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use ndarray::{Array2, Axis};
-use rand::RngExt;
-use rand_distr::StandardNormal;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
-use urban_core::support::spectrum::{COLUMN_BATCH, fast_length, folded, transform_even};
-use urban_core::support::{parallel, radial};
+use urban_core::support::parallel;
+use urban_core::support::spectrum::{COLUMN_BATCH, fast_length};
 use urban_core::{CellSize, Seed, Shape};
+
+use super::eigenvalues::Eigenvalues;
+use super::normals::Normals;
 
 /// A smaller torus bends the covariance at short lags when α is small.
 const LEAST_SIDE: usize = 64;
@@ -17,6 +18,7 @@ const LEAST_SIDE: usize = 64;
 const LEAST_ASPECT: f64 = 0.5;
 const MOST_PADDED_SIDE: f64 = 1024.0;
 const ROWS_A_TASK: usize = 16;
+const COLUMNS_A_TASK: usize = 64;
 
 /// The covariance wrapped on a torus so large that the map never meets itself, where the Fourier
 /// modes are independent.
@@ -41,26 +43,33 @@ impl Embedding {
         let (rows, cols) =
             (torus_side(shape.rows(), cell.height()), torus_side(shape.cols(), cell.width()));
 
-        let mut spectrum = covariances([cols / 2 + 1, rows / 2 + 1], cell, decay);
-        transform_even(&mut spectrum);
+        let dim = [cols / 2 + 1, rows / 2 + 1];
+        let spectrum = Eigenvalues::new(dim, cell, decay);
 
         let torus_cells = rows as f64 * cols as f64;
         let copies = |frequency: usize, side: usize| {
             if frequency.is_multiple_of(side / 2) { 1.0 } else { 2.0 }
         };
-        let mut amplitudes = Array2::zeros(spectrum.dim());
-        let columns = amplitudes.outer_iter_mut().zip(spectrum.outer_iter()).enumerate();
-        let clipped = parallel::map(columns, |(col, (amplitudes, eigenvalues))| {
-            let scale = 1.0 / (torus_cells * copies(col, cols));
-            ndarray::azip!((to in amplitudes, &value in eigenvalues) *to = ((value * scale) as f32).max(0.0).sqrt());
-            let negative = eigenvalues.iter().enumerate().filter(|&(_, &value)| value < 0.0);
-            negative
-                .fold(0.0, |sum, (row, value)| sum - value * copies(row, rows) * copies(col, cols))
-        });
+        let mut amplitudes = Array2::zeros(dim);
+        let batches = amplitudes.axis_chunks_iter_mut(Axis(0), COLUMNS_A_TASK);
+        let clipped = parallel::map(
+            (0..).step_by(COLUMNS_A_TASK).zip(batches),
+            |(first, mut batch)| {
+                let eigenvalues = spectrum.columns(first..first + batch.nrows());
+                let columns = (first..).zip(batch.outer_iter_mut().zip(eigenvalues.outer_iter()));
+                Vec::from_iter(columns.map(|(col, (amplitudes, eigenvalues))| {
+                let scale = 1.0 / (torus_cells * copies(col, cols));
+                ndarray::azip!((to in amplitudes, &value in eigenvalues) *to = ((value * scale) as f32).max(0.0).sqrt());
+                let negative = eigenvalues.iter().enumerate().filter(|&(_, &value)| value < 0.0);
+                negative
+                    .fold(0.0, |sum, (row, value)| sum - value * copies(row, rows) * copies(col, cols))
+            }))
+            },
+        );
         Self {
             shape,
             amplitudes,
-            clipped_mass: clipped.iter().sum::<f64>() / torus_cells,
+            clipped_mass: clipped.iter().flatten().sum::<f64>() / torus_cells,
             down: FftPlanner::new().plan_fft_inverse(rows),
             across: RealFftPlanner::new().plan_fft_inverse(cols),
         }
@@ -113,17 +122,16 @@ impl Embedding {
             self.amplitudes.axis_chunks_iter(Axis(0), COLUMN_BATCH).enumerate(),
             || (zeros(length), zeros(self.down.get_inplace_scratch_len())),
             |(line, scratch), (index, batch)| {
-                let mut stream = seed.child(index).stream();
+                let mut normals = Normals::new(seed.child(index).stream());
                 let width = batch.nrows();
                 let mut strip = zeros(self.shape.rows() * width);
                 for (col, amplitudes) in batch.outer_iter().enumerate() {
-                    for (frequency, mode) in line.iter_mut().enumerate() {
-                        let noise = Complex32::new(
-                            stream.sample(StandardNormal),
-                            stream.sample(StandardNormal),
-                        );
-                        *mode = noise * amplitudes[folded(frequency, length)];
-                    }
+                    normals.fill(pulp::bytemuck::cast_slice_mut(line));
+                    let amplitudes = amplitudes.to_slice().expect("each is stored in one piece");
+                    let (rising, falling) = line.split_at_mut(amplitudes.len());
+                    rising.iter_mut().zip(amplitudes).for_each(|(mode, size)| *mode *= size);
+                    let mirrored = amplitudes[1..length / 2].iter().rev();
+                    falling.iter_mut().zip(mirrored).for_each(|(mode, size)| *mode *= size);
                     self.down.process_with_scratch(line, scratch);
                     for (row, value) in strip.chunks_exact_mut(width).zip(line.iter()) {
                         row[col] = *value;
@@ -133,13 +141,6 @@ impl Embedding {
             },
         )
     }
-}
-
-/// The covariance at each lag of one quadrant, by column and then row.
-fn covariances(dim: [usize; 2], cell: CellSize, decay: f64) -> Array2<f64> {
-    radial::quadrant(dim, [cell.width(), cell.height()], |squared| {
-        (1.0 + squared).powf(-decay / 2.0)
-    })
 }
 
 impl fmt::Debug for Embedding {

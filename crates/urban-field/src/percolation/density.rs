@@ -25,7 +25,7 @@ const NAME: &str = "the density model";
 ///
 /// Densities under 10⁻⁹ of the largest are lost in rounding. They are extended from the nearest
 /// cell above that level, falling at the kernel's rate. For a short range, a step takes time linear
-/// in the number of cells, and a run takes about 30 bytes a cell.
+/// in the number of cells, and a run takes about 20 bytes a cell.
 ///
 /// Source: the [Montargis study](crate#sources).
 ///

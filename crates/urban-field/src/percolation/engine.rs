@@ -38,8 +38,8 @@ pub(super) fn starter<'a>(
 ) -> Result<Starter<'a>> {
     let (threshold, source) = (Arc::new(threshold), Arc::new(NoiseSource::new(noise, map)?));
     Ok(Box::new(move |seed| {
-        let (threshold, source) = (threshold.clone(), source.clone());
-        Ok(Box::new(Percolation { threshold, source, seed, log_noise: None }))
+        let (threshold, source) = (threshold.clone(), Some(source.clone()));
+        Ok(Box::new(Percolation { threshold, source, seed, log_noise: Array2::default([0, 0]) }))
     }))
 }
 
@@ -91,9 +91,11 @@ pub(super) use percolates;
 
 struct Percolation<T> {
     threshold: Arc<T>,
-    source: Arc<NoiseSource>,
+    /// It is as large as the noise, so it is let go once no more is to be drawn.
+    source: Option<Arc<NoiseSource>>,
     seed: Seed,
-    log_noise: Option<Array2<f32>>,
+    /// Empty before the first step.
+    log_noise: Array2<f32>,
 }
 
 impl<T: Threshold> Process for Percolation<T> {
@@ -104,18 +106,17 @@ impl<T: Threshold> Process for Percolation<T> {
             step_count: step.step_count(),
             own_pace: step.quota().is_none(),
         };
-        let is_first = self.log_noise.is_none();
-        if self.source.noise.redraws() {
-            self.log_noise = None;
+        let is_first = self.log_noise.is_empty();
+        if let Some(source) = self.source.take() {
+            drop(std::mem::take(&mut self.log_noise));
+            self.log_noise = source.log_noise(map, self.seed, moment.step);
+            self.source = Some(source).filter(|source| source.noise.redraws());
         }
-        let log_noise = self
-            .log_noise
-            .get_or_insert_with(|| self.source.log_noise(map, self.seed, moment.step));
         let log_threshold = self.threshold.log_values(map, moment)?;
         let log_threshold = log_threshold.as_standard_layout();
         let cells = Cells {
             land: map.as_slice(),
-            log_noise: log_noise.as_slice().unwrap_or_default(),
+            log_noise: self.log_noise.as_slice().unwrap_or_default(),
             log_threshold: log_threshold.as_slice().unwrap_or_default(),
         };
         if let Some(demand) = step.demand_left().filter(|_| is_first) {
@@ -174,8 +175,11 @@ impl Cells<'_> {
             kept
         });
         let mut kept = parts.concat();
+        if kept.len() > count {
+            kept.select_nth_unstable_by(count, Candidate::order);
+            kept.truncate(count);
+        }
         kept.sort_unstable_by(Candidate::order);
-        kept.truncate(count);
         kept
     }
 }

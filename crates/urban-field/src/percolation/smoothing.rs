@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, Zip};
-use urban_core::support::{check, parallel, radial};
-use urban_core::{
-    BuiltMap, CellSize, Convolution, Error, Grid, Land, Length, Parameter, Result,
-    distance_transform,
-};
+use ndarray::{Array2, ArrayView2, Axis, Zip};
+use urban_core::support::{check, nearest, parallel, radial};
+use urban_core::{BuiltMap, CellSize, Convolution, Error, Grid, Land, Length, Parameter, Result};
 
 /// The kernel is cut at this many ranges, beyond which lies 4·10⁻¹³ of its mass.
 const REACH_IN_RANGES: f64 = 32.0;
 /// Below this share of the largest density, rounding in the FFT starts to show.
 const RESOLUTION: f64 = 1e-9;
+const ROWS_A_TASK: usize = 64;
 
 pub(super) fn check_range(range: Length) -> Result<Length> {
     check::within("range", range.value(), 1e-3..=1e9).map(|_| range)
@@ -123,16 +121,28 @@ impl Smoothing {
     /// The logarithm of a density. Where the density is too small to resolve, it goes on falling
     /// as φ does with the distance from the resolved part, so that far cells keep their order.
     pub(super) fn logarithm(&self, mut density: Array2<f64>) -> Array2<f64> {
-        let floor = RESOLUTION * density.fold(0.0, |most: f64, &value| most.max(value));
-        let resolved = density.mapv(|value| value > floor);
-        let has_gaps = resolved.iter().any(|resolved| !resolved);
-        let gaps = has_gaps.then(|| distance_transform(resolved.view(), self.cell_size)).flatten();
-        let log_floor = floor.ln();
-        parallel::map(density.outer_iter_mut().enumerate(), |(row, mut values)| match &gaps {
-            None => values.mapv_inplace(f64::ln),
-            Some(gaps) => Zip::from(values).and(gaps.row(row)).for_each(|value, &gap| {
-                *value = if gap == 0.0 { value.ln() } else { log_floor - gap / self.metres };
-            }),
+        let tops = parallel::map(density.axis_chunks_iter(Axis(0), ROWS_A_TASK), |rows| {
+            rows.fold(0.0, |most, &value| if value > most { value } else { most })
+        });
+        let floor = RESOLUTION * tops.into_iter().fold(0.0, f64::max);
+        let mut resolved = Array2::from_elem(density.dim(), false);
+        let bands = resolved.axis_chunks_iter_mut(Axis(0), ROWS_A_TASK);
+        let counts = parallel::map(
+            bands.zip(density.axis_chunks_iter(Axis(0), ROWS_A_TASK)),
+            |(mut resolved, rows)| {
+                resolved.zip_mut_with(&rows, |resolved, &value| *resolved = value > floor);
+                resolved.fold(0, |count, &resolved| count + usize::from(resolved))
+            },
+        );
+        if [0, density.len()].contains(&counts.into_iter().sum()) {
+            parallel::map(density.outer_iter_mut(), |mut values| values.mapv_inplace(f64::ln));
+            return density;
+        }
+        let (log_floor, metres) = (floor.ln(), self.metres);
+        nearest::for_each_row(resolved.view(), self.cell_size, density.view_mut(), &|row, gaps| {
+            Zip::from(row).and(gaps).for_each(|value, &gap| {
+                *value = if gap == 0.0 { value.ln() } else { log_floor - gap / metres };
+            });
         });
         density
     }

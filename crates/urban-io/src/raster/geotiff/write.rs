@@ -38,43 +38,28 @@ pub(crate) fn encode<T: Copy + Into<f64>>(
     grid: &Grid<T>,
     metadata: &Metadata<'_>,
 ) -> Result<Vec<u8>> {
-    let Spread { low, high, is_whole, fits_single, has_zero } = Spread::of(grid);
-    let within = |from: f64, below: f64| is_whole && from <= low && high < below;
-    let mark = |usual: f64| if metadata.zero_is_nodata && !has_zero { 0.0 } else { usual };
+    let values = || grid.iter().flatten().map(|&value| value.into());
+    // The span of the values, if they are all whole. A map of fractions is seen to be so at once.
+    let span = values().try_fold(0..=0, |span, value: f64| {
+        whole(value).map(|value| value.min(*span.start())..=value.max(*span.end()))
+    });
+    let within = |from: i32, below: i32| {
+        span.as_ref().is_some_and(|it| *it.start() >= from.into() && *it.end() < below.into())
+    };
+    let is_zero_free = metadata.zero_is_nodata && values().all(|value| value != 0.0);
+    let mark = |usual: f64| if is_zero_free { 0.0 } else { usual };
     let tags = tags(grid.frame(), metadata)?;
 
-    if within(0.0, u8::MAX.into()) {
+    if within(0, u8::MAX.into()) {
         encode_as(grid, tags, None, mark(u8::MAX.into()) as u8, |value| value as u8)
-    } else if within(0.0, u16::MAX.into()) {
+    } else if within(0, u16::MAX.into()) {
         encode_as(grid, tags, None, mark(u16::MAX.into()) as u16, |value| value as u16)
-    } else if within(f64::from(i32::MIN) + 1.0, i32::MAX.into()) {
+    } else if within(i32::MIN + 1, i32::MAX) {
         encode_as(grid, tags, None, mark(i32::MIN.into()) as i32, |value| value as i32)
-    } else if fits_single {
+    } else if values().all(|value| f64::from(value as f32) == value || value.is_nan()) {
         encode_as(grid, tags, None, mark(f64::NAN) as f32, |value| value as f32)
     } else {
         encode_as(grid, tags, None, mark(f64::NAN), |value| value)
-    }
-}
-
-/// What decides the sample type.
-struct Spread {
-    low: f64,
-    high: f64,
-    is_whole: bool,
-    fits_single: bool,
-    has_zero: bool,
-}
-
-impl Spread {
-    fn of<T: Copy + Into<f64>>(grid: &Grid<T>) -> Self {
-        let none = Self { low: 0.0, high: 0.0, is_whole: true, fits_single: true, has_zero: false };
-        grid.iter().flatten().map(|&value| value.into()).fold(none, |spread, value: f64| Self {
-            low: if value < spread.low { value } else { spread.low },
-            high: if value > spread.high { value } else { spread.high },
-            is_whole: spread.is_whole & whole(value).is_some(),
-            fits_single: spread.fits_single & (f64::from(value as f32) == value || value.is_nan()),
-            has_zero: spread.has_zero | (value == 0.0),
-        })
     }
 }
 
