@@ -39,7 +39,7 @@ fn main() -> ExitCode {
             median_seconds(|| Indicators::of(&map)),
             "SciPy, eight of the nine",
             peer("speed.py", &["indicators"]),
-            AtLeast(10.0),
+            AtLeast(30.0),
         );
     });
     suite.case("scale-measure", |suite| {

@@ -1,10 +1,12 @@
 //! Moran's index and the mean distance, which are both sums over all pairs of cells.
 
+use std::cell::Cell;
 use std::f64::consts::PI;
+use std::rc::Rc;
 
-use ndarray::{Array2, Zip};
+use ndarray::{Array1, Array2, Zip};
 use urban_core::support::radial;
-use urban_core::{BuiltMap, Convolution, Land, Result};
+use urban_core::{BuiltMap, CellSize, Convolution, Land, Result};
 
 use super::autocorrelation::pair_counts;
 use super::fits_words;
@@ -46,23 +48,16 @@ impl PairSums {
     }
 
     fn by_counting(map: &BuiltMap, built: &Bitmap) -> Self {
-        let cell = map.cell_size().normalised();
-        let distances =
-            radial::quadrant(map.shape().dim(), [cell.height(), cell.width()], f64::sqrt);
-        let weights = distances.mapv(inverse);
+        let Tables { distances, weights, totals, weight, .. } = &*Tables::of(map);
         let pairs = pair_counts(built);
-        let over_pairs = |table: &Array2<f64>| (&pairs * table).sum();
+        let over_pairs = |table: &Array2<f64>| pairs.flatten().dot(&table.flatten());
 
-        let totals = radial::totals(&weights);
-        let weight = totals.sum();
-        let built_weight = Zip::from(&totals)
-            .and(map.land())
-            .map_collect(|total, &land| total * f64::from(u8::from(land == Land::Built)))
-            .sum();
+        let is_built = map.as_slice().iter().map(|&land| f64::from(u8::from(land == Land::Built)));
+        let built_weight = totals.flatten().dot(&Array1::from_iter(is_built));
         let density = map.built_count() as f64 / map.valid_count() as f64;
         let covariation =
-            over_pairs(&weights) - 2.0 * density * built_weight + density * density * weight;
-        Self { distance: over_pairs(&distances), weight, covariation }
+            over_pairs(weights) - 2.0 * density * built_weight + density * density * weight;
+        Self { distance: over_pairs(distances), weight: *weight, covariation }
     }
 
     fn by_convolution(map: &BuiltMap) -> Result<Self> {
@@ -87,6 +82,34 @@ impl PairSums {
             weight: over_pairs(&weights, 1.0, 1.0)?,
             covariation: over_pairs(&weights, 1.0 - density, -density)?,
         })
+    }
+}
+
+/// What the sums need of a small grid, whatever is built on it.
+struct Tables {
+    cell: CellSize,
+    /// By rows and columns apart.
+    distances: Array2<f64>,
+    weights: Array2<f64>,
+    /// Each cell's weights to all the others.
+    totals: Array2<f64>,
+    weight: f64,
+}
+
+impl Tables {
+    /// A sweep measures millions of maps on one grid, so each thread keeps its last tables.
+    fn of(map: &BuiltMap) -> Rc<Self> {
+        thread_local!(static LAST: Cell<Option<Rc<Tables>>> = const { Cell::new(None) });
+        let (dim, cell) = (map.shape().dim(), map.cell_size().normalised());
+        let last = LAST.take().filter(|last| last.totals.shape() == dim && last.cell == cell);
+        let tables = last.unwrap_or_else(|| {
+            let distances = radial::quadrant(dim, [cell.height(), cell.width()], f64::sqrt);
+            let weights = distances.mapv(inverse);
+            let totals = radial::totals(&weights);
+            Rc::new(Self { cell, distances, weights, weight: totals.sum(), totals })
+        });
+        LAST.set(Some(tables.clone()));
+        tables
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use pulp::bytemuck::cast_slice_mut;
 use pulp::{Arch, Simd, WithSimd};
 use urban_core::support::parallel;
 use urban_core::{BuiltMap, Cell};
 
-use super::fits_words;
+use super::{LANES, Lanes, WORD_SIDE, fits_words};
 use crate::bitmap::{Bitmap, is_open};
 
 /// Two open cells that are connected.
@@ -14,6 +15,12 @@ use crate::bitmap::{Bitmap, is_open};
 pub(super) struct Trip {
     pub(super) from: Cell,
     pub(super) to: Cell,
+}
+
+impl Trip {
+    fn least_steps(self) -> usize {
+        self.from.row.abs_diff(self.to.row) + self.from.col.abs_diff(self.to.col)
+    }
 }
 
 /// In mean sides of a cell.
@@ -24,7 +31,7 @@ pub(super) fn path_lengths(map: &BuiltMap, open: &Bitmap, trips: &[Trip]) -> Vec
     parallel::map_with(trips, Vec::new, |is_reached, &trip| search(map, trip, is_reached))
 }
 
-/// Breadth-first search on whole rows at once.
+/// Breadth-first search on whole rows at once. Trips flood side by side in the lanes of a vector.
 struct Floods<'a> {
     open: &'a Bitmap,
     trips: &'a [Trip],
@@ -34,45 +41,83 @@ impl WithSimd for Floods<'_> {
     type Output = Vec<f64>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Vec<f64> {
-        /// Trips flood side by side, one in each lane of a vector.
-        const LANES: usize = 8;
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
         let mut lengths = vec![0.0; self.trips.len()];
         let mut order: Vec<usize> = (0..self.trips.len()).collect();
-        order.sort_unstable_by_key(|&index| {
-            let Trip { from, to } = self.trips[index];
-            from.row.abs_diff(to.row) + from.col.abs_diff(to.col)
-        });
-        // Row by row and then lane by lane, between two empty rows.
-        let open: Vec<u64> = self.open.words.iter().flat_map(|&word| [word; LANES]).collect();
-        let (mut reached, mut next) =
-            (vec![0u64; open.len() + 2 * LANES], vec![0u64; open.len() + 2 * LANES]);
-        let word = |cell: Cell, lane: usize| (cell.row + 1) * LANES + lane;
-        for batch in order.rchunks(LANES) {
-            reached.fill(0);
-            for (lane, &index) in batch.iter().enumerate() {
-                reached[word(self.trips[index].from, lane)] = 1 << self.trips[index].from.col;
-            }
-            let mut travelling = batch.len();
-            while travelling > 0 {
-                let around = reached.iter().zip(&reached[LANES..]).zip(&reached[2 * LANES..]);
-                for ((next, open), ((above, here), below)) in
-                    next[LANES..].iter_mut().zip(&open).zip(around)
-                {
-                    *next = (here | here << 1 | here >> 1 | above | below) & open;
+        order.sort_unstable_by_key(|&index| self.trips[index].least_steps());
+        let mut travelling = Vec::with_capacity(2 * LANES);
+        for batch in order.rchunks(2 * LANES) {
+            // With an empty row below the last.
+            let mut reached = [Lanes::default(); WORD_SIDE + 1];
+            let floods = batch.iter().enumerate();
+            travelling.extend(floods.map(|(place, &index)| Flood::new(self.trips, index, place)));
+            for time in 0.. {
+                if time <= 1 {
+                    for flood in travelling.iter().filter(|flood| flood.start == time) {
+                        let from = self.trips[flood.index].from;
+                        reached[from.row].0[flood.lane] |= 1 << from.col;
+                    }
                 }
-                std::mem::swap(&mut reached, &mut next);
-                travelling = 0;
-                for (lane, &index) in batch.iter().enumerate() {
-                    let to = self.trips[index].to;
-                    let is_travelling = reached[word(to, lane)] >> to.col & 1 == 0;
-                    lengths[index] += f64::from(u8::from(is_travelling));
-                    travelling += usize::from(is_travelling);
+                let mut place = 0;
+                while let Some(flood) = travelling.get_mut(place) {
+                    place += 1;
+                    if flood.due == time {
+                        flood.due += 2;
+                        if reached[flood.to.row].0[flood.lane] >> flood.to.col & 1 == 1 {
+                            lengths[flood.index] = (time - flood.start) as f64;
+                            place -= 1;
+                            travelling.swap_remove(place);
+                        }
+                    }
                 }
+                if travelling.is_empty() {
+                    break;
+                }
+                spread(simd, &mut reached, &self.open.words);
             }
         }
-        lengths.iter_mut().for_each(|length| *length += 1.0);
         lengths
+    }
+}
+
+/// One trip's share of a lane.
+///
+/// Each step changes the colour of a walker's square on a chessboard. So two floods that start on
+/// different colours never meet, and can share a lane. One may have to start a step late for that.
+struct Flood {
+    index: usize,
+    to: Cell,
+    lane: usize,
+    start: usize,
+    /// The next time at which it may arrive.
+    due: usize,
+}
+
+impl Flood {
+    #[inline(always)]
+    fn new(trips: &[Trip], index: usize, place: usize) -> Self {
+        let trip = trips[index];
+        let start = (trip.from.row + trip.from.col + place) % 2;
+        Self { index, to: trip.to, lane: place / 2, start, due: start + trip.least_steps() }
+    }
+}
+
+/// Replaces the cells in `reached` with the `open` ones that lie beside them.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, reached: &mut [Lanes; WORD_SIDE + 1], open: &[u64]) {
+    let vector = |lanes: &Lanes, part: usize| S::as_simd_u64s(&lanes.0).0[part];
+    for part in 0..LANES / S::U64_LANES {
+        let (mut above, mut here) = (simd.splat_u64s(0), vector(&reached[0], part));
+        for (row, &open) in open.iter().enumerate().take(WORD_SIDE) {
+            let (below, mut beside) = (vector(&reached[row + 1], part), [here]);
+            for word in cast_slice_mut::<_, u64>(&mut beside) {
+                *word = *word << 1 | *word >> 1;
+            }
+            let around = simd.or_u64s(beside[0], simd.or_u64s(above, below));
+            S::as_mut_simd_u64s(&mut reached[row].0).0[part] =
+                simd.and_u64s(around, simd.splat_u64s(open));
+            (above, here) = (here, below);
+        }
     }
 }
 

@@ -91,8 +91,8 @@ impl Indicators {
             mean_distance: pairs.mean_distance(map),
             detour: mean_detour(map, &open, &open_parts, seed),
             mean_open_cells: ratio(map.valid_count() - map.built_count(), open_parts.sizes.len()),
-            erosion_steps: erosion_steps(map),
-            dilation_steps: dilation_steps(map),
+            erosion_steps: erosion_steps(map, &built),
+            dilation_steps: dilation_steps(map, &built, &open),
         }
     }
 

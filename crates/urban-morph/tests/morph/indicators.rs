@@ -64,9 +64,20 @@ fn assert_literal(map: &BuiltMap) {
 
 #[test]
 fn edge_cases_and_word_boundaries_follow_the_definitions() {
-    for (rows, cols) in
-        [(1, 1), (1, 9), (9, 1), (5, 63), (5, 64), (5, 65), (64, 5), (65, 5), (4, 131)]
-    {
+    for (rows, cols) in [
+        (1, 1),
+        (1, 9),
+        (9, 1),
+        (5, 63),
+        (5, 64),
+        (5, 65),
+        (11, 32),
+        (11, 33),
+        (9, 50),
+        (64, 5),
+        (65, 5),
+        (4, 131),
+    ] {
         for probability in [0.0, 0.5, 0.95, 1.0] {
             assert_literal(
                 &RandomCells::new(probability)
