@@ -111,6 +111,10 @@ pub enum Error {
     #[error("{reason}")]
     TooLittleData { reason: String },
 
+    /// The parts of an ensemble do not make up a whole one.
+    #[error("the shards cannot be merged: {reason}")]
+    UnmergeableShards { reason: String },
+
     /// An [`Observer`](crate::Observer) stopped the work.
     #[error("cancelled")]
     Cancelled,

@@ -76,6 +76,31 @@ fn ensemble_shares_are_those_of_its_members() {
 }
 
 #[test]
+fn shards_merge_into_the_whole_ensemble_and_nothing_else_does() {
+    let part = |runs, number, count, seed| {
+        let ensemble = Ensemble::new(runs).unwrap().with_shard(Shard::new(number, count).unwrap());
+        ensemble.unwrap().grow(&Scatter, &town(), Demand::cells(12), Seed::new(seed)).unwrap()
+    };
+    let [one, two, three] = [1, 2, 3].map(|number| part(11, number, 3, 4));
+    assert_eq!([&one, &two, &three].map(Probabilities::run_count), [3, 4, 4]);
+    assert_eq!(two.consensus().built_count(), town().built_count() + 12);
+    let with = |last: &[Probabilities]| {
+        Probabilities::merge([&[three.clone(), one.clone()], last].concat())
+    };
+    assert_eq!(with(&[two]).unwrap(), part(11, 1, 1, 4));
+    for (last, cause) in [
+        (vec![], "missing: 2"),
+        (vec![one.clone()], "1/3 is repeated"),
+        (vec![part(11, 2, 3, 5)], "another seed"),
+        (vec![part(12, 2, 3, 4)], "another number of runs"),
+        (vec![part(11, 2, 4, 4)], "another number of shards"),
+    ] {
+        assert!(with(&last).unwrap_err().to_string().contains(cause), "{cause}");
+    }
+    assert!(Ensemble::new(2).unwrap().with_shard(Shard::new(1, 3).unwrap()).is_err());
+}
+
+#[test]
 fn of_cells_built_equally_often_the_consensus_takes_the_earlier() {
     /// Builds from the last cell backward: ten cells in the first member, and none in the second.
     struct Fitful;

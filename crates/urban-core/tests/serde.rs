@@ -236,7 +236,9 @@ proptest! {
     #[test]
     fn any_probabilities_come_back(town in strategies::towns(6), seed in strategies::seeds()) {
         let demand = Demand::cells(town.vacant_count() / 2);
-        assert_comes_back(&Ensemble::new(5)?.grow(&Scatter, &town, demand, seed)?);
+        for shard in [Shard::WHOLE, Shard::new(2, 3)?] {
+            assert_comes_back(&Ensemble::new(5)?.with_shard(shard)?.grow(&Scatter, &town, demand.clone(), seed)?);
+        }
     }
 }
 

@@ -57,6 +57,13 @@ impl Provenance {
         self
     }
 
+    /// Takes a parameter out of the record.
+    #[must_use]
+    pub fn without(mut self, name: &str) -> Self {
+        self.parameters.shift_remove(name);
+        self
+    }
+
     /// Records the seed.
     #[must_use]
     pub fn with_seed(self, seed: Seed) -> Self {
@@ -85,6 +92,19 @@ impl Provenance {
         self.seed.map(Seed::new)
     }
 
+    /// The first way in which this record differs from `other`, in words; `None` if they are equal.
+    ///
+    /// ```
+    /// use urban_io::Provenance;
+    ///
+    /// let [one, other] = [2.5, 3.0].map(|gamma| Provenance::new("grow sgm").with("gamma", gamma));
+    /// assert_eq!(one.difference(&other).as_deref(), Some("its gamma is 2.5, not 3.0"));
+    /// ```
+    pub fn difference(&self, other: &Self) -> Option<String> {
+        let [one, other] = [self, other].map(|it| serde_json::to_value(it).unwrap_or_default());
+        difference("record", &one, &other)
+    }
+
     pub(crate) fn of(&self, content: Content) -> Self {
         Self { content: Some(content), ..self.clone() }
     }
@@ -109,6 +129,18 @@ impl Provenance {
             return Err(Error::malformed("provenance record", reason));
         }
         serde_json::from_value(record).map_err(malformed)
+    }
+}
+
+fn difference(name: &str, one: &Value, other: &Value) -> Option<String> {
+    match (one, other) {
+        (Value::Object(ours), Value::Object(theirs)) => {
+            ours.keys().chain(theirs.keys()).find_map(|key| difference(key, &one[key], &other[key]))
+        }
+        _ if one == other => None,
+        (Value::Null, _) => Some(format!("it lacks {name}")),
+        (_, Value::Null) => Some(format!("it alone has {name}")),
+        _ => Some(format!("its {name} is {one}, not {other}")),
     }
 }
 

@@ -32,6 +32,7 @@
 //! | Turn dated files into a record or a history | [`Study::read`], [`Evidence`] | `alpha` |
 //! | Read a town and its layers | [`MapReader`], [`StudyArea`], [`ZoneFile`] | |
 //! | Grow it with one model | [`StudyArea::grow`], [`StudyArea::grow_many`] | `grow` |
+//! | Share those runs between machines | [`StudyArea::grow_shard`], [`merge_ensembles`] | `grow --shard`, `grow merge` |
 //! | Grow several land uses | [`LandUseGrowth`], [`scenario_legend`] | `grow mrf` |
 //! | Fit, test and project them from dated maps | [`LandUseStudy`], [`LandUseOutlook`] | `uses` |
 //! | Read and grow land lots | [`LotReader`], [`Parcels::grow`] | `grow lots` |
@@ -87,7 +88,8 @@ pub use forecasting::{
     ZoneForecast,
 };
 pub use growth::{
-    ClassTotal, EnsembleReport, FieldSample, GrowthReport, LandUseGrowth, LotReport, sample_field,
+    ClassTotal, EnsembleReport, FieldSample, GrowthReport, LandUseGrowth, LotReport, MergeReport,
+    merge_ensembles, sample_field,
 };
 pub use inputs::{
     Driver, LotReader, MapReader, NetworkReader, Parcels, StudyArea, Survey, ZoneFile,

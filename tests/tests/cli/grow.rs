@@ -75,6 +75,75 @@ fn own_pace_backward_years_and_ensembles() {
 }
 
 #[test]
+fn shards_merge_into_the_file_of_an_unsharded_ensemble() {
+    let sandbox = with_town();
+    for (model, kind) in [
+        ("density --from town.tif --exclude park.tif", "tif"),
+        ("sgm --from town.tif", "asc"),
+        ("dlg --fast --size 20", "tif"),
+        ("mrf --preset city --size 40", "tif"),
+    ] {
+        let line = format!("grow {model} --add 60 --runs 10 --seed 5");
+        let whole = sandbox.json(&format!("{line} -o whole.{kind} -o whole.png"));
+        for (number, runs) in [(1, 3), (2, 3), (3, 4)] {
+            let part = sandbox.json(&format!("{line} --shard {number}/3 -o {number}.{kind}"));
+            assert_eq!(part["runs"], runs);
+        }
+        let merged = sandbox
+            .json(&format!("grow merge 3.{kind} 1.{kind} 2.{kind} -o all.{kind} -o all.png"));
+        for kind in [kind, "png"] {
+            let [one, other] = ["all", "whole"].map(|name| sandbox.read(&format!("{name}.{kind}")));
+            assert!(one == other, "{model}, {kind}");
+        }
+        for key in ["runs", "start_cells", "mean_built_cells", "seed"] {
+            assert_eq!(merged[key], whole[key], "{model}");
+        }
+    }
+}
+
+#[test]
+fn only_all_the_shards_of_one_ensemble_merge() {
+    let sandbox = with_town();
+    let line = "grow sgm --from town.tif --add 20 --runs 6";
+    sandbox.run(&format!("{line} --shard 1/2 -o 1.tif"));
+    let refused = |others: &str, cause: &str| {
+        sandbox.fails(&format!("grow merge 1.tif {others} -o all.tif"), 1, cause);
+        assert!(!sandbox.path("all.tif").exists());
+    };
+    refused("", "of 2, these are missing: 2");
+    refused("1.tif", "shard 1/2 is repeated");
+    refused("town.tif", "not a shard");
+    for (flags, cause) in [
+        ("--shard 2/2 --seed 1", "its seed is 1, not 0"),
+        ("--shard 2/2 --gamma 3", "its gamma is 3.0, not 2.5"),
+        ("--shard 2/3", "its number of shards differs"),
+    ] {
+        sandbox.run(&format!("{line} {flags} -o 2.tif"));
+        refused("2.tif", cause);
+    }
+    write(&sandbox, "town.tif", utm(40, 100.0), |cell| f64::from(cell.row < 3));
+    sandbox.run(&format!("{line} --shard 2/2 -o 2.tif"));
+    refused("2.tif", "its starting map differs");
+
+    sandbox.fails("grow merge 1.tif 2.tif -o 1.tif", 1, "1.tif");
+    sandbox.fails(&format!("{line} --shard 1/7 -o 1.tif"), 1, "the number of shards");
+    sandbox.fails(&format!("{line} --shard 1/2 -o 1.png"), 1, "a picture cannot be merged");
+}
+
+#[test]
+fn shards_of_version_1_still_merge() {
+    let sandbox = sandbox!();
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/stored");
+    for name in ["ensemble-shard-1-a.tif", "ensemble-shard-1-b.tif"] {
+        std::fs::copy(format!("{stored}/{name}"), sandbox.path(name)).unwrap();
+    }
+    sandbox.run("grow merge ensemble-shard-1-a.tif ensemble-shard-1-b.tif -o all.tif");
+    sandbox.run("grow sgm --size 8 --add 10 --runs 7 -o whole.tif");
+    let [all, whole] = ["all.tif", "whole.tif"].map(|it| read_raster(sandbox.path(it)).unwrap());
+    assert_eq!(all, whole);
+}
+
+#[test]
 fn a_driver_steers_growth_by_the_sign_of_its_coefficient() {
     let sandbox = with_town();
     write(&sandbox, "east.tif", utm(40, 100.0), |cell| cell.col as f64);

@@ -12,6 +12,10 @@ fn a_flag_that_does_not_apply_is_a_usage_error() {
         ("sgm --add 9", "--size"),
         ("density --size 9 --add 1 --range 3miles", "3cells"),
         ("harmonious --from a.tif --add 1 --backward --runs 2", "--runs"),
+        ("sgm --size 9 --add 1 --shard 1/2", "--runs"),
+        ("harmonious --from a.tif --add 1 --backward --shard 1/2", "--shard"),
+        ("mrf --size 9 --add 1 --energy e.tif --shard 1/2", "--shard"),
+        ("sgm --size 9 --add 1 --fast", "--fast"),
         ("multi-factor --from a.tif --add 1 --driver slope.tif", "FILE=COEFFICIENT"),
     ] {
         sandbox.fails(&format!("grow {arguments} --out b.tif"), 2, flag);

@@ -20,6 +20,7 @@ pub(crate) use map::MapFlags;
 pub(crate) use network::{NetworkFlags, vector_reader};
 pub(crate) use raster::{CutFlags, RasterFlags};
 use serde::Serialize;
+use urban_growth::Shard;
 use urban_growth::prelude::*;
 use urban_growth::study::{Outputs, Product};
 pub(crate) use values::{
@@ -95,6 +96,11 @@ pub(crate) fn one_of<T: Copy + Send + Sync>(
         let found = choices.iter().find(|(names, _)| names.split('|').any(|name| name == given));
         found.map(|&(_, value)| value).ok_or("it is not one of the possible values")
     })
+}
+
+pub(crate) fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
+    let parse = |(part, of): (&str, &str)| Shard::new(part.parse().ok()?, of.parse().ok()?).ok();
+    text.split_once('/').and_then(parse).ok_or("expected I/N with I from 1 to N, as in 2/8")
 }
 
 #[derive(Debug, Args, Serialize)]

@@ -114,7 +114,8 @@ impl SweepPoint {
     }
 }
 
-/// One of several consecutive parts of a sweep, for running on separate machines.
+/// One of several consecutive parts of a sweep or an [`Ensemble`](crate::Ensemble), for running on
+/// separate machines.
 ///
 /// ```
 /// use urban_core::Shard;
@@ -133,7 +134,7 @@ pub struct Shard {
 crate::checked_deserialize!(Shard { number: usize, count: usize });
 
 impl Shard {
-    /// The whole sweep.
+    /// All of the work.
     pub const WHOLE: Self = Self { number: 1, count: 1 };
 
     /// Part `number`, counted from 1, of `count`.
@@ -159,7 +160,7 @@ impl Shard {
         self.count
     }
 
-    /// Its share of a sweep of `points` points.
+    /// Its share of a sweep of `points` points, or of an ensemble of so many runs.
     pub fn points_of(self, points: usize) -> Range<usize> {
         let until = |number: usize| (points as u128 * number as u128 / self.count as u128) as usize;
         until(self.number - 1)..until(self.number)

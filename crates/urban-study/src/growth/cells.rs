@@ -1,11 +1,11 @@
-use urban_core::support::{memory, parallel};
-use urban_core::{BuiltMap, Demand, Ensemble, Grid, GrowthModel, History, Observer, Seed};
+use urban_core::{BuiltMap, Demand, Grid, GrowthModel, History, Observer, Seed, Shard};
 use urban_field::Harmonious;
 use urban_io::Content;
 use urban_mrf::MeanField;
 
+use super::ensemble::ManyRuns;
 use crate::outputs::Desk;
-use crate::{Error, Outputs, Product, Result, StudyArea};
+use crate::{EnsembleReport, Error, Outputs, Product, Result, StudyArea};
 
 /// The memory that the hungriest model takes at its peak, in each run under way.
 pub(super) const BYTES_A_CELL: usize = 64;
@@ -44,20 +44,6 @@ pub struct ClassTotal {
     pub added_cells: usize,
 }
 
-/// Many runs of a model on one town. See [`StudyArea::grow_many`].
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct EnsembleReport {
-    /// The share of the runs in which each cell ends up built.
-    pub probability: Grid<f64>,
-    /// The number of cells that were built at the start.
-    pub start_cells: usize,
-    /// The number that are built at the end, on average over the runs.
-    pub mean_built_cells: f64,
-    /// What was decided, guessed or left out while the files were read.
-    pub notes: Vec<String>,
-}
-
 impl StudyArea {
     /// Grows the town once. [`Product::Main`] is its history: a raster in which 0 is vacant, 1 is
     /// built at the start and k + 1 is built in step k, or a picture, or an animation.
@@ -89,7 +75,7 @@ impl StudyArea {
     /// Grows the town `runs` times. [`Product::Main`] is each cell's probability of being built.
     ///
     /// # Errors
-    /// As for [`Ensemble::grow`], or if an output cannot be written.
+    /// As for [`Ensemble::grow`](urban_core::Ensemble::grow), or if an output cannot be written.
     pub fn grow_many(
         &self,
         model: &dyn GrowthModel,
@@ -98,10 +84,42 @@ impl StudyArea {
         outputs: &Outputs<'_>,
         seed: Seed,
     ) -> Result<EnsembleReport> {
+        self.many(model, demand, runs, outputs, seed).run(None)
+    }
+
+    /// Does one `shard` of the runs of [`grow_many`](Self::grow_many). [`Product::Main`] is the
+    /// probability over these runs alone, as a raster that [`merge_ensembles`](crate::merge_ensembles)
+    /// can join to the others.
+    ///
+    /// The merge checks the starting map, the demand, the runs and the seed. To have it check the
+    /// model too, [record](Outputs::recording) the model in `outputs`.
+    ///
+    /// # Errors
+    /// As for [`grow_many`](Self::grow_many); if there are more shards than runs; or if the
+    /// outputs are all pictures.
+    pub fn grow_shard(
+        &self,
+        model: &dyn GrowthModel,
+        demand: Demand,
+        runs: usize,
+        shard: Shard,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<EnsembleReport> {
+        self.many(model, demand, runs, outputs, seed).run(Some(shard))
+    }
+
+    fn many<'a>(
+        &'a self,
+        model: &'a dyn GrowthModel,
+        demand: Demand,
+        runs: usize,
+        outputs: &'a Outputs<'_>,
+        seed: Seed,
+    ) -> ManyRuns<'a> {
         let desk = outputs.desk("grow", &self.ledger.files, Some(seed));
-        let ensemble = Ensemble::new(runs)?.observed_by(outputs.observer);
-        let grow = || Ok(ensemble.grow(model, self.map(), demand, seed)?.to_grid());
-        EnsembleReport::make(desk, self.map(), self.notes(), grow)
+        let (start, notes, observer) = (self.map(), self.notes(), outputs.observer);
+        ManyRuns { model, start, demand, runs, seed, desk, observer, notes }
     }
 
     /// Runs the harmonious model back in time, clearing the cells of `demand`. [`Product::Main`] is
@@ -185,26 +203,5 @@ impl GrowthReport {
             notes: notes.to_vec(),
             history,
         }
-    }
-}
-
-impl EnsembleReport {
-    /// Checks the outputs, calls `grow` for the probability, and writes it.
-    pub(super) fn make(
-        desk: Desk<'_>,
-        start: &BuiltMap,
-        notes: &[String],
-        grow: impl FnOnce() -> Result<Grid<f64>>,
-    ) -> Result<Self> {
-        let desk = desk.making(&[(Product::Main, Content::Layer)])?;
-        memory::check(start.shape().cell_count(), BYTES_A_CELL * parallel::threads())?;
-        let probability = grow()?;
-        desk.each(Product::Main, |writer, path| writer.layer(path, &probability))?;
-        Ok(Self {
-            start_cells: start.built_count(),
-            mean_built_cells: probability.iter().flatten().sum(),
-            notes: notes.to_vec(),
-            probability,
-        })
     }
 }

@@ -1,11 +1,12 @@
 use std::path::{Path, PathBuf};
 
 use urban_core::support::memory;
-use urban_core::{Demand, Ensemble, Grid, Land, Seed};
+use urban_core::{Demand, Grid, Land, Seed, Shard};
 use urban_io::Content;
 use urban_mrf::{LandUse, LandUseModel, Landscape, Scenario};
 
 use super::cells::{BYTES_A_CELL, REASONS, write_reasons};
+use super::ensemble::ManyRuns;
 use crate::outputs::Desk;
 use crate::uses::{code_layers, coded};
 use crate::{
@@ -144,7 +145,7 @@ impl LandUseGrowth {
     /// Grows them `runs` times. [`Product::Main`] is each cell's probability of being built on.
     ///
     /// # Errors
-    /// As for [`Ensemble::grow`], or if an output cannot be written.
+    /// As for [`Ensemble::grow`](urban_core::Ensemble::grow), or if an output cannot be written.
     pub fn run_many(
         &self,
         demand: Demand,
@@ -152,10 +153,36 @@ impl LandUseGrowth {
         outputs: &Outputs<'_>,
         seed: Seed,
     ) -> Result<EnsembleReport> {
-        let model = LandUseModel::new(&self.scenario, &self.landscape)?;
-        let ensemble = Ensemble::new(runs)?.observed_by(outputs.observer);
-        let grow = || Ok(ensemble.grow(&model, model.map(), demand, seed)?.to_grid());
-        EnsembleReport::make(self.desk(outputs, seed), model.map(), &self.notes, grow)
+        self.many(demand, runs, None, outputs, seed)
+    }
+
+    /// Does one `shard` of those runs, as [`StudyArea::grow_shard`](crate::StudyArea::grow_shard)
+    /// does.
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn run_shard(
+        &self,
+        demand: Demand,
+        runs: usize,
+        shard: Shard,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<EnsembleReport> {
+        self.many(demand, runs, Some(shard), outputs, seed)
+    }
+
+    fn many(
+        &self,
+        demand: Demand,
+        runs: usize,
+        shard: Option<Shard>,
+        outputs: &Outputs<'_>,
+        seed: Seed,
+    ) -> Result<EnsembleReport> {
+        let model = &LandUseModel::new(&self.scenario, &self.landscape)?;
+        let (desk, observer, notes) = (self.desk(outputs, seed), outputs.observer, &self.notes);
+        ManyRuns { model, start: model.map(), demand, runs, seed, desk, observer, notes }.run(shard)
     }
 
     fn desk<'a>(&self, outputs: &'a Outputs<'_>, seed: Seed) -> Desk<'a> {

@@ -8,7 +8,7 @@ use urban_growth::study::{Subject, rounded, sweep_to_file};
 use urban_growth::{Shard, SweepDesign};
 
 use crate::failure::Result;
-use crate::flags::{Global, SeedFlag, one_of};
+use crate::flags::{Global, SeedFlag, one_of, shard};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -72,11 +72,6 @@ fn variation(text: &str) -> std::result::Result<Variation, &'static str> {
         })
     };
     text.split_once('=').and_then(parse).ok_or("expected NAME=LOW:HIGH or NAME=VALUE")
-}
-
-fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
-    let parse = |(part, of): (&str, &str)| Shard::new(part.parse().ok()?, of.parse().ok()?).ok();
-    text.split_once('/').and_then(parse).ok_or("expected I/N with I from 1 to N, as in 2/8")
 }
 
 impl Explore {

@@ -38,7 +38,7 @@ pub(super) struct ScenarioFlags {
     class: Option<String>,
     /// Write the preset as a .toml file to edit, and grow nothing
     #[arg(long, value_name = "FILE", requires = "preset")]
-    #[arg(conflicts_with_all = ["origin", "demand", "runs", "paths", "layers", "reasons", "scenario"])]
+    #[arg(conflicts_with_all = ["origin", "demand", "runs", "shard", "paths", "layers", "reasons", "scenario"])]
     #[serde(skip)]
     save_scenario: Option<PathBuf>,
 }
@@ -82,9 +82,14 @@ impl ScenarioFlags {
         };
         let (job, bar) = (self.class.iter().fold(job, LandUseGrowth::explaining), amount.bar());
         let outputs = outputs.protecting(&self.scenario).observed_by(&bar);
-        let report = match amount.runs {
-            Some(runs) => growth.many(&job.run_many(demand.clone(), runs, &outputs, seed)?),
-            None => {
+        let report = match (amount.runs, amount.shard) {
+            (Some(runs), Some(shard)) => {
+                growth.many(&job.run_shard(demand.clone(), runs, shard, &outputs, seed)?)
+            }
+            (Some(runs), None) => {
+                growth.many(&job.run_many(demand.clone(), runs, &outputs, seed)?)
+            }
+            _ => {
                 let grown = job.run(demand.clone(), &outputs, seed)?;
                 growth.once(&grown).list("classes", grown.classes.iter().zip(codes).map(describe))
             }

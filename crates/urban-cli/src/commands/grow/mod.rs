@@ -3,6 +3,7 @@
 mod gravitation;
 mod land_use;
 mod lots;
+mod merge;
 mod mrf;
 mod percolation;
 mod run;
@@ -68,6 +69,11 @@ enum Model {
     /// The multi-factor model on land lots, each built whole: polygons in, polygons with a year out
     #[command(after_help = example("lots --lots lots.geojson --year-field year --years 1930,1950 --out grown.geojson"))]
     Lots(Box<lots::Lots>),
+    /// Not a model: joins the shards of --runs into the file that one unsharded run writes
+    #[command(after_help = example("sgm --size 200 --add 7000 --runs 100 --shard 1/2 --out part-1.tif
+  urban grow sgm --size 200 --add 7000 --runs 100 --shard 2/2 --out part-2.tif
+  urban grow merge part-1.tif part-2.tif --out chance.tif"))]
+    Merge(merge::Merge),
 }
 
 fn example(arguments: &str) -> String {
@@ -86,6 +92,7 @@ impl Grow {
             Model::Dla(command) => command.run(global),
             Model::Mrf(command) => command.run(global),
             Model::Lots(command) => command.run(global),
+            Model::Merge(command) => command.run(global),
         }
     }
 }

@@ -33,7 +33,7 @@ pub(super) struct Mrf {
         long,
         help_heading = "Why a cell is chosen",
         value_name = "FILE",
-        conflicts_with = "runs"
+        conflicts_with_all = ["runs", "shard"]
     )]
     energy: Option<PathBuf>,
     /// Write each cell's chance of being built next after the run
@@ -41,7 +41,7 @@ pub(super) struct Mrf {
         long,
         help_heading = "Why a cell is chosen",
         value_name = "FILE",
-        conflicts_with = "runs"
+        conflicts_with_all = ["runs", "shard"]
     )]
     probability: Option<PathBuf>,
 }

@@ -132,7 +132,7 @@ pub(super) struct HarmoniousFlags {
     #[arg(long, value_name = "T", default_value_t = Harmonious::default().time())]
     time: f64,
     /// Go back in time: --add counts the cells cleared, and the output runs from then to the map
-    #[arg(long, conflicts_with_all = ["runs", "size"])]
+    #[arg(long, conflicts_with_all = ["runs", "shard", "size"])]
     backward: bool,
     #[command(flatten)]
     #[serde(flatten)]

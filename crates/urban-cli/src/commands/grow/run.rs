@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use serde::Serialize;
+use urban_growth::Shard;
 use urban_growth::prelude::*;
 use urban_growth::study::{EnsembleReport, GrowthReport, MapReader, Outputs, StudyArea, rounded};
 
 use crate::failure::Result;
-use crate::flags::{Global, MapFlags, OutFlag, SeedFlag, metres, outputs};
+use crate::flags::{Global, MapFlags, OutFlag, SeedFlag, metres, outputs, shard};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -95,6 +96,10 @@ pub(super) struct Amount {
     /// Run this many times, and write each cell's probability of being built, from 0 to 1
     #[arg(long, value_name = "N")]
     pub(super) runs: Option<usize>,
+    /// Do only part I of N of those runs, counted from 1. `urban grow merge` joins the parts
+    #[arg(long, value_name = "I/N", requires = "runs", value_parser = shard)]
+    #[serde(skip)]
+    pub(super) shard: Option<Shard>,
 }
 
 impl Amount {
@@ -128,11 +133,14 @@ impl<M: ModelFlags> Growth<M> {
         let (model, bar, seed) = (self.flags.model(&mut town)?, self.amount.bar(), self.seed.get());
         let (demand, outputs) =
             (self.amount.demand_or(Demand::own_pace(0)), outputs.observed_by(&bar));
-        let report = match self.amount.runs {
-            Some(runs) => {
+        let report = match (self.amount.runs, self.amount.shard) {
+            (Some(runs), Some(shard)) => {
+                self.many(&town.grow_shard(&model, demand.clone(), runs, shard, &outputs, seed)?)
+            }
+            (Some(runs), None) => {
                 self.many(&town.grow_many(&model, demand.clone(), runs, &outputs, seed)?)
             }
-            None => self.once(&self.flags.grow(&model, &town, demand.clone(), &outputs, seed)?),
+            _ => self.once(&self.flags.grow(&model, &town, demand.clone(), &outputs, seed)?),
         };
         Ok(self.close(report, &demand, &outputs))
     }
@@ -146,10 +154,14 @@ impl<M: ModelFlags> Growth<M> {
     }
 
     pub(super) fn many(&self, grown: &EnsembleReport) -> Report {
-        Report::default()
-            .value("model", M::NAME)
-            .grid(grown.probability.frame())
-            .value("runs", self.amount.runs)
+        let report = Report::default().value("model", M::NAME).grid(grown.probability.frame());
+        let report = match self.amount.runs.zip(self.amount.shard) {
+            Some((runs, shard)) => {
+                report.value("shard", shard.to_string()).value("runs", shard.points_of(runs).len())
+            }
+            None => report.value("runs", self.amount.runs),
+        };
+        report
             .value("start_cells", grown.start_cells)
             .value("mean_built_cells", grown.mean_built_cells)
             .notes(&grown.notes)
