@@ -6,6 +6,7 @@ use super::parallel;
 use crate::CellSize;
 
 const ROWS_A_BAND: usize = 64;
+const PIECE: usize = 1 << 16;
 /// The number of rows to a target in a column that has none that way.
 const NONE: u32 = u32::MAX;
 
@@ -107,8 +108,14 @@ fn spread_along_row(
             Some(next) => (next.from as usize).saturating_add(1).clamp(first, cols),
             None => cols,
         };
-        for (col, distance) in (first as u32..).zip(&mut distances[first..end]) {
-            *distance = ((f64::from(col) - parabola.col).powi(2) + parabola.height).sqrt() * width;
+        // Short counts turn into floats several at a time, which long ones do not.
+        for (start, piece) in (first..).step_by(PIECE).zip(distances[first..end].chunks_mut(PIECE))
+        {
+            let offset = start as f64 - parabola.col;
+            for (col, distance) in piece.iter_mut().enumerate() {
+                let across = offset + f64::from(col as i32);
+                *distance = (across * across + parabola.height).sqrt() * width;
+            }
         }
         first = end;
     }

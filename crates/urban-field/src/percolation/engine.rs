@@ -11,6 +11,9 @@ use urban_core::{BuiltMap, Error, Land, Process, Result, Seed, Starter, Step};
 use crate::Noise;
 use crate::field::NoiseSource;
 
+/// A prime, so that the sample of cells seldom falls into columns.
+const SAMPLE_STRIDE: usize = 251;
+
 /// Where a run stands.
 #[derive(Clone, Copy)]
 pub(super) struct Moment {
@@ -123,7 +126,7 @@ impl<T: Threshold> Process for Percolation<T> {
             cells.check_room_for(demand)?;
         }
         let chosen = match step.quota() {
-            Some(quota) => cells.lowest(quota, f64::INFINITY),
+            Some(quota) => cells.lowest_of_all(quota),
             None => cells.lowest(map.vacant_count(), 0.0),
         };
         chosen.iter().try_for_each(|candidate| step.build(shape.cell_at(candidate.index)))
@@ -157,13 +160,34 @@ impl Cells<'_> {
         if demand > vacant { Err(Error::DemandExceedsVacant { demand, vacant }) } else { Ok(()) }
     }
 
+    /// The `count` vacant cells of smallest ln(η / p), smallest first.
+    ///
+    /// A limit that is guessed from a sample of the map saves keeping and dropping most others.
+    fn lowest_of_all(&self, count: usize) -> Vec<Candidate> {
+        let sampled = (0..self.land.len()).step_by(SAMPLE_STRIDE);
+        let vacant = sampled.filter(|&index| self.land[index] == Land::Vacant);
+        let mut sample = Vec::from_iter(vacant.map(|index| self.log_ratio(index)));
+        let rank = (count + count / 4) / SAMPLE_STRIDE + 16;
+        let guess =
+            (rank < sample.len()).then(|| *sample.select_nth_unstable_by(rank, f64::total_cmp).1);
+        let found = guess.map(|limit| self.lowest(count, limit));
+        found
+            .filter(|found| found.len() == count)
+            .unwrap_or_else(|| self.lowest(count, f64::INFINITY))
+    }
+
+    #[inline]
+    fn log_ratio(&self, index: usize) -> f64 {
+        f64::from(self.log_noise[index]) - self.log_threshold[index]
+    }
+
     /// At most `count` vacant cells of smallest ln(η / p), all under `limit`, smallest first.
     fn lowest(&self, count: usize, limit: f64) -> Vec<Candidate> {
         let share = self.land.len().div_ceil(parallel::threads());
         let parts = parallel::map((0..self.land.len()).step_by(share), |first| {
             let (mut kept, mut limit) = (Vec::new(), limit);
             for index in first..self.land.len().min(first + share) {
-                let log_ratio = f64::from(self.log_noise[index]) - self.log_threshold[index];
+                let log_ratio = self.log_ratio(index);
                 if log_ratio < limit && self.land[index] == Land::Vacant {
                     kept.push(Candidate { log_ratio, index });
                     if kept.len() > 2 * count {
@@ -181,5 +205,29 @@ impl Cells<'_> {
         }
         kept.sort_unstable_by(Candidate::order);
         kept
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lowest_cells_are_found_even_if_the_sample_misleads() {
+        let (land, log_threshold) = (vec![Land::Vacant; 20_000], vec![0.0; 20_000]);
+        for bias in [0.0, -2000.0, 2000.0] {
+            let noise = |index: usize| {
+                (index * 37 % 1000) as f32
+                    + if index.is_multiple_of(SAMPLE_STRIDE) { bias } else { 0.0 }
+            };
+            let log_noise = Vec::from_iter((0..land.len()).map(noise));
+            let cells = Cells { land: &land, log_noise: &log_noise, log_threshold: &log_threshold };
+            let mut sorted = Vec::from_iter(0..land.len());
+            sorted.sort_by(|&a, &b| log_noise[a].total_cmp(&log_noise[b]));
+            for count in [1, 510, 20_000] {
+                let found = Vec::from_iter(cells.lowest_of_all(count).iter().map(|it| it.index));
+                assert_eq!(found, sorted[..count]);
+            }
+        }
     }
 }

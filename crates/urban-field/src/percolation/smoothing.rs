@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, Axis, Zip};
+use ndarray::{Array2, ArrayView2, Axis};
 use urban_core::support::{check, nearest, parallel, radial};
 use urban_core::{BuiltMap, CellSize, Convolution, Error, Grid, Land, Length, Parameter, Result};
 
@@ -11,6 +11,7 @@ const REACH_IN_RANGES: f64 = 32.0;
 /// Below this share of the largest density, rounding in the FFT starts to show.
 const RESOLUTION: f64 = 1e-9;
 const ROWS_A_TASK: usize = 64;
+const CELLS_A_RUN: usize = 64;
 
 pub(super) fn check_range(range: Length) -> Result<Length> {
     check::within("range", range.value(), 1e-3..=1e9).map(|_| range)
@@ -121,15 +122,21 @@ impl Smoothing {
     /// The logarithm of a density. Where the density is too small to resolve, it goes on falling
     /// as φ does with the distance from the resolved part, so that far cells keep their order.
     pub(super) fn logarithm(&self, mut density: Array2<f64>) -> Array2<f64> {
+        if !density.is_standard_layout() {
+            density = density.as_standard_layout().into_owned();
+        }
         let tops = parallel::map(density.axis_chunks_iter(Axis(0), ROWS_A_TASK), |rows| {
             rows.fold(0.0, |most, &value| if value > most { value } else { most })
         });
-        let floor = RESOLUTION * tops.into_iter().fold(0.0, f64::max);
+        let floor = RESOLUTION * tops.iter().copied().fold(0.0, f64::max);
         let mut resolved = Array2::from_elem(density.dim(), false);
         let bands = resolved.axis_chunks_iter_mut(Axis(0), ROWS_A_TASK);
         let counts = parallel::map(
-            bands.zip(density.axis_chunks_iter(Axis(0), ROWS_A_TASK)),
-            |(mut resolved, rows)| {
+            bands.zip(density.axis_chunks_iter(Axis(0), ROWS_A_TASK)).zip(tops),
+            |((mut resolved, rows), top)| {
+                if top <= floor {
+                    return 0;
+                }
                 resolved.zip_mut_with(&rows, |resolved, &value| *resolved = value > floor);
                 resolved.fold(0, |count, &resolved| count + usize::from(resolved))
             },
@@ -140,9 +147,16 @@ impl Smoothing {
         }
         let (log_floor, metres) = (floor.ln(), self.metres);
         nearest::for_each_row(resolved.view(), self.cell_size, density.view_mut(), &|row, gaps| {
-            Zip::from(row).and(gaps).for_each(|value, &gap| {
-                *value = if gap == 0.0 { value.ln() } else { log_floor - gap / metres };
-            });
+            let values = row.into_slice().expect("it was put in this order");
+            for (values, gaps) in values.chunks_mut(CELLS_A_RUN).zip(gaps.chunks(CELLS_A_RUN)) {
+                let (cells, far) = (values.iter_mut().zip(gaps), |gap| log_floor - gap / metres);
+                // A run that needs no logarithm is done in vectors.
+                if gaps.iter().fold(true, |is_far, &gap| is_far & (gap > 0.0)) {
+                    cells.for_each(|(value, &gap)| *value = far(gap));
+                } else {
+                    cells.for_each(|(to, &gap)| *to = if gap == 0.0 { to.ln() } else { far(gap) });
+                }
+            }
         });
         density
     }
