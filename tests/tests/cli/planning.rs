@@ -198,7 +198,9 @@ fn a_dated_driver_serves_its_own_years() {
     layer(&sandbox, "turned.tif", |cell| (SIDE - 1 - cell.col) as f64);
     let chances = |flags: &str| {
         let report = forecast(&sandbox, &format!("--to 2010 --out out {flags}"));
-        (notes(&report), read_raster(sandbox.path("out/probability.tif")).unwrap())
+        let chances = read_raster(sandbox.path("out/probability.tif")).unwrap();
+        std::fs::remove_dir_all(sandbox.path("out")).unwrap();
+        (notes(&report), chances)
     };
     let (plain, changed) = (
         chances("--driver slope.tif"),

@@ -1,6 +1,6 @@
-//! Files that release 1 stored must open, and give the results that they gave then.
+//! Files that a release stored must open, and give the results that they gave then.
 //!
-//! Release 1's binary wrote everything in `release-1/`. Each file records its own command.
+//! Each release's binary wrote everything in its folder. Each file records its own command.
 //! The exception is `lots.geojson`, which is a made-up town that it read.
 
 use std::fs;
@@ -11,9 +11,11 @@ use urban_tests::{Sandbox, sandbox};
 /// A folder with a copy of each stored file.
 fn with_stored() -> Sandbox {
     let sandbox = sandbox!();
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stability/release-1");
-    for file in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), sandbox.path(file.file_name().to_str().unwrap())).unwrap();
+    for release in ["release-1", "release-3"] {
+        let folder = format!("{}/tests/stability/{release}", env!("CARGO_MANIFEST_DIR"));
+        for file in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), sandbox.path(file.file_name().to_str().unwrap())).unwrap();
+        }
     }
     sandbox
 }
@@ -46,6 +48,15 @@ fn a_stored_fit_keeps_its_probabilities() {
         .unwrap();
     sandbox.run(&format!("{line} --fitted wrong.toml"));
     assert!(largest_gap(&sandbox, "out/probability.tif", "probability.tif") > 100.0 * ROUNDING);
+}
+
+#[test]
+fn a_stored_fit_of_version_3_keeps_its_probabilities() {
+    let sandbox = with_stored();
+    let line = "forecast --year-built grown.tif --years 3,4 --driver slope.tif --add 100 --out out";
+    sandbox.run(&format!("{line} --fitted model-3.toml"));
+    assert!(largest_gap(&sandbox, "out/probability.tif", "probability-3.tif") < 1e-6);
+    assert!(largest_gap(&sandbox, "out/probability.tif", "probability.tif") > 0.01);
 }
 
 #[test]
