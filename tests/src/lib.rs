@@ -96,4 +96,5 @@ impl Sandbox {
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/forecasting.md")]
 #[doc = include_str!("../../docs/land-uses.md")]
+#[doc = include_str!("../../docs/towns.md")]
 struct Manual;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use urban_growth::study::{self, PlacedFile};
-use urban_growth::{Error, io, mrf, streets};
+use urban_growth::{Error, io, mrf, streets, town};
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -65,6 +65,12 @@ fn hint(error: &study::Error) -> Option<String> {
         }
         NoSuchDriver { .. } => "name the driver, as in --future-driver NAME=FILE",
         AmbiguousZoneField { .. } => "name one with --zone-field",
+        IncompleteDistrict { .. } => {
+            "if the streets and the buildings are two files, give --like for each"
+        }
+        Town(town::Error::NoRoom { .. }) => {
+            "ask for fewer buildings, take a denser preset such as medieval, or start elsewhere with --from or --within"
+        }
         UnusedDrivers => "add multi-factor, random-field or landscape to --model",
         PastYear { .. } => "give a later year with --to",
         UnknownDemand { .. } => "give the demand with --add",

@@ -66,13 +66,17 @@
     feature = "streets",
     doc = "| Measure and grow street networks | [`streets`] | `streets` |"
 )]
+#![cfg_attr(
+    feature = "town",
+    doc = "| Grow streets, blocks, lots and buildings together | [`town`] | `town` |"
+)]
 #![cfg_attr(feature = "io", doc = "| Read, write, align and draw maps | [`io`] | `io` |")]
 //!
 //! # Reading the examples
 //!
 //! Each part is also a crate of its own, and its examples import from that. With this crate alone,
 //! read `urban_core::X` as `urban_growth::X`, and `urban_morph::X` as `urban_growth::morph::X`. The
-//! same holds for `field`, `mrf`, `streets`, `io` and `study`.
+//! same holds for `field`, `mrf`, `streets`, `town`, `io` and `study`.
 //!
 //! Each part has its own `Error`. Let `main` return `Result<(), Box<dyn std::error::Error>>`, and use
 //! [`Result`] inside the traits that you implement.
@@ -118,6 +122,9 @@ pub use urban_streets as streets;
 #[cfg(feature = "study")]
 #[doc(inline)]
 pub use urban_study as study;
+#[cfg(feature = "town")]
+#[doc(inline)]
+pub use urban_town as town;
 
 /// The names that most programs need. It holds no `Error` and no `Result`.
 ///
@@ -185,6 +192,9 @@ pub mod prelude {
     #[cfg(feature = "study")]
     #[doc(no_inline)]
     pub use urban_study::{Driver, MapReader, Outlook, Outputs, Study};
+    #[cfg(feature = "town")]
+    #[doc(no_inline)]
+    pub use urban_town::TownGrowth;
 }
 
 #[cfg(all(doctest, feature = "field", feature = "io"))]

@@ -28,6 +28,8 @@ pub enum Content {
     Table,
     /// A typology, a scenario or another stored value: `.toml`.
     Stored,
+    /// Several layers of vectors, or their map: `.gpkg`, `.geojson`, `.svg`, `.png` or `.gif`.
+    Layers,
 }
 
 /// A file format. It displays as its usual name.
@@ -82,6 +84,9 @@ impl Content {
             Self::Stored => &[Format::Toml],
             Self::Page => &[Format::Html],
             Self::Features => &[Format::GeoJson, Format::GeoPackage, Format::Svg, Format::Png],
+            Self::Layers => {
+                &[Format::GeoPackage, Format::GeoJson, Format::Svg, Format::Png, Format::Gif]
+            }
             Self::Drawing => &[Format::Svg, Format::Png],
         }
     }

@@ -75,6 +75,7 @@ mod drawing;
 mod error;
 mod foreign;
 mod format;
+mod layers;
 mod legend;
 mod noted;
 #[cfg(feature = "png")]
@@ -102,6 +103,8 @@ pub use drawing::{Axis, Chart, Drawing, Rose, VectorMap};
 pub use error::{Error, Result};
 pub use format::{Content, Format};
 pub use geo;
+#[doc(hidden)]
+pub use layers::{Layer, Layers, Paint};
 pub use legend::Legend;
 pub use noted::Noted;
 #[cfg(feature = "png")]

@@ -345,7 +345,7 @@ impl Writer {
 }
 
 #[cfg(feature = "png")]
-fn drawn(drawing: &Drawing, format: Format, record: &Provenance) -> Result<Vec<u8>> {
+pub(crate) fn drawn(drawing: &Drawing, format: Format, record: &Provenance) -> Result<Vec<u8>> {
     match format {
         #[cfg(feature = "svg")]
         Format::Svg => Ok(drawing.to_svg(record).into()),

@@ -1,4 +1,5 @@
 //! How `geo`'s types are stored: as GeoJSON nests them, down to `[x, y]` points.
+#![allow(clippy::missing_errors_doc, reason = "it is hidden from the documentation")]
 
 use geo::{Coord, LineString, MultiPolygon, Polygon};
 use serde::de::Error;
@@ -48,15 +49,31 @@ pub(crate) mod point {
     }
 }
 
-pub(crate) mod line {
+pub mod polygon {
+    use geo::Polygon;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(polygon: &Polygon, to: S) -> Result<S::Ok, S::Error> {
+        super::rings(polygon).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Polygon, D::Error> {
+        let rings = super::Rings::deserialize(from)?;
+        rings.iter().flatten().try_for_each(|&point| super::place::<D::Error>(point).map(drop))?;
+        Ok(super::polygons(vec![rings]).map_err(D::Error::custom)?.0.remove(0))
+    }
+}
+
+pub mod line {
     use geo::Line;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-    pub(crate) fn serialize<S: Serializer>(line: &Line, to: S) -> Result<S::Ok, S::Error> {
+    pub fn serialize<S: Serializer>(line: &Line, to: S) -> Result<S::Ok, S::Error> {
         [line.start, line.end].map(|end| [end.x, end.y]).serialize(to)
     }
 
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Line, D::Error> {
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Line, D::Error> {
         let [start, end] = <[[f64; 2]; 2]>::deserialize(from)?;
         Ok(Line::new(super::place::<D::Error>(start)?, super::place::<D::Error>(end)?))
     }

@@ -1,17 +1,18 @@
-//! Points, straight segments, and an index of them.
+//! Points, straight segments, and an index of them. What is public here serves `urban-town` alone.
+#![allow(clippy::missing_errors_doc, reason = "it is hidden from the documentation")]
 
 use geo::{Coord, Intersects, Line, LinesIter, MultiPolygon, Polygon};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree, SelectionFunction};
 
 /// A segment in an R-tree, with what it stands for.
-pub(crate) type Indexed<T> = GeomWithData<rstar::primitives::Line<[f64; 2]>, T>;
+pub type Indexed<T> = GeomWithData<rstar::primitives::Line<[f64; 2]>, T>;
 
-pub(crate) fn indexed<T>(line: Line, data: T) -> Indexed<T> {
+pub fn indexed<T>(line: Line, data: T) -> Indexed<T> {
     GeomWithData::new(rstar::primitives::Line::new(line.start.into(), line.end.into()), data)
 }
 
-pub(crate) fn line_of<T>(item: &Indexed<T>) -> Line {
+pub fn line_of<T>(item: &Indexed<T>) -> Line {
     Line::new(item.geom().from, item.geom().to)
 }
 
@@ -21,44 +22,44 @@ pub(crate) fn key(point: Coord) -> [u64; 2] {
 }
 
 #[inline]
-pub(crate) fn dot(a: Coord, b: Coord) -> f64 {
+pub fn dot(a: Coord, b: Coord) -> f64 {
     a.x * b.x + a.y * b.y
 }
 
 #[inline]
-pub(crate) fn cross(a: Coord, b: Coord) -> f64 {
+pub fn cross(a: Coord, b: Coord) -> f64 {
     a.x * b.y - a.y * b.x
 }
 
 #[inline]
-pub(crate) fn distance(a: Coord, b: Coord) -> f64 {
+pub fn distance(a: Coord, b: Coord) -> f64 {
     dot(a - b, a - b).sqrt()
 }
 
 #[inline]
-pub(crate) fn length(line: Line) -> f64 {
+pub fn length(line: Line) -> f64 {
     distance(line.start, line.end)
 }
 
 /// Where the perpendicular from `point` meets the line: 0 at its start and 1 at its end.
 #[inline]
-pub(crate) fn fraction_along(line: Line, point: Coord) -> f64 {
+pub fn fraction_along(line: Line, point: Coord) -> f64 {
     dot(point - line.start, line.delta()) / dot(line.delta(), line.delta())
 }
 
 #[inline]
-pub(crate) fn point_along(line: Line, fraction: f64) -> Coord {
+pub fn point_along(line: Line, fraction: f64) -> Coord {
     line.start + line.delta() * fraction
 }
 
 #[inline]
-pub(crate) fn distance_to_line(point: Coord, line: Line) -> f64 {
+pub fn distance_to_line(point: Coord, line: Line) -> f64 {
     // Measured from the start, so that large coordinates cost no precision.
     distance(point - line.start, line.delta() * fraction_along(line, point).clamp(0.0, 1.0))
 }
 
 /// Whether two segments come within `clearance` of each other.
-pub(crate) fn lines_meet(a: Line, b: Line, clearance: f64) -> bool {
+pub fn lines_meet(a: Line, b: Line, clearance: f64) -> bool {
     let touches = |ends: Line, other: Line| {
         [ends.start, ends.end].into_iter().any(|end| distance_to_line(end, other) <= clearance)
     };
@@ -111,7 +112,7 @@ pub(crate) fn along<T>(
 
 /// The union of some polygons, indexed for point and segment queries.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Area {
+pub struct Area {
     pub(crate) polygons: Vec<Polygon>,
     /// Every ring's segments, with the number of their polygon.
     edges: RTree<Indexed<usize>>,
@@ -124,7 +125,7 @@ impl PartialEq for Area {
 }
 
 impl Area {
-    pub(crate) fn new(polygons: &MultiPolygon) -> crate::Result<Self> {
+    pub fn new(polygons: &MultiPolygon) -> crate::Result<Self> {
         let mut edges = Vec::new();
         for (number, polygon) in polygons.iter().enumerate() {
             for line in polygon.lines_iter() {
@@ -136,7 +137,7 @@ impl Area {
     }
 
     /// Whether `point` lies inside a polygon, or within `margin` of an outline.
-    pub(crate) fn contains(&self, point: Coord, margin: f64) -> bool {
+    pub fn contains(&self, point: Coord, margin: f64) -> bool {
         let ray = Line::new(point, Coord { x: 2.0 * MOST_METRES, y: point.y });
         let mut crossed = Vec::new();
         for edge in along(&self.edges, ray, margin) {
@@ -156,7 +157,7 @@ impl Area {
     }
 
     /// The outline's segments that come within `margin` of `line`.
-    pub(crate) fn outline_at(&self, line: Line, margin: f64) -> impl Iterator<Item = Line> {
+    pub fn outline_at(&self, line: Line, margin: f64) -> impl Iterator<Item = Line> {
         along(&self.edges, line, margin)
             .map(line_of)
             .filter(move |&edge| lines_meet(edge, line, margin))
@@ -166,7 +167,7 @@ impl Area {
 pub(crate) const MOST_METRES: f64 = 1e9;
 
 /// `point` with −0 and values whose squares would underflow made 0, if it can be a place.
-pub(crate) fn checked(point: Coord, line: usize) -> crate::Result<Coord> {
+pub fn checked(point: Coord, line: usize) -> crate::Result<Coord> {
     let Coord { x, y } = point;
     let flushed = |value: f64| if value.abs() < 1e-60 { 0.0 } else { value };
     match x.abs() <= MOST_METRES && y.abs() <= MOST_METRES {

@@ -75,8 +75,10 @@
 mod accessibility;
 mod error;
 #[cfg(feature = "serde")]
-mod form;
-mod geometry;
+#[doc(hidden)]
+pub mod form;
+#[doc(hidden)]
+pub mod geometry;
 mod growth;
 mod indicators;
 mod network;

@@ -27,6 +27,15 @@ pub enum Error {
     #[error("{0}")]
     Streets(#[from] urban_streets::Error),
 
+    /// A whole town could not be grown.
+    #[error("{0}")]
+    Town(#[from] urban_town::Error),
+
+    /// No file of a real district holds its streets, or none holds its buildings.
+    #[error("the district has no {lacking}: {reasons}")]
+    #[non_exhaustive]
+    IncompleteDistrict { lacking: &'static str, reasons: String },
+
     /// A scenario of land uses could not be run.
     #[error("{0}")]
     LandUse(#[from] urban_mrf::Error),

@@ -43,6 +43,7 @@
 //! | Read a street network | [`NetworkReader`], [`Survey`] | |
 //! | Measure, grow or fit it | [`StreetMeasure`], [`Survey::grow`], [`StreetFit`], [`FittedStreets`] | `streets` |
 //! | Map its travel times | [`StreetAccess`] | `streets access` |
+//! | Grow a whole town, or one like a real district | [`TownBuild`], [`TownForm`] | `town` |
 //! | Measure and sort real districts | [`DistrictSample`], [`DistrictTypes`] | `districts` |
 //! | Draw, sweep and score districts | [`generate_district`], [`sweep_to_file`], [`DistrictScore`] | `districts` |
 //! | Turn networks and lots into features | [`ToFeatures`] | |
@@ -74,6 +75,7 @@ mod maps;
 mod outputs;
 mod streets;
 mod text;
+mod town;
 mod uses;
 
 pub use demo::demo;
@@ -105,10 +107,11 @@ pub use streets::{
     StreetFitReport, StreetGrowthReport, StreetMeasure, StreetReport,
 };
 pub use text::rounded;
+pub use town::{TownBuild, TownForm, TownReport};
 #[doc(no_inline)]
 pub use urban_core::Seed;
 pub use uses::{LandUseOutlook, LandUseReport, LandUseScores, LandUseStudy};
-pub use {urban_core, urban_field, urban_io, urban_morph, urban_mrf, urban_streets};
+pub use {urban_core, urban_field, urban_io, urban_morph, urban_mrf, urban_streets, urban_town};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -38,6 +38,10 @@ pub enum Product {
     Blocks,
     /// The [fitted rules](crate::FittedStreets) of street growth, as TOML.
     FittedStreets,
+    /// The [model](urban_town::TownGrowth) of a whole town, as TOML.
+    TownModel,
+    /// A picture of a real district beside the town that was fitted to it.
+    Likeness,
 }
 
 /// Where a job's files and its reports of progress go.

@@ -13,6 +13,7 @@ mod measure;
 mod mrf;
 mod planning;
 mod streets;
+mod town;
 mod usage;
 mod uses;
 mod zones;

@@ -7,3 +7,4 @@ mod hindcasts;
 mod land_use;
 mod rasters;
 mod streets;
+mod town;

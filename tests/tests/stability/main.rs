@@ -13,6 +13,7 @@ use urban_growth::morph::{
 };
 use urban_growth::mrf::{LandUseModel, Landscape, MeanField, Scenario};
 use urban_growth::streets::{Network, Rules, StreetGrowth};
+use urban_growth::town::{Site, TownGrowth};
 use urban_growth::{Proximity, Scatter};
 
 const SEED: Seed = Seed::new(7);
@@ -128,4 +129,14 @@ fn streets() {
     let model = StreetGrowth::new(Rules::default().with_sprawl(0.1, 10.0).unwrap());
     let town = model.grow(&Network::single_street(20.0).unwrap(), 150, SEED).unwrap();
     assert_eq!((town.last().segment_count(), town.last().length().round()), (513, 16659.0));
+}
+
+#[test]
+fn towns() {
+    let town = TownGrowth::default().grow(&Site::open(), 90, SEED).unwrap();
+    let storeys = town.buildings().iter().map(|it| usize::from(it.storeys));
+    assert_eq!(
+        (town.lots().len(), town.network().length().round(), fingerprint(storeys)),
+        (109, 1464.0, 3234067800)
+    );
 }

@@ -12,6 +12,7 @@ mod info;
 mod measure;
 mod slope;
 mod streets;
+mod town;
 mod uses;
 
 use clap::Subcommand;
@@ -38,6 +39,7 @@ pub(crate) enum Command {
     Districts(Box<districts::Districts>),
     #[command(subcommand)]
     Streets(Box<streets::Streets>),
+    Town(Box<town::Town>),
     Align(Box<align::Align>),
     Slope(slope::Slope),
 }
@@ -58,6 +60,7 @@ impl Command {
             Self::Alpha(command) => command.run(global),
             Self::Districts(command) => command.run(global),
             Self::Streets(command) => command.run(global),
+            Self::Town(command) => command.run(),
             Self::Align(command) => command.run(global),
             Self::Slope(command) => command.run(global),
         }

@@ -32,7 +32,7 @@ pub struct VectorMap<'a, G> {
 }
 
 #[derive(Clone, Debug)]
-struct Colouring {
+pub(super) struct Colouring {
     legend: String,
     values: Vec<Option<f64>>,
     span: Span,
@@ -56,9 +56,8 @@ impl<'a, G: Clone + Into<Geometry>> VectorMap<'a, G> {
     /// # Errors
     /// If there is no such field.
     pub fn coloured_by(self, field: &str, legend: impl Into<String>) -> Result<Self> {
-        let values = self.features.numbers(field)?;
-        let span = Span::of(values.iter().flatten().copied());
-        Ok(Self { colouring: Some(Colouring { legend: legend.into(), values, span }), ..self })
+        let colouring = Colouring::new(self.features.numbers(field)?, legend.into());
+        Ok(Self { colouring: Some(colouring), ..self })
     }
 
     /// Lays the map out.
@@ -67,40 +66,74 @@ impl<'a, G: Clone + Into<Geometry>> VectorMap<'a, G> {
         let is_drawable = |shape: &Geometry| shape.coords_iter().all(|it| it.x.hypot(it.y) < 1e100);
         let corners =
             shapes().filter(is_drawable).filter_map(|it| geo::BoundingRect::bounding_rect(&it));
-        let bounds = Features::new(corners, None).bounds().unwrap_or(Rect::new((0., 0.), (1., 1.)));
-        let extent = bounds.width().max(bounds.height());
-        let scale = SIDE / if extent > 1e-100 { extent } else { 1.0 };
-        let (top, height) = (Drawing::headroom(&self.title), (bounds.height() * scale).max(40.0));
-        let middle = Coord { x: WIDTH / 2.0, y: top + height / 2.0 };
-        let place = |point: Coord| {
-            let offset = (point - bounds.center()) * scale;
-            middle + Coord { x: offset.x, y: -offset.y }
-        };
+        let sheet = Sheet::new(Features::new(corners, None).bounds(), &self.title);
+        let place = |point: Coord| sheet.place(point);
 
         // The last layer holds the features that have no value.
-        let mut layers: Vec<Layer> = (0..=SHADES).map(|_| Layer::default()).collect();
+        let mut layers: Vec<Shapes> = (0..=SHADES).map(|_| Shapes::default()).collect();
         for (feature, shape) in shapes().enumerate().filter(|(_, shape)| is_drawable(shape)) {
             let shade = self.colouring.as_ref().and_then(|colouring| colouring.shade(feature));
             layers[shade.unwrap_or(SHADES)].add(&shape, &place);
         }
         // Lines are as wide as leaves most of the paper blank.
-        let length: f64 = layers.iter().map(Layer::length).sum();
-        let width = (0.12 * SIDE * height / length.max(1.0)).clamp(0.4, 2.5);
-        let mut drawing = Drawing::new(WIDTH, top + height + FOOTER, &self.title);
+        let length: f64 = layers.iter().map(Shapes::length).sum();
+        let width = (0.12 * SIDE * sheet.height / length.max(1.0)).clamp(0.4, 2.5);
+        let mut drawing = sheet.blank(&self.title);
         for (shade, layer) in layers.into_iter().enumerate().rev() {
             let plain = if self.colouring.is_some() { NO_VALUE } else { INK };
-            layer.draw(&mut drawing, if shade < SHADES { colour_of(shade) } else { plain }, width);
+            layer.draw(
+                &mut drawing.marks,
+                if shade < SHADES { colour_of(shade) } else { plain },
+                width,
+            );
         }
-        let baseline = top + height + 46.0;
-        if let Unit::Metres(metres) = self.features.crs().map_or(Unit::Metres(1.0), Crs::unit) {
-            draw_scale_bar(&mut drawing, scale / metres, baseline);
-        }
-        self.colouring.iter().for_each(|colouring| colouring.draw_key(&mut drawing, baseline));
+        sheet.draw_footer(&mut drawing, self.features.crs(), self.colouring.as_ref());
         drawing
     }
 }
 
-fn colour_of(shade: usize) -> Color {
+/// Where on the paper a map lies.
+pub(super) struct Sheet {
+    centre: Coord,
+    /// Points of paper to a unit of the map.
+    pub(super) scale: f64,
+    top: f64,
+    height: f64,
+}
+
+impl Sheet {
+    pub(super) fn new(bounds: Option<Rect>, title: &str) -> Self {
+        let bounds = bounds.unwrap_or(Rect::new((0., 0.), (1., 1.)));
+        let extent = bounds.width().max(bounds.height());
+        let scale = SIDE / if extent > 1e-100 { extent } else { 1.0 };
+        let (top, height) = (Drawing::headroom(title), (bounds.height() * scale).max(40.0));
+        Self { centre: bounds.center(), scale, top, height }
+    }
+
+    pub(super) fn place(&self, point: Coord) -> Coord {
+        let offset = (point - self.centre) * self.scale;
+        Coord { x: WIDTH / 2.0 + offset.x, y: self.top + self.height / 2.0 - offset.y }
+    }
+
+    pub(super) fn blank(&self, title: &str) -> Drawing {
+        Drawing::new(WIDTH, self.top + self.height + FOOTER, title)
+    }
+
+    pub(super) fn draw_footer(
+        &self,
+        drawing: &mut Drawing,
+        crs: Option<&Crs>,
+        key: Option<&Colouring>,
+    ) {
+        let baseline = self.top + self.height + 46.0;
+        if let Unit::Metres(metres) = crs.map_or(Unit::Metres(1.0), Crs::unit) {
+            draw_scale_bar(drawing, self.scale / metres, baseline);
+        }
+        key.iter().for_each(|colouring| colouring.draw_key(drawing, baseline));
+    }
+}
+
+pub(super) fn colour_of(shade: usize) -> Color {
     warm(shade as f64 / (SHADES - 1) as f64)
 }
 
@@ -117,7 +150,11 @@ fn draw_scale_bar(drawing: &mut Drawing, per_metre: f64, y: f64) {
 }
 
 impl Colouring {
-    fn shade(&self, feature: usize) -> Option<usize> {
+    pub(super) fn new(values: Vec<Option<f64>>, legend: String) -> Self {
+        Self { legend, span: Span::of(values.iter().flatten().copied()), values }
+    }
+
+    pub(super) fn shade(&self, feature: usize) -> Option<usize> {
         let share = self.span.share(self.values[feature]?);
         Some(((share * SHADES as f64) as usize).min(SHADES - 1))
     }
@@ -141,14 +178,14 @@ impl Colouring {
 
 /// All that is drawn in one colour.
 #[derive(Default)]
-struct Layer {
-    areas: Vec<Vec<Path>>,
+pub(super) struct Shapes {
+    pub(super) areas: Vec<Vec<Path>>,
     lines: Vec<Path>,
     dots: Vec<Coord>,
 }
 
-impl Layer {
-    fn add(&mut self, shape: &Geometry, place: &impl Fn(Coord) -> Coord) {
+impl Shapes {
+    pub(super) fn add(&mut self, shape: &Geometry, place: &impl Fn(Coord) -> Coord) {
         let path = |line: &LineString| line.coords_iter().map(place).collect::<Path>();
         let rings = |area: &Polygon| {
             [area.exterior()].into_iter().chain(area.interiors()).map(path).collect()
@@ -174,16 +211,11 @@ impl Layer {
         sides.map(|ends| (ends[1].x - ends[0].x).hypot(ends[1].y - ends[0].y)).sum()
     }
 
-    fn draw(self, drawing: &mut Drawing, colour: Color, width: f64) {
-        drawing.marks.extend(self.areas.into_iter().map(|rings| Mark::Area { rings, colour }));
-        drawing.marks.push(Mark::Strokes { paths: self.lines, colour, width });
+    pub(super) fn draw(self, marks: &mut Vec<Mark>, colour: Color, width: f64) {
+        marks.extend(self.areas.into_iter().map(|rings| Mark::Area { rings, colour }));
+        marks.push(Mark::Strokes { paths: self.lines, colour, width });
         if !self.dots.is_empty() {
-            drawing.marks.push(Mark::Dots {
-                centres: self.dots,
-                colour,
-                radius: 2.5,
-                opacity: 1.0,
-            });
+            marks.push(Mark::Dots { centres: self.dots, colour, radius: 2.5, opacity: 1.0 });
         }
     }
 }

@@ -2,7 +2,10 @@
 
 mod axis;
 mod chart;
+#[cfg(feature = "gif")]
+mod film;
 mod font;
+mod layered;
 mod map;
 mod png;
 mod rose;

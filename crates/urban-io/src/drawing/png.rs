@@ -22,7 +22,7 @@ impl Drawing {
         let empty = || Error::unwritable(Format::Png.name(), "the drawing has no area");
         let mut pixels = Pixmap::new(width, height).ok_or_else(empty)?;
         pixels.fill(tiny_skia::Color::from_rgba8(PAPER.r, PAPER.g, PAPER.b, u8::MAX));
-        self.marks.iter().for_each(|mark| paint(&mut pixels, mark));
+        self.marks.iter().for_each(|mark| paint(&mut pixels, mark, ZOOM));
         let mut layout = png::Info::with_size(width, height);
         layout.color_type = png::ColorType::Rgb;
         let opaque = pixels.data().as_chunks().0.iter().flat_map(|&[r, g, b, _]| [r, g, b]);
@@ -43,8 +43,8 @@ pub(crate) fn lettering(text: &str, height: usize) -> Array2<u8> {
     Array2::from_shape_fn((height, width), |(row, col)| pixels.pixels()[row * width + col].alpha())
 }
 
-fn paint(pixels: &mut Pixmap, mark: &Mark) {
-    let zoom = Transform::from_scale(ZOOM, ZOOM);
+pub(super) fn paint(pixels: &mut Pixmap, mark: &Mark, zoom: f32) {
+    let zoom = Transform::from_scale(zoom, zoom);
     match mark {
         // One by one, since filling takes more than linear time in the size of a path.
         Mark::Strokes { paths, colour, width } => {

@@ -31,7 +31,7 @@ impl Picture {
     }
 
     /// `after` gives the pixels after a number of steps.
-    pub(super) fn gif(
+    pub(crate) fn gif(
         size: [u16; 2],
         palette: &Palette,
         steps: usize,

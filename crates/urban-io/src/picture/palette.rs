@@ -23,7 +23,7 @@ pub(crate) fn warm(share: f64) -> Color {
     colorous::PLASMA.eval_continuous(0.12 + 0.73 * share)
 }
 
-pub(super) struct Palette(pub(super) Vec<[u8; 3]>);
+pub(crate) struct Palette(pub(crate) Vec<[u8; 3]>);
 
 impl Palette {
     pub(super) fn ages() -> Self {

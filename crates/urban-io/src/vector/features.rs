@@ -4,7 +4,8 @@ use urban_core::Crs;
 
 use super::Value;
 use super::table::{Column, Table};
-use crate::{Error, Provenance, Result};
+use crate::layers::LAYER_FIELD;
+use crate::{Error, Layer, Provenance, Result};
 
 /// A list of features in one coordinate system. A feature is one thing on a map, such as a street:
 /// it has a geometry, and a value for each of some named fields, such as its width.
@@ -178,6 +179,40 @@ impl<G> Features<G> {
             table.select(&sources);
         }
         Features { geometries, table, crs, notes, cleaning, provenance }
+    }
+}
+
+impl Features {
+    /// All the layers as one, with a field that names the layer of each feature.
+    pub(crate) fn merged(layers: &[Layer]) -> Self {
+        let mut whole = Self::new([], layers.first().and_then(|it| it.features.crs.clone()));
+        for Layer { name, features, .. } in layers {
+            let (first, name) = (whole.len(), Value::from(*name));
+            whole.geometries.extend(features.geometries.iter().cloned());
+            let rows = || 0..features.len();
+            rows().for_each(|row| whole.table.column(LAYER_FIELD).set(first + row, name.clone()));
+            for from in &features.table.columns {
+                let to = whole.table.column(&from.name);
+                rows().for_each(|row| {
+                    to.set(first + row, from.get(row).cloned().unwrap_or(Value::Null))
+                });
+            }
+        }
+        whole
+    }
+
+    /// If some features are of the [merged](Self::merged) layer `name`, those alone.
+    pub(super) fn of_layer(self, name: &str) -> Self {
+        let wanted = Value::from(name);
+        let kept = Vec::from_iter(
+            (0..self.len()).map(|row| self.value(row, LAYER_FIELD) == Some(&wanted)),
+        );
+        if !kept.contains(&true) || !kept.contains(&false) {
+            return self;
+        }
+        let mut layer = self.split(|row, shape, _| kept[row].then_some(shape));
+        layer.notes.push(format!("only the features whose {LAYER_FIELD} is \"{name}\" were read"));
+        layer
     }
 }
 

@@ -126,7 +126,7 @@ impl VectorReader {
     }
 
     /// The footprints: of an OSM file, the areas whose `building` tag is not `no`; of any other,
-    /// every polygon.
+    /// every polygon. If a field `layer` marks some features as `buildings`, only those are read.
     ///
     /// # Errors
     /// As for [`features`](Self::features), or if there are none.
@@ -168,6 +168,8 @@ impl VectorReader {
 
     fn areas(&self, path: &Path, theme: Theme) -> Result<Features<MultiPolygon>> {
         let all = self.read(path, theme, |features| {
+            let features =
+                if theme == Theme::Buildings { features.of_layer("buildings") } else { features };
             let areas = features.split(|_, geometry, cleaning| {
                 let parts = parts_of(geometry, 2, cleaning).into_iter();
                 let area = MultiPolygon(parts.filter_map(|part| part.try_into().ok()).collect());

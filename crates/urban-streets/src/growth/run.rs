@@ -11,7 +11,7 @@ use super::population::Census;
 use super::quarters::Peg;
 use super::town::{Target, Town};
 use super::window::Region;
-use super::{Rules, Settlement, StreetGrowth, StreetHistory, Window};
+use super::{Boulevard, Rules, Settlement, StreetGrowth, StreetHistory, Window};
 use crate::geometry::{dot, point_along};
 use crate::{Error, Network, Orientations, Origin, Result};
 
@@ -52,6 +52,14 @@ pub struct StreetRun<'a> {
     settlements: Vec<Settlement>,
     /// A fixed window is known to have no room at this distance from the streets, or more.
     full_at: f64,
+}
+
+/// What a caller decides about one settler, in place of the model.
+#[derive(Clone, Copy)]
+struct Guidance<'a> {
+    rules: Rules,
+    sites: usize,
+    merit: &'a dyn Fn(Coord) -> f64,
 }
 
 /// A place, and what could be built from it.
@@ -118,7 +126,7 @@ impl<'a> StreetRun<'a> {
         if self.has_failed || self.settlements.len() == self.requested {
             return Ok(false);
         }
-        self.settle().inspect_err(|_| self.has_failed = true).map(|()| true)
+        self.settle(None).inspect_err(|_| self.has_failed = true).map(|()| true)
     }
 
     /// Takes all the steps that are left.
@@ -164,7 +172,21 @@ impl<'a> StreetRun<'a> {
         }
     }
 
-    fn settle(&mut self) -> Result<()> {
+    /// For `urban-town`: one settler, who follows `rules`, finds some `sites` and takes the one of
+    /// most `merit`. It gives the lines that were built.
+    #[doc(hidden)]
+    pub fn step_guided(
+        &mut self,
+        rules: Rules,
+        sites: usize,
+        merit: &dyn Fn(Coord) -> f64,
+    ) -> Result<Vec<Line>> {
+        self.settle(Some(Guidance { rules, sites, merit }))?;
+        Ok(std::mem::take(&mut self.town.fresh))
+    }
+
+    fn settle(&mut self, guidance: Option<Guidance<'_>>) -> Result<()> {
+        self.town.fresh.clear();
         let step = self.settlements.len() + 1;
         // The extensions have a stream of their own, so that they leave the paper's draws alone.
         let [mut places, mut choices, mut extensions] =
@@ -172,10 +194,12 @@ impl<'a> StreetRun<'a> {
         let population = self.census.draw(&mut extensions);
         let rules = population
             .map_or(self.model.rules_at(step), |it| self.model.populations[it].rules_at(step));
+        let rules = guidance.map_or(rules, |it| it.rules);
         let (radius, wide) =
             (rules.rejection_radius(), rules.rejection_radius() * rules.sprawl_factor());
 
-        let (wanted, mut sites) = (self.census.sites_wanted(population), Vec::new());
+        let wanted = guidance.map_or(self.census.sites_wanted(population), |it| it.sites);
+        let mut sites = Vec::new();
         if choices.random::<f64>() < rules.sprawl_share() && wide < self.full_at {
             sites
                 .extend((0..wanted).map_while(|_| self.find_site(&rules, wide, wide, &mut places)));
@@ -196,6 +220,10 @@ impl<'a> StreetRun<'a> {
         let offered = sites.iter().map(|site| site.place);
         let chosen =
             population.and_then(|it| self.census.choose(it, offered, radius, &mut extensions));
+        let chosen = guidance.map_or(chosen, |it| {
+            let merit = |site: usize| (it.merit)(sites[site].place);
+            (0..sites.len()).min_by(|&a, &b| merit(b).total_cmp(&merit(a)))
+        });
         let Site { place, layout } =
             sites.into_iter().nth(chosen.unwrap_or(0)).ok_or(Error::NoRoom {
                 settled: step - 1,
@@ -291,24 +319,38 @@ impl<'a> StreetRun<'a> {
     }
 
     fn build_public_works(&mut self, step: usize) -> Result<()> {
-        let (model, barriers) = (self.model, &self.model.barriers);
+        let model = self.model;
         if model.ring_roads.contains(&step) {
-            let is_dry = |side: &Line| {
-                side.start != side.end
-                    && barriers.outline_at(*side, 0.0).next().is_none()
-                    && !barriers.contains(point_along(*side, 0.5), 0.0)
-            };
-            let sides: Vec<Line> = self.town.hull.exterior().lines().filter(is_dry).collect();
-            let origin = if model.populations.is_empty() { Origin::Step } else { Origin::RingRoad };
-            self.build_across(&sides, origin(step));
+            self.build_ring_road();
         }
-        for boulevard in model.boulevards.get(&step).into_iter().flatten() {
-            let mut stream = self.seed.named("boulevard").child(step).stream();
-            if let Some(line) = boulevard.line_in(&self.to_network(), barriers, &mut stream)? {
-                self.build_across(&[line], Origin::Boulevard(step));
-            }
-        }
-        Ok(())
+        let mut boulevards = model.boulevards.get(&step).into_iter().flatten();
+        boulevards.try_for_each(|&boulevard| self.cut(boulevard).map(drop))
+    }
+
+    /// Builds a ring road as part of the latest step, and gives its sides.
+    #[doc(hidden)]
+    pub fn build_ring_road(&mut self) -> Vec<Line> {
+        let barriers = &self.model.barriers;
+        let is_dry = |side: &Line| {
+            side.start != side.end
+                && barriers.outline_at(*side, 0.0).next().is_none()
+                && !barriers.contains(point_along(*side, 0.5), 0.0)
+        };
+        let sides: Vec<Line> = self.town.hull.exterior().lines().filter(is_dry).collect();
+        let origin =
+            if self.model.populations.is_empty() { Origin::Step } else { Origin::RingRoad };
+        self.build_across(&sides, origin(self.step_count()));
+        sides
+    }
+
+    /// Cuts a boulevard as part of the latest step, and gives its line if it was built.
+    #[doc(hidden)]
+    pub fn cut(&mut self, boulevard: Boulevard) -> Result<Option<Line>> {
+        let step = self.step_count();
+        let mut stream = self.seed.named("boulevard").child(step).stream();
+        let line = boulevard.line_in(&self.to_network(), &self.model.barriers, &mut stream)?;
+        line.into_iter().for_each(|line| self.build_across(&[line], Origin::Boulevard(step)));
+        Ok(line)
     }
 
     /// Adds streets that make a junction with each one that they meet.

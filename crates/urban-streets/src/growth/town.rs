@@ -38,6 +38,8 @@ pub(super) struct Town {
     pub(super) hull: Polygon,
     /// The vertices whose degree is not 2.
     pub(super) node_count: usize,
+    /// The links that the latest settler built.
+    pub(super) fresh: Vec<Line>,
 }
 
 impl Town {
@@ -49,6 +51,7 @@ impl Town {
             reindex_at: 2 * network.segment_count(),
             mass: Mass::new(network.segments().map(|segment| segment.line).collect()),
             node_count: network.graph.node_indices().filter(|&it| network.degree(it) != 2).count(),
+            fresh: Vec::new(),
         }
     }
 
@@ -127,7 +130,9 @@ impl Town {
             self.node_count = self.node_count + usize::from(degree == 2) - usize::from(degree == 1);
         }
         self.join(from, to, origin);
-        self.mass.add(Line::new(self.graph[from], target.point));
+        let line = Line::new(self.graph[from], target.point);
+        self.mass.add(line);
+        self.fresh.push(line);
         to
     }
 

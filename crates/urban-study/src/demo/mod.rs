@@ -8,6 +8,7 @@ mod mrf;
 mod percolation;
 mod river_town;
 mod streets;
+mod town;
 mod uses;
 
 use std::path::{Path, PathBuf};
@@ -21,6 +22,7 @@ use crate::outputs::make_folder;
 type Section = fn(Page, &Studio) -> Result<Page>;
 
 const SECTIONS: &[Section] = &[
+    town::add,
     river_town::add,
     hindcast::add,
     field::add,

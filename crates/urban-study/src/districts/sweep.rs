@@ -6,6 +6,7 @@ use urban_io::SweepWriter;
 use urban_morph::{
     Blocks, Experiment, Grown, KernelMixture, NetworkPercolation, RandomCells, Sweep,
 };
+use urban_town::TownDistrict;
 
 use crate::{Error, Result};
 
@@ -31,6 +32,8 @@ pub enum Subject {
     Sgm,
     /// [`DiffusionLimitedGravitation`].
     Dlg,
+    /// [`TownDistrict`], whose runs take about forty times as long as those of the generators.
+    Town,
 }
 
 impl Subject {
@@ -48,6 +51,7 @@ impl Subject {
             Self::Percolation => {
                 Experiment::districts("percolation", NetworkPercolation::default(), shape)
             }
+            Self::Town => Experiment::districts("town", TownDistrict::default(), shape),
             Self::Density => {
                 Experiment::districts("density", Grown::new(Density::default(), SHARE)?, shape)
             }

@@ -2,9 +2,11 @@ use clap::{Args, Subcommand};
 use serde::Serialize;
 use urban_growth::prelude::*;
 use urban_growth::study::generate_district;
+use urban_growth::town::{Preset, TownDistrict};
 
+use crate::commands::town::PRESETS;
 use crate::failure::Result;
-use crate::flags::{Global, OutFlag, SeedFlag, metres, outputs};
+use crate::flags::{Global, OutFlag, SeedFlag, metres, one_of, outputs};
 use crate::report::Report;
 
 /// Generate one district, and measure it
@@ -65,6 +67,18 @@ pub(crate) enum Generate {
         #[command(flatten)]
         canvas: Canvas,
     },
+    /// The middle of a whole town, grown in cells of 10 m
+    #[command(after_help = example("town --preset grid"))]
+    Town {
+        /// The kind of town
+        #[arg(long, value_name = "NAME", value_parser = one_of(PRESETS), default_value = "medieval")]
+        preset: Preset,
+        /// The town's area over the district's
+        #[arg(long, value_name = "X", default_value_t = TownDistrict::default().extent())]
+        extent: f64,
+        #[command(flatten)]
+        canvas: Canvas,
+    },
 }
 
 fn example(arguments: &str) -> String {
@@ -100,6 +114,9 @@ impl Generate {
             Self::Percolation { probability, exits, street_width, ref canvas } => {
                 let generator = NetworkPercolation::new(probability, exits, street_width)?;
                 canvas.draw("percolation", generator, global)
+            }
+            Self::Town { preset, extent, ref canvas } => {
+                canvas.draw("town", TownDistrict::new(TownGrowth::preset(preset), extent)?, global)
             }
         }
     }

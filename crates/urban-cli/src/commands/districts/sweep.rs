@@ -51,6 +51,7 @@ const SUBJECTS: &[(&str, Subject)] = &[
     ("blocks", Subject::Blocks),
     ("kernels", Subject::Kernels),
     ("percolation", Subject::Percolation),
+    ("town", Subject::Town),
     ("density", Subject::Density),
     ("gradient", Subject::Gradient),
     ("sgm", Subject::Sgm),

@@ -7,7 +7,7 @@ mod write;
 
 pub(crate) use database::{Holding, holding};
 pub(super) use read::{layer_names, read};
-pub(crate) use write::encode;
+pub(crate) use write::{encode, encode_layers};
 
 const NAME: &str = crate::format::Format::GeoPackage.name();
 /// Marks the row of `gpkg_metadata` that holds a provenance record.

@@ -23,21 +23,33 @@ pub(crate) fn encode<G: Clone + Into<Geometry>>(
     features: &Features<G>,
     record: &Provenance,
 ) -> Result<Vec<u8>> {
-    let shapes = Features::new(features.geometries().iter().map(|it| it.clone().into()), None);
-    let mut points = shapes.geometries().iter().flat_map(Geometry::coords_iter);
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let is_reserved = ["gpkg", "sqlite_"].iter().any(|it| stem.to_lowercase().starts_with(it));
+    encode_layers(&[(if is_reserved { "features" } else { &stem }, features)], record)
+}
+
+/// The layers have the coordinate system of the first.
+pub(crate) fn encode_layers<G: Clone + Into<Geometry>>(
+    layers: &[(&str, &Features<G>)],
+    record: &Provenance,
+) -> Result<Vec<u8>> {
+    let shapes_of =
+        |it: &Features<G>| Features::new(it.geometries().iter().map(|it| it.clone().into()), None);
+    let shapes: Vec<Features> = layers.iter().map(|(_, features)| shapes_of(features)).collect();
+    let mut points = shapes.iter().flat_map(Features::geometries).flat_map(Geometry::coords_iter);
     if !points.all(|point| point.x.is_finite() && point.y.is_finite()) {
         return Err(Error::unwritable(NAME, "a coordinate is not finite"));
     }
-    let systems = [System::of(Some(&wgs84()))?, System::of(features.crs())?];
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let is_reserved = ["gpkg", "sqlite_"].iter().any(|it| stem.to_lowercase().starts_with(it));
-    let name = if is_reserved { "features" } else { &stem };
+    let crs = layers.first().and_then(|(_, features)| features.crs());
+    let systems = [System::of(Some(&wgs84()))?, System::of(crs)?];
     let write = || {
         let mut database = Connection::open_in_memory()?;
         database.execute_batch(include_str!("schema.sql"))?;
         let batch = database.transaction()?;
         systems.iter().try_for_each(|system| system.write(&batch))?;
-        write_layer(&batch, name, &shapes, &features.table.columns, systems[1].id)?;
+        for ((name, features), shapes) in layers.iter().zip(&shapes) {
+            write_layer(&batch, name, shapes, &features.table.columns, systems[1].id)?;
+        }
         write_record(&batch, record)?;
         batch.commit()?;
         database.serialize("main").map(|bytes| bytes.to_vec())
