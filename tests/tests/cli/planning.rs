@@ -5,7 +5,7 @@ use urban_growth::io::geo::Rect;
 use urban_growth::prelude::*;
 use urban_tests::Sandbox;
 
-use crate::forecasting::{SIDE, TWO, new_cells, text, with_record};
+use crate::forecasting::{SIDE, THREE, TWO, new_cells, text, with_record};
 use crate::{utm, write};
 
 const QUICK: &str = "--model multi-factor --runs 2 --samples 1";
@@ -190,6 +190,20 @@ fn a_stored_fit_notices_a_driver_in_another_unit() {
         notes(&forecast(&sandbox, "--driver slope.tif --future-driver slope=other.tif --add 9"))
             .contains("another unit")
     );
+}
+
+#[test]
+fn a_hindcast_does_not_score_growth_on_excluded_land() {
+    let sandbox = with_record();
+    let report = sandbox.json(&format!("hindcast {THREE} {QUICK} --exclude west.tif --out out"));
+    let [before, after] = ["2000.tif", "2010.tif"].map(|it| read_built(sandbox.path(it)).unwrap());
+    let gained = after.cells(Land::Built).filter(|&cell| before.get(cell) != Land::Built);
+    let (barred, open): (Vec<_>, Vec<_>) = gained.partition(|cell| cell.col < SIDE / 2);
+    let hits = new_cells(&sandbox, "out/predicted.tif").into_iter().filter(|it| open.contains(it));
+    let hits = hits.count() as f64;
+    assert!(hits > 0.0 && !barred.is_empty());
+    assert_eq!(report["figure_of_merit"], hits / (2.0 * open.len() as f64 - hits));
+    assert!(notes(&report).contains(&format!("{} cells on excluded land", barred.len())));
 }
 
 #[test]

@@ -20,8 +20,8 @@ pub struct Hindcast {
     /// Its forecast of the last.
     pub forecast: Forecast,
     /// The forecast's [consensus](Forecast::consensus), its map of the likeliest sites, compared
-    /// with the real map. Cells that were built at the start are not scored. It counts cells, even
-    /// for a record of lots.
+    /// with the real map. Cells that were built or excluded at the start are not scored. It counts
+    /// cells, even for a record of lots.
     pub comparison: Comparison,
     /// The sites that were both predicted by the consensus and really gained, as a share of those
     /// that were predicted or gained. It is 1 for a perfect prediction.
@@ -130,8 +130,11 @@ impl<'a> Hindcaster<'a> {
         let forecaster = self.forecaster.clone().until(record.last().year);
         let forecast = forecaster.forecast(&fitted, &known, candidates, hidden.gains, seed)?;
 
+        // Nothing was predicted of excluded land, so it is not scored.
+        let start =
+            hidden.start.map(|land| if land == Land::Excluded { Land::NoData } else { land });
         let [start_sites, real_sites, chosen_sites] =
-            [hidden.start, real, &forecast.consensus].map(|map| record.one_cell_a_site(map));
+            [&start, real, &forecast.consensus].map(|map| record.one_cell_a_site(map));
         let start_sites = start_sites?;
         let rank_by = |layer: Option<&[f64]>, sign: f64| {
             Ranking::new(
@@ -143,9 +146,7 @@ impl<'a> Hindcaster<'a> {
         let mut forms = parallel::map(forecast.samples.iter().chain([real]), Form::of);
 
         let by_sites = Comparison::of_gains(&start_sites, &real_sites?, &chosen_sites?)?;
-        // Growth on excluded land is missed by every ranking alike.
-        let unreachable = (by_sites.hits + by_sites.misses).saturating_sub(hidden.gains);
-        let merit = |ranking: &Ranking| ranking.figure_of_merit(unreachable).unwrap_or(0.0);
+        let merit = |ranking: &Ranking| ranking.figure_of_merit().unwrap_or(0.0);
         let chances = forecast.probability.values().to_slice().unwrap_or_default();
         let by_probability = rank_by(Some(chances), 1.0);
         let is_all_seen = hidden.sites.len() == known.vacant_sites(hidden.start).len();
@@ -163,7 +164,7 @@ impl<'a> Hindcaster<'a> {
             nearest: nearest(distances.map_or(0.0, |layer| -layer[site])),
         });
         let patch = typical_size(Contacts::of(record).patch_sizes(hidden.gained_sites()));
-        let luck = Luck::of(&Vec::from_iter(gains), real.shape(), patch, unreachable);
+        let luck = Luck::of(&Vec::from_iter(gains), real.shape(), patch);
         let merits = luck.figure_of_merit();
         let mut stated = Vec::from_iter(hidden.sites.iter().map(|&site| chances[site]));
         if !is_all_seen {
@@ -177,7 +178,7 @@ impl<'a> Hindcaster<'a> {
             lead_interval: luck.lead_over_nearest(),
             calibration: Ranking::new(stated.iter().copied(), &hidden.is_gained).calibration(),
             reliability: reliability::bins(stated.into_iter(), &hidden.is_gained),
-            comparison: Comparison::of_gains(hidden.start, real, &forecast.consensus)?,
+            comparison: Comparison::of_gains(&start, real, &forecast.consensus)?,
             figure_of_merit: if is_all_seen {
                 by_sites.figure_of_merit.unwrap_or(0.0)
             } else {

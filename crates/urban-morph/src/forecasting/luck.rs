@@ -35,15 +35,13 @@ pub(super) struct Luck {
     /// The blocks of four grids, which are shifted against each other by half a block.
     blocks: Vec<Block>,
     whole: Block,
-    /// Misses that no prediction could have built.
-    unreachable: f64,
 }
 
 const SHIFTS: [[usize; 2]; 4] = [[0, 0], [0, 1], [1, 0], [1, 1]];
 
 impl Luck {
     /// There must be a gain. `patch` is the number of sites in a typical patch.
-    pub(super) fn of(gains: &[Gain], shape: Shape, patch: f64, unreachable: usize) -> Self {
+    pub(super) fn of(gains: &[Gain], shape: Shape, patch: f64) -> Self {
         let with_side = |side: usize| {
             let (mut blocks, mut whole) = (BTreeMap::<_, Block>::new(), Block::default());
             for gain in gains {
@@ -59,7 +57,7 @@ impl Luck {
                     add(blocks.entry((shift, row, col)).or_default());
                 }
             }
-            Self { blocks: blocks.into_values().collect(), whole, unreachable: unreachable as f64 }
+            Self { blocks: blocks.into_values().collect(), whole }
         };
         let mut side = (2.0 * patch.sqrt()).max((shape.cell_count() as f64).sqrt() / BLOCKS_A_SIDE);
         loop {
@@ -88,7 +86,7 @@ impl Luck {
 
     fn merit(&self, hit_rate: f64) -> f64 {
         let hits = hit_rate.clamp(0.0, 1.0) * self.whole.sites;
-        hits / (2.0 * self.whole.sites - hits + self.unreachable)
+        hits / (2.0 * self.whole.sites - hits)
     }
 
     /// The 90% interval of our figure of merit: Wilson's, on the effective number of trials.

@@ -41,10 +41,10 @@ impl Ranking {
         self.built().map(|(tie, share)| tie.gained * share).sum()
     }
 
-    /// The figure of merit of building so, with `unreachable` further misses.
-    pub(super) fn figure_of_merit(&self, unreachable: usize) -> Option<f64> {
+    /// The figure of merit of building so.
+    pub(super) fn figure_of_merit(&self) -> Option<f64> {
         let hits = self.hits();
-        (self.gained > 0.0).then(|| hits / (2.0 * self.gained - hits + unreachable as f64))
+        (self.gained > 0.0).then(|| hits / (2.0 * self.gained - hits))
     }
 
     /// For a site's score, the chance that it is built so.
@@ -83,7 +83,7 @@ mod tests {
         let ranking =
             Ranking::new([3.0, 2.0, 2.0, 1.0, 0.0].into_iter(), &[true, true, false, false, false]);
         assert_eq!(
-            (ranking.figure_of_merit(0), ranking.roc_area()),
+            (ranking.figure_of_merit(), ranking.roc_area()),
             (Some(1.5 / 2.5), Some(5.5 / 6.0))
         );
     }

@@ -1,6 +1,6 @@
 //! What a study can do.
 
-use urban_core::Seed;
+use urban_core::{BuiltMap, Land, Seed};
 use urban_io::Content;
 use urban_morph::{Allotment, Candidate, FittedModel, Forecaster, Hindcast, Hindcaster, Record};
 
@@ -69,6 +69,7 @@ impl<'a> Study<'a> {
         let mut notes = evidence.notes_with(&hindcast.fitted);
         let known = evidence.record().dates().iter().rev().nth(1);
         notes.extend(known.iter().flat_map(|it| evidence.drivers.new_codes(&hindcast.fitted, it)));
+        notes.extend(known.and_then(|it| unscored_growth(&it.map, &evidence.record().last().map)));
         notes.extend(folder.leftovers());
         notes.extend(evidence.drivers.unused(last.saturating_sub(1), Some(last)));
         let report = HindcastReport { evidence, hindcast, notes, written: Vec::new() };
@@ -198,4 +199,11 @@ fn test(
         }
         Err(error) => Err(error.into()),
     }
+}
+
+fn unscored_growth(start: &BuiltMap, end: &BuiltMap) -> Option<String> {
+    let cells = start.cells(Land::Excluded).filter(|&cell| end.get(cell) == Land::Built).count();
+    (cells > 0).then(|| {
+        format!("The last period built {cells} cells on excluded land, which is not scored.")
+    })
 }
