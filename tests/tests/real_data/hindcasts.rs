@@ -35,11 +35,14 @@ const BEST_BASELINES: [(&str, f64); 11] = [
 #[ignore = "needs URBAN_DATA"]
 fn the_defaults_beat_the_best_baseline_over_eleven_places_and_lose_badly_at_none() {
     let table = std::fs::read_to_string(data("growth/places.tsv")).unwrap();
-    let ratios = BEST_BASELINES.map(|(place, best)| {
+    let over_best = |(place, best): (&str, f64)| {
         let arguments = table.lines().find_map(|row| row.strip_prefix(place)?.strip_prefix('\t'));
         // Two runs in place of sixteen, for the three places whose growth takes several steps.
         let report = hindcast(place, &format!("{} --runs 2 --samples 0", arguments.unwrap()));
         score(&report, "figure_of_merit") / best
+    };
+    let ratios = std::thread::scope(|scope| {
+        BEST_BASELINES.map(|it| scope.spawn(move || over_best(it))).map(|it| it.join().unwrap())
     });
     let mean = ratios.iter().product::<f64>().powf(1.0 / 11.0);
     println!("over the best baseline: {ratios:.2?}, with a geometric mean of {mean:.3}");
