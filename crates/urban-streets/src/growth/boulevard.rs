@@ -9,7 +9,7 @@ use rstar::RTree;
 use urban_core::Stream;
 use urban_core::support::parallel;
 
-use super::links::CLEARANCE;
+use super::links::{CLEARANCE, is_barred};
 use crate::geometry::{
     Area, Indexed, along, checked, cross, distance, fraction_along, length, line_of, lines_meet,
     point_along,
@@ -88,14 +88,6 @@ impl Boulevard {
             Some(line) => Err(Error::BadBoulevard { line, problem: "meets no street" }),
         }
     }
-}
-
-/// Its ends may lie on a quay.
-fn is_barred(line: Line, barriers: &Area) -> bool {
-    let margin = CLEARANCE / length(line);
-    let short = Line::new(point_along(line, margin), point_along(line, 1.0 - margin));
-    barriers.outline_at(short, 0.0).next().is_some()
-        || barriers.contains(point_along(line, 0.5), 0.0)
 }
 
 /// The shortest routes from some nodes of a connected network.

@@ -9,8 +9,8 @@ use rstar::AABB;
 use super::shadow::Shadow;
 use super::town::{Anchor, Target, Town};
 use crate::geometry::{
-    Area, Boxes, Indexed, along, corners, distance, distance_to_line, dot, fraction_along, line_of,
-    lines_meet, point_along,
+    Area, Boxes, Indexed, along, corners, distance, distance_to_line, dot, fraction_along, length,
+    line_of, lines_meet, point_along,
 };
 
 /// A link keeps this far, in metres, from all that it does not end on, so that rounding can never
@@ -191,6 +191,14 @@ impl View<'_> {
             Line::new(self.place, point_along(link, 1.0 - CLEARANCE / self.reach(target.point)));
         !is_blocked && self.barriers.outline_at(short, 0.0).next().is_none()
     }
+}
+
+/// Whether a new street would cross a barrier. Its ends may lie on a quay, which is part of the outline.
+pub(super) fn is_barred(line: Line, barriers: &Area) -> bool {
+    let margin = CLEARANCE / length(line);
+    let short = Line::new(point_along(line, margin), point_along(line, 1.0 - margin));
+    barriers.outline_at(short, 0.0).next().is_some()
+        || barriers.contains(point_along(line, 0.5), 0.0)
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use geo::{Coord, Line};
 use petgraph::stable_graph::NodeIndex;
 
-use super::links::CLEARANCE;
+use super::links::{CLEARANCE, is_barred};
 use super::town::{Anchor, Target, Town};
 use crate::geometry::{
     Area, along, cross, distance, distance_to_line, dot, length, line_of, lines_meet, point_along,
@@ -120,11 +120,6 @@ impl Ray<'_> {
                 [false, false] => lines_meet(line, link, CLEARANCE),
             }
         });
-        // A quay lies on a barrier's outline, and may be linked to from the dry side.
-        let margin = CLEARANCE / length(link);
-        let short = Line::new(point_along(link, margin), point_along(link, 1.0 - margin));
-        !is_blocked
-            && self.barriers.outline_at(short, 0.0).next().is_none()
-            && !self.barriers.contains(point_along(link, 0.5), 0.0)
+        !is_blocked && !is_barred(link, self.barriers)
     }
 }
