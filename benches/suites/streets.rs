@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use urban_benches::Target::{self, AtLeast, AtMost};
 use urban_benches::{Suite, data, median_seconds, peer};
+use urban_core::Unobserved;
 use urban_streets::*;
 use urban_study::{NetworkReader, Outputs, StreetFit};
 
@@ -75,6 +76,24 @@ fn boulevard_gains(rules: Rules) -> impl Iterator<Item = f64> {
         let uncut = town.last().filter(|it| it.origin != Origin::Boulevard(500));
         1.0 - mean_distance(town.last()) / mean_distance(&uncut)
     })
+}
+
+/// The error that a sample of sources states, beside the true one over every street.
+fn sampling_errors(suite: &mut Suite, name: &str, streets: &Streets<'_>) {
+    let sampled = Topology::sampled(streets, 1_000, Seed::new(0), &Unobserved).unwrap();
+    let (exact, mut worst, mut short) = (Topology::of(streets), 0.0_f64, 0.0);
+    for &street in exact.streets() {
+        let [truth, found] = [&exact, &sampled].map(|it| it.centrality(street).unwrap());
+        worst = worst
+            .max((found.mean_distance / truth.mean_distance - 1.0).abs())
+            .max((found.weighted_mean_distance / truth.weighted_mean_distance - 1.0).abs());
+        short += f64::from(found.eccentricity < truth.eccentricity);
+    }
+    let (count, stated) = (exact.streets().len() as f64, sampled.sampling().unwrap().largest_error);
+    suite.report(&format!("{name}: streets"), count, "", Target::None);
+    suite.report("  stated error", 100.0 * stated, "%", Target::None);
+    suite.report("  largest error", 100.0 * worst, "%", Target::None);
+    suite.report("  eccentricities that fall short", 100.0 * short / count, "%", Target::None);
 }
 
 fn main() -> ExitCode {
@@ -172,16 +191,31 @@ fn main() -> ExitCode {
             assert!(town.last().segment_count() >= 1_000_000);
             town.last().segments().take(1_000_000).map(|segment| segment.line.into()).collect()
         };
-        suite.isolated_after(
+        let network = |lines: Vec<geo::LineString>| {
+            NetworkBuilder::new().with_crossings(Crossings::Node).build(&lines).unwrap()
+        };
+        let without = suite.isolated_after(
             "a million segments, noded and measured",
             AtMost(2.0),
             lines,
-            |lines| {
-                NetworkIndicators::of(
-                    &NetworkBuilder::new().with_crossings(Crossings::Node).build(&lines).unwrap(),
-                )
-            },
+            |lines| NetworkIndicators::of(&network(lines)),
         );
+        let with =
+            suite.isolated_after("with each street's centrality", AtMost(2.0), lines, |lines| {
+                let network = network(lines);
+                let streets = Streets::of(&network, Joining::default());
+                let topology =
+                    Topology::sampled(&streets, 1_000, Seed::new(0), &Unobserved).unwrap();
+                NetworkIndicators::from_topology(&streets, &Orientations::of(&network), &topology)
+            });
+        suite.report("with over without", with.seconds / without.seconds, "×", AtMost(2.0));
+    });
+    suite.case("sampled-centrality", |suite| {
+        for (name, network) in
+            [("Liège", liege()), ("a grown town", grow(Rules::default(), 60_000).last().clone())]
+        {
+            sampling_errors(suite, name, &Streets::of(&network, Joining::default()));
+        }
     });
     suite.finish()
 }

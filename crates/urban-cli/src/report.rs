@@ -109,11 +109,7 @@ impl Report {
         self.json(key, objects)
     }
 
-    /// What was decided and repaired while streets were read.
-    pub(crate) fn survey(self, survey: &Survey) -> Self {
-        self.notes(survey.notes()).repairs(survey)
-    }
-
+    /// What was repaired while streets were read.
     pub(crate) fn repairs(self, survey: &Survey) -> Self {
         self.counts("cleaning", survey.lines().cleaning())
             .counts("repairs", survey.network().repairs())

@@ -95,7 +95,7 @@ pub use growth::{
 };
 pub use indicators::{
     Block, Blocks, Degrees, LengthBin, LengthComponent, LengthFit, NetworkIndicators, Orientations,
-    StreetCentrality, Texture, Topology,
+    Sampling, StreetCentrality, Texture, Topology,
 };
 pub use network::{Crossings, Network, NetworkBuilder, Origin, Repairs, Segment};
 pub use streets::{Joining, StreetId, Streets};

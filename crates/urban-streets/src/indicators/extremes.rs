@@ -14,9 +14,11 @@ use super::street_graph::{StreetGraph, Sums, most_central, tied_with};
 /// After searching from one vertex in this many, all pairs at once would have been about as quick.
 const GIVE_UP_AT: usize = 8;
 
-/// In turns.
+/// The centre, and in turns the radius and the diameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Extremes {
+    /// A place of the graph.
+    pub(super) centre: usize,
     pub(super) radius: usize,
     pub(super) diameter: usize,
 }
@@ -24,36 +26,45 @@ pub(super) struct Extremes {
 impl Extremes {
     /// `None` for an empty graph.
     pub(super) fn of(graph: &StreetGraph, observer: &dyn Observer) -> Result<Option<Self>> {
-        let sums = match search(graph, graph.len() / GIVE_UP_AT, observer)? {
-            Some(sums) => sums,
-            None => all_pairs::sums(graph, observer)?,
-        };
-        Ok(Self::among(&sums))
+        Ok(match search(graph, graph.len() / GIVE_UP_AT, observer)? {
+            Some(known) => Self::among_known(&known),
+            None => Self::among(&all_pairs::sums(graph, observer)?),
+        })
     }
 
-    fn among(sums: &[Sums]) -> Option<Self> {
+    /// `sums` has one item a place.
+    pub(super) fn among(sums: &[Sums]) -> Option<Self> {
+        let centre = most_central(sums)?;
         Some(Self {
-            radius: sums[most_central(sums)?].largest as usize,
+            centre,
+            radius: sums[centre].largest as usize,
             diameter: sums.iter().map(|sums| sums.largest).max()? as usize,
         })
     }
+
+    fn among_known(known: &[Option<Sums>]) -> Option<Self> {
+        let found = Self::among(&Vec::from_iter(known.iter().flatten().copied()))?;
+        let mut places = (0..known.len()).filter(|&place| known[place].is_some());
+        Some(Self { centre: places.nth(found.centre)?, ..found })
+    }
 }
 
-/// The sums of some vertices, the centre and an end of the diameter among them; `None` if that
-/// takes over `budget` searches, as on a ring, whose vertices are all alike.
+/// For each place, its sums if it was searched from, as the centre and an end of the diameter are;
+/// `None` if that takes over `budget` searches, as on a ring, whose vertices are all alike.
 fn search(
     graph: &StreetGraph,
     budget: usize,
     observer: &dyn Observer,
-) -> Result<Option<Vec<Sums>>> {
+) -> Result<Option<Vec<Option<Sums>>>> {
     let mut maybe_centres: Vec<u32> = (0..graph.len() as u32).collect();
     maybe_centres.shuffle(&mut Seed::new(0).stream());
     let mut maybe_ends = maybe_centres.clone();
     let (mut least_sums, mut most_reaches) = (vec![0; graph.len()], vec![u32::MAX; graph.len()]);
-    let (mut found, mut best_sum, mut diameter) = (Vec::new(), u64::MAX, 0);
+    let (mut found, mut searches) = (vec![None; graph.len()], 0);
+    let (mut best_sum, mut diameter) = (u64::MAX, 0);
 
     while !(maybe_centres.is_empty() && maybe_ends.is_empty()) {
-        if found.len() >= budget {
+        if searches >= budget {
             return Ok(None);
         }
         let open = if maybe_centres.is_empty() { &mut maybe_ends } else { &mut maybe_centres };
@@ -61,7 +72,8 @@ fn search(
         for wave in parallel::map(sources, |source| Wave::from(graph, source)) {
             best_sum = best_sum.min(wave.sums.weighted);
             diameter = diameter.max(wave.sums.largest);
-            found.push(wave.sums);
+            found[wave.source as usize] = Some(wave.sums);
+            searches += 1;
             let (distance, most) =
                 (|vertex: u32| wave.distances[vertex as usize], tied_with(best_sum));
             maybe_centres.retain(|&vertex| {
@@ -80,11 +92,12 @@ fn search(
         let left = maybe_centres.len().max(maybe_ends.len());
         observer.report(Progress::new(graph.len() - left, graph.len()))?;
     }
-    Ok(Some(found))
+    Ok(Some(graph.by_place(&found).collect()))
 }
 
 /// What one search tells.
 struct Wave {
+    source: u32,
     distances: Vec<u32>,
     sums: Sums,
     /// For each distance k from the source, the least weighted sum that a vertex there can have:
@@ -95,21 +108,16 @@ struct Wave {
 impl Wave {
     fn from(graph: &StreetGraph, source: u32) -> Self {
         let distances = graph.distances(source);
-        let largest = distances.iter().copied().max().unwrap_or(0);
-        let (mut rings, mut sums) =
-            (vec![0; largest as usize + 1], Sums { largest, ..Sums::default() });
-        for (&distance, &weight) in distances.iter().zip(&graph.weights) {
-            rings[distance as usize] += weight;
-            sums.plain += u64::from(distance);
-            sums.weighted += u64::from(distance) * weight;
-        }
+        let sums = graph.sums(&distances);
+        let mut rings = vec![0; sums.largest as usize + 1];
+        distances.iter().zip(&graph.weights).for_each(|(&it, weight)| rings[it as usize] += weight);
         let (mut inside, mut outside, mut sum) = (0, rings.iter().sum::<u64>(), sums.weighted);
         let least_sums = rings.iter().map(|ring| {
             (inside, outside) = (inside + ring, outside - ring);
             let next = sum + inside - outside;
             std::mem::replace(&mut sum, next)
         });
-        Self { least_sums: least_sums.collect(), distances, sums }
+        Self { least_sums: least_sums.collect(), source, distances, sums }
     }
 }
 
@@ -140,7 +148,7 @@ mod tests {
             }
             let graph = StreetGraph::new(&neighbours, &Vec::from_iter(tree.iter().map(|vertex| vertex.1)));
             let pruned = search(&graph, usize::MAX, &Unobserved)?.unwrap();
-            prop_assert_eq!(Extremes::among(&pruned), Extremes::among(&all_pairs::sums(&graph, &Unobserved)?));
+            prop_assert_eq!(Extremes::among_known(&pruned), Extremes::among(&all_pairs::sums(&graph, &Unobserved)?));
         }
     }
 }

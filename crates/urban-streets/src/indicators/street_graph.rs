@@ -106,6 +106,15 @@ impl StreetGraph {
         distances
     }
 
+    /// The sums of the vertex that has these `distances`.
+    pub(super) fn sums(&self, distances: &[u32]) -> Sums {
+        distances.iter().zip(&self.weights).fold(Sums::default(), |sums, (&turns, weight)| Sums {
+            plain: sums.plain + u64::from(turns),
+            weighted: sums.weighted + u64::from(turns) * weight,
+            largest: sums.largest.max(turns),
+        })
+    }
+
     /// One value a vertex, put back in the order of the places.
     pub(super) fn by_place<T: Copy>(&self, values: &[T]) -> impl Iterator<Item = T> {
         self.vertices.iter().map(|&vertex| values[vertex as usize])

@@ -2,7 +2,9 @@ use urban_core::{Observer, Unobserved};
 
 use super::extremes::Extremes;
 use super::street_graph::StreetGraph;
-use crate::{Degrees, Joining, LengthFit, Network, Orientations, Result, Streets};
+use crate::{
+    Degrees, Joining, LengthFit, Network, Orientations, Result, StreetId, Streets, Topology,
+};
 
 /// The main measures of a street network's form, in one value.
 ///
@@ -67,9 +69,36 @@ impl NetworkIndicators {
     ) -> Result<Self> {
         let (graph, members) = StreetGraph::of(streets);
         let extremes = Extremes::of(&graph, observer)?;
+        Ok(Self {
+            topological_radius: extremes.map(|it| it.radius),
+            topological_diameter: extremes.map(|it| it.diameter),
+            ..Self::without_topology(streets, orientations, &members)
+        })
+    }
+
+    /// [`from_parts`](Self::from_parts), when you have the `topology` of the same `streets`. That
+    /// saves the search for the radius and the diameter, which is most of the work on a large town.
+    pub fn from_topology(
+        streets: &Streets<'_>,
+        orientations: &Orientations,
+        topology: &Topology,
+    ) -> Self {
+        let known = topology.streets().partition_point(|street| street.index() < streets.count());
+        Self {
+            topological_radius: topology.radius(),
+            topological_diameter: topology.diameter(),
+            ..Self::without_topology(streets, orientations, &topology.streets()[..known])
+        }
+    }
+
+    fn without_topology(
+        streets: &Streets<'_>,
+        orientations: &Orientations,
+        members: &[StreetId],
+    ) -> Self {
         let network = streets.network();
         let largest = Degrees::of(&network.largest_component());
-        Ok(Self {
+        Self {
             length_m: network.length(),
             components: network.component_count(),
             organic_ratio: Degrees::of(network).organic_ratio(),
@@ -80,9 +109,9 @@ impl NetworkIndicators {
             triangular_meshedness: largest.triangular_meshedness(),
             meshedness: largest.meshedness(),
             streets: members.len(),
-            topological_radius: extremes.map(|it| it.radius),
-            topological_diameter: extremes.map(|it| it.diameter),
+            topological_radius: None,
+            topological_diameter: None,
             length_fit: LengthFit::of_lengths(members.iter().map(|&street| streets.length(street))),
-        })
+        }
     }
 }

@@ -1,7 +1,9 @@
-use urban_core::{Observer, Unobserved};
+use urban_core::support::check;
+use urban_core::{Observer, Seed, Unobserved};
 
-use super::all_pairs;
-use super::street_graph::{LENGTH_UNITS, StreetGraph, most_central};
+use super::extremes::Extremes;
+use super::street_graph::{LENGTH_UNITS, StreetGraph, Sums};
+use super::{Sampling, all_pairs, sampling};
 use crate::{Result, StreetId, Streets};
 
 /// How central one street is. Every distance here is a number of turns from street to street.
@@ -29,7 +31,8 @@ pub struct StreetCentrality {
 /// Only the network's [largest component](crate::Network::largest_component) is measured.
 ///
 /// For n streets it takes time of order n²/256, and memory linear in n. For the radius and the
-/// diameter alone, [`NetworkIndicators`](crate::NetworkIndicators) is quicker.
+/// diameter alone, [`NetworkIndicators`](crate::NetworkIndicators) is quicker. For a whole
+/// metropolis, use [`sampled`](Self::sampled).
 ///
 /// ```
 /// use urban_streets::{Joining, Network, Streets, Topology, geo::wkt};
@@ -57,6 +60,8 @@ pub struct Topology {
     pub(super) graph: StreetGraph,
     pub(super) centralities: Vec<StreetCentrality>,
     pub(super) centre: Option<StreetId>,
+    pub(super) diameter: Option<usize>,
+    pub(super) sampling: Option<Sampling>,
 }
 
 impl Topology {
@@ -72,7 +77,60 @@ impl Topology {
     pub fn of_observed(streets: &Streets<'_>, observer: &dyn Observer) -> Result<Self> {
         let (graph, members) = StreetGraph::of(streets);
         let sums = all_pairs::sums(&graph, observer)?;
-        let Some(centre) = most_central(&sums) else { return Ok(Self::default()) };
+        let Some(extremes) = Extremes::among(&sums) else { return Ok(Self::default()) };
+        Ok(Self::from_sums(graph, members, &sums, extremes))
+    }
+
+    /// Estimates each street's mean distances from a sample of `sources` streets, which `seed`
+    /// spreads evenly over the network. It reports its progress to `observer`, in several stages.
+    ///
+    /// The centre, the distances to it, the radius and the diameter are still exact. An eccentricity
+    /// is never too large, and seldom too small. [`sampling`](Self::sampling) gives the error of the
+    /// means, which is a few parts in a thousand with 1,000 sources. For a town of n streets it takes
+    /// time of order n × (`sources` + √n). A network with no more streets than `sources` is measured
+    /// exactly.
+    ///
+    /// # Errors
+    /// If `sources` is 0, or the observer cancels.
+    ///
+    /// ```
+    /// use urban_core::Unobserved;
+    /// use urban_streets::{Joining, Network, Seed, StreetGrowth, Streets, Topology};
+    ///
+    /// let town = StreetGrowth::default().grow(&Network::single_street(20.0)?, 600, Seed::new(1))?;
+    /// let streets = Streets::of(town.last(), Joining::default());
+    /// let topology = Topology::sampled(&streets, 200, Seed::new(1), &Unobserved)?;
+    /// assert_eq!(topology.centre(), Topology::of(&streets).centre());
+    /// assert!(topology.sampling().is_some_and(|sampling| sampling.largest_error < 0.1));
+    /// # Ok::<(), urban_streets::Error>(())
+    /// ```
+    pub fn sampled(
+        streets: &Streets<'_>,
+        sources: usize,
+        seed: Seed,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        check::at_least("the number of sources", sources, 1)?;
+        let (graph, members) = StreetGraph::of(streets);
+        let extremes = (members.len() > sources).then(|| Extremes::of(&graph, observer));
+        let Some(extremes) = extremes.transpose()?.flatten() else {
+            return Self::of_observed(streets, observer);
+        };
+        let estimate = sampling::estimate(&graph, sources, seed, observer)?;
+        let mut sums = Vec::from_iter(graph.by_place(&estimate.sums));
+        sums[extremes.centre].largest = extremes.radius as u32;
+        Ok(Self {
+            sampling: Some(estimate.sampling),
+            ..Self::from_sums(graph, members, &sums, extremes)
+        })
+    }
+
+    fn from_sums(
+        graph: StreetGraph,
+        members: Vec<StreetId>,
+        sums: &[Sums],
+        Extremes { centre, diameter, .. }: Extremes,
+    ) -> Self {
         let centralities =
             sums.iter().zip(distances(&graph, centre)).map(|(sums, distance_to_centre)| {
                 let weighted_mean_distance = sums.weighted as f64 / LENGTH_UNITS;
@@ -80,16 +138,23 @@ impl Topology {
                     mean_distance: sums.plain as f64 / members.len() as f64,
                     weighted_mean_distance,
                     efficiency: (sums.weighted > 0).then(|| 1.0 / weighted_mean_distance),
-                    eccentricity: sums.largest as usize,
+                    eccentricity: distance_to_centre.max(sums.largest as usize),
                     distance_to_centre,
                 }
             });
-        Ok(Self {
+        Self {
             centralities: centralities.collect(),
             centre: Some(members[centre]),
+            diameter: Some(diameter),
+            sampling: None,
             members,
             graph,
-        })
+        }
+    }
+
+    /// How the centralities were estimated, or `None` if they are exact.
+    pub fn sampling(&self) -> Option<Sampling> {
+        self.sampling
     }
 
     /// The streets of the largest component, in order.
@@ -129,7 +194,7 @@ impl Topology {
 
     /// The largest distance between two streets (eq. 12).
     pub fn diameter(&self) -> Option<usize> {
-        self.centralities.iter().map(|street| street.eccentricity).max()
+        self.diameter
     }
 
     /// The distance from `street` to each of [`streets`](Self::streets); `None` outside the

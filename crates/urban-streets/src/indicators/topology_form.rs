@@ -6,7 +6,7 @@ use urban_core::{Error, Result};
 
 use super::street_graph::{LENGTH_UNITS, StreetGraph};
 use super::topology::distances;
-use super::{StreetCentrality, Topology};
+use super::{Sampling, StreetCentrality, Topology};
 use crate::StreetId;
 
 urban_core::checked_deserialize!(StreetCentrality {
@@ -27,11 +27,30 @@ impl StreetCentrality {
     }
 }
 
+urban_core::checked_deserialize!(Sampling { sources: usize, largest_error: f64 });
+
+impl Sampling {
+    fn checked(self) -> Result<Self> {
+        check::at_least("sources", self.sources, 1)?;
+        check::non_negative("largest_error", self.largest_error).map(|_| self)
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Topology", deny_unknown_fields)]
 pub(super) struct TopologyForm {
     centre: Option<StreetId>,
     streets: Vec<Street>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sampled: Option<Sampled>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Sampled {
+    sampling: Sampling,
+    /// The eccentricities may not show it.
+    diameter: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -45,7 +64,8 @@ struct Street {
 }
 
 impl From<Topology> for TopologyForm {
-    fn from(Topology { members, graph, centralities, centre }: Topology) -> Self {
+    fn from(topology: Topology) -> Self {
+        let Topology { members, graph, centralities, centre, diameter, sampling } = topology;
         let mut ids = members.clone();
         members.iter().zip(&graph.vertices).for_each(|(&id, &vertex)| ids[vertex as usize] = id);
         let streets = graph.vertices.iter().zip(centralities).map(|(&vertex, centrality)| Street {
@@ -58,7 +78,9 @@ impl From<Topology> for TopologyForm {
                 .collect(),
             centrality,
         });
-        Self { centre, streets: streets.collect() }
+        let sampled =
+            sampling.zip(diameter).map(|(sampling, diameter)| Sampled { sampling, diameter });
+        Self { centre, streets: streets.collect(), sampled }
     }
 }
 
@@ -66,7 +88,7 @@ impl From<Topology> for TopologyForm {
 impl TryFrom<TopologyForm> for Topology {
     type Error = Error;
 
-    fn try_from(TopologyForm { centre, streets }: TopologyForm) -> Result<Self> {
+    fn try_from(TopologyForm { centre, streets, sampled }: TopologyForm) -> Result<Self> {
         let members: Vec<StreetId> = streets.iter().map(|street| street.id).collect();
         check_rising("the id of a street", &members)?;
         let place = |name, id: StreetId| {
@@ -117,7 +139,10 @@ impl TryFrom<TopologyForm> for Topology {
             )?;
         }
         let centralities = streets.iter().map(|street| street.centrality).collect();
-        Ok(Self { members, graph, centralities, centre })
+        let reaches = streets.iter().map(|street| street.centrality.eccentricity);
+        let diameter = reaches.chain(sampled.as_ref().map(|it| it.diameter)).max();
+        let sampling = sampled.map(|it| it.sampling);
+        Ok(Self { members, graph, centralities, centre, diameter, sampling })
     }
 }
 

@@ -6,6 +6,8 @@ use urban_core::support::testing::seeded;
 use urban_streets::geo::{AffineOps, AffineTransform, Euclidean, Length, wkt};
 use urban_streets::strategies::*;
 
+use urban_core::Unobserved;
+
 use super::*;
 
 #[test]
@@ -95,6 +97,36 @@ fn the_mixture_is_recovered() {
         assert!((found - truth).abs() < 0.04, "{found} against {truth}");
     }
     assert!(residual < 0.05);
+}
+
+#[test]
+fn a_sample_of_sources_finds_the_exact_extremes_and_states_its_error() {
+    for seed in 0..3 {
+        let network = grown(2500, seed);
+        let streets = Streets::of(&network, Joining::default());
+        let sample = |sources| Topology::sampled(&streets, sources, Seed::new(seed), &Unobserved);
+        let (exact, sampled) = (Topology::of(&streets), sample(300).unwrap());
+        assert_eq!(sampled.centre(), exact.centre());
+        assert_eq!(
+            NetworkIndicators::from_topology(&streets, &Orientations::of(&network), &sampled),
+            NetworkIndicators::of(&network)
+        );
+        let (mut worst, mut too_near) = (0.0f64, 0);
+        for &street in exact.streets() {
+            let [truth, found] = [&exact, &sampled].map(|it| it.centrality(street).unwrap());
+            assert_eq!(found.distance_to_centre, truth.distance_to_centre);
+            assert!(found.eccentricity <= truth.eccentricity);
+            too_near += usize::from(found.eccentricity < truth.eccentricity);
+            worst = worst
+                .max((found.mean_distance / truth.mean_distance - 1.0).abs())
+                .max((found.weighted_mean_distance / truth.weighted_mean_distance - 1.0).abs());
+        }
+        let stated = sampled.sampling().unwrap().largest_error;
+        assert!(stated <= worst + 1e-6 && worst < 1.5 * stated && worst < 0.04, "{stated} {worst}");
+        assert!(too_near < streets.count() / 50, "{too_near}");
+        assert_eq!(sample(streets.count()).unwrap(), exact);
+        assert!(sample(0).is_err());
+    }
 }
 
 #[test]

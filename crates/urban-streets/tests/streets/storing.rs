@@ -221,7 +221,9 @@ fn assert_results_read_back(network: &Network) {
     read_back(&Degrees::of(network));
     read_back(&Orientations::of(network));
     read_back(&Texture::of(network));
-    read_back(&Topology::of(&Streets::of(network, Joining::default())));
+    let streets = Streets::of(network, Joining::default());
+    read_back(&Topology::of(&streets));
+    read_back(&Topology::sampled(&streets, 2, Seed::new(1), &urban_core::Unobserved).unwrap());
     if let Ok(times) = Accessibility::new().measure(network) {
         assert_eq!(read_back(&times).at([31.0, 47.0].into()), times.at([31.0, 47.0].into()));
     }

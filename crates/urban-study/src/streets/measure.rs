@@ -1,13 +1,17 @@
-use urban_core::Position;
+use urban_core::{Observer, Position, Seed};
 use urban_io::{Content, true_north};
 use urban_streets::{
-    Blocks, Degrees, Joining, Network, NetworkIndicators, Orientations, Streets, Topology,
+    Blocks, Degrees, Joining, Network, NetworkIndicators, Orientations, Sampling, Streets, Topology,
 };
 
 use super::pictures;
 use crate::features::ranked_streets;
 use crate::outputs::Desk;
 use crate::{Colouring, Outputs, Product, Result, Survey, ToFeatures};
+
+/// Above this many streets, their centralities are estimated from so many sources.
+const MOST_EXACT_STREETS: usize = 50_000;
+const SOURCES: usize = 1_000;
 
 /// The job of measuring a street network's form, and of drawing it.
 ///
@@ -25,6 +29,7 @@ pub struct StreetMeasure {
     joining: Joining,
     colouring: Colouring,
     has_betweenness: bool,
+    is_exact: bool,
 }
 
 /// What a [`StreetMeasure`] found.
@@ -41,6 +46,8 @@ pub struct StreetReport {
     pub blocks: Option<usize>,
     /// The median area of those blocks, in square metres.
     pub median_block_area_m2: Option<f64>,
+    /// How the streets' centralities were estimated, if they were written and are not exact.
+    pub sampling: Option<Sampling>,
 }
 
 impl StreetMeasure {
@@ -68,6 +75,13 @@ impl StreetMeasure {
         Self { has_betweenness, ..self }
     }
 
+    /// Sets whether each street's centrality is exact whatever the time it takes. Otherwise it is
+    /// [estimated](Topology::sampled) from 1,000 sources in a network of over 50,000 streets.
+    #[must_use]
+    pub fn with_exact_centrality(self, is_exact: bool) -> Self {
+        Self { is_exact, ..self }
+    }
+
     /// Measures the network. [`Product::Main`] is the streets with their attributes, or a map of
     /// them. The other products are [`Product::Rose`], [`Product::StreetLengths`] and
     /// [`Product::Blocks`].
@@ -84,18 +98,22 @@ impl StreetMeasure {
         ])?;
         let network = survey.network();
         let (streets, orientations) = (Streets::of(network, self.joining), bearings(network)?);
-        let indicators =
-            NetworkIndicators::from_parts_observed(&streets, &orientations, outputs.observer)?;
+        let observer = outputs.observer;
+        let topology =
+            desk.wants(Product::Main).then(|| self.topology(&streets, observer)).transpose()?;
+        let indicators = match &topology {
+            Some(topology) => NetworkIndicators::from_topology(&streets, &orientations, topology),
+            None => NetworkIndicators::from_parts_observed(&streets, &orientations, observer)?,
+        };
 
         // First, since it is the one output that may not exist.
         desk.draw(Product::StreetLengths, || pictures::lengths(indicators.length_fit.as_ref()))?;
         desk.draw(Product::Rose, || pictures::rose(&orientations))?;
         let betweenness = (self.has_betweenness || self.colouring == Colouring::Betweenness)
-            .then(|| streets.betweenness_observed(outputs.observer))
+            .then(|| streets.betweenness_observed(observer))
             .transpose()?;
-        if desk.wants(Product::Main) {
-            let topology = Topology::of_observed(&streets, outputs.observer)?;
-            let mut features = ranked_streets(&streets, &topology)?;
+        if let Some(topology) = &topology {
+            let mut features = ranked_streets(&streets, topology)?;
             if let Some(values) = &betweenness {
                 features = features.with_field("betweenness", values.iter().copied())?;
             }
@@ -108,11 +126,31 @@ impl StreetMeasure {
             max_betweenness: betweenness.into_iter().flatten().reduce(f64::max),
             blocks: blocks.as_ref().map(|it| it.as_slice().len()),
             median_block_area_m2: blocks.and_then(|it| it.median_area()),
+            sampling: topology.and_then(|it| it.sampling()),
+        })
+    }
+
+    fn topology(&self, streets: &Streets<'_>, observer: &dyn Observer) -> Result<Topology> {
+        Ok(match self.is_exact || streets.count() <= MOST_EXACT_STREETS {
+            true => Topology::of_observed(streets, observer)?,
+            false => Topology::sampled(streets, SOURCES, Seed::new(0), observer)?,
         })
     }
 }
 
 impl StreetReport {
+    /// What a user should know of these measures, in plain sentences.
+    pub fn notes(&self) -> Vec<String> {
+        Vec::from_iter(self.sampling.map(|Sampling { sources, largest_error, .. }| {
+            format!(
+                "Each street's mean distance, efficiency and eccentricity are estimated from \
+                 {sources} sampled streets. Where the true means are known, the largest error is \
+                 {:.2}%. The centre, the radius and the diameter are exact.",
+                100.0 * largest_error
+            )
+        }))
+    }
+
     /// The two laws that fit the streets' lengths, as in "60% around 45 m, 40% around 300 m".
     pub fn length_laws(&self) -> Option<String> {
         self.indicators.length_fit.as_ref().map(pictures::mixture)

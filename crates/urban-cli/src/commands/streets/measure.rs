@@ -40,6 +40,10 @@ pub(crate) struct Measure {
     /// Count, for each street, the routes of fewest turns that run through it
     #[arg(long, help_heading = "Streets")]
     betweenness: bool,
+    /// Find each street's centrality exactly, even in a network of over 50,000 streets
+    #[arg(long, help_heading = "Streets", requires = "out")]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    exact_centrality: bool,
     #[command(flatten, next_help_heading = "Outputs")]
     #[serde(skip)]
     files: Files,
@@ -78,8 +82,12 @@ impl Measure {
             .with(Product::Blocks, blocks)
             .observed_by(&bar);
         let job = StreetMeasure::new().with_joining(joining).coloured_by(*colour_by);
-        let found = job.with_betweenness(self.betweenness).run(&survey, &outputs)?;
-        Ok(report(survey.network(), &found).survey(&survey).outputs(outputs.paths()))
+        let job = job.with_betweenness(self.betweenness);
+        let found = job.with_exact_centrality(self.exact_centrality).run(&survey, &outputs)?;
+        Ok(report(survey.network(), &found)
+            .notes(&[survey.notes(), &found.notes()].concat())
+            .repairs(&survey)
+            .outputs(outputs.paths()))
     }
 
     fn joining(&self) -> Result<Joining> {
@@ -113,6 +121,7 @@ fn report(network: &Network, found: &StreetReport) -> Report {
         .quantity("topological_radius", form.topological_radius, "turns")
         .quantity("topological_diameter", form.topological_diameter, "turns")
         .value("max_betweenness", found.max_betweenness)
+        .json("sampling", found.sampling)
         .value("blocks", found.blocks)
         .value("median_block_area_m2", found.median_block_area_m2)
         .line("street lengths", fit)
