@@ -25,6 +25,7 @@
 //! | Classify districts | [`Typology`], [`diversity`] |
 //! | Sweep a model's parameters, and score the result | [`Experiment`], [`Sweep`], [`Scoreboard`] |
 //! | Find the parameters that best meet a target | [`Optimiser`] |
+//! | Map all the forms that a model can make | [`Explorer`], [`PatternSpace`] |
 //! | Fit growth models to a town's dated maps | [`Record`], [`Candidate`], [`Landscape`], [`Fitter`] |
 //! | Check how well they predict a date that they did not see | [`Hindcaster`], [`BackwardForward`] |
 //! | Estimate how much will be built, from the record or from population | [`Amount`], [`Headcount`] |
@@ -163,7 +164,10 @@ pub use districts::{
     Blocks, DistrictWindows, Grown, KernelMixture, NetworkPercolation, RandomCells,
     comparable_districts, filter_districts, published_districts,
 };
-pub use exploration::{Experiment, Optimiser, Optimum, Scoreboard, SharpeRatio, Sweep, TargetFit};
+pub use exploration::{
+    Experiment, Exploration, Explorer, Optimiser, Optimum, Pattern, PatternSpace, Scoreboard,
+    SharpeRatio, Sweep, TargetFit,
+};
 pub use fitting::{
     Blend, Candidate, DatedMap, Estimate, FittedMember, FittedModel, Fitter, Landscape, Record,
     Response, ResponseKind, Weighting,

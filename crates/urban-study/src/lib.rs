@@ -36,7 +36,7 @@
 //! | Grow several land uses | [`LandUseGrowth`], [`scenario_legend`] | `grow mrf` |
 //! | Fit, test and project them from dated maps | [`LandUseStudy`], [`LandUseOutlook`] | `uses` |
 //! | Read and grow land lots | [`LotReader`], [`Parcels::grow`] | `grow lots` |
-//! | Draw a correlated field | [`sample_field`] | `field` |
+//! | Draw a correlated field | [`sample_field`], [`sample_field_fast`] | `field` |
 //! | Measure or compare maps | [`MapMeasure`], [`MapComparison`] | `measure`, `compare` |
 //! | Cut, join and resample rasters | [`Alignment`] | `align` |
 //! | Map the slope of the ground | [`SlopeMap`] | `slope` |
@@ -46,6 +46,7 @@
 //! | Grow a whole town, or one like a real district | [`TownBuild`], [`TownForm`] | `town` |
 //! | Measure and sort real districts | [`DistrictSample`], [`DistrictTypes`] | `districts` |
 //! | Draw, sweep and score districts | [`generate_district`], [`sweep_to_file`], [`DistrictScore`] | `districts` |
+//! | Aim a generator at real districts, or map all that it can make | [`DistrictCalibration`], [`DistrictExploration`] | `districts` |
 //! | Turn networks and lots into features | [`ToFeatures`] | |
 //! | See every model at work | [`demo`] | `demo` |
 //!
@@ -80,8 +81,9 @@ mod uses;
 
 pub use demo::demo;
 pub use districts::{
-    District, DistrictSample, DistrictScore, DistrictTypes, SampleReport, ScoreReport, Subject,
-    SweepReport, SweepScore, TypologyReport, generate_district, sweep_to_file,
+    CalibratedTarget, CalibrationReport, District, DistrictCalibration, DistrictExploration,
+    DistrictSample, DistrictScore, DistrictTypes, ExplorationReport, SampleReport, ScoreReport,
+    Subject, SweepReport, SweepScore, TypologyReport, generate_district, sweep_to_file,
 };
 pub use error::{Error, PlacedFile, Result};
 pub use features::ToFeatures;
@@ -91,7 +93,7 @@ pub use forecasting::{
 };
 pub use growth::{
     ClassTotal, EnsembleReport, FieldSample, GrowthReport, LandUseGrowth, LotReport, MergeReport,
-    merge_ensembles, sample_field,
+    merge_ensembles, sample_field, sample_field_fast,
 };
 pub use inputs::{
     Driver, LotReader, MapReader, NetworkReader, Parcels, StudyArea, Survey, ZoneFile,

@@ -28,7 +28,7 @@ pub enum Product {
     StreetLengths,
     /// A typology of districts, as TOML.
     Typology,
-    /// A chart of districts in a typology's first two components.
+    /// A chart of districts in a typology's first two components, or on two indicators.
     DistrictCloud,
     /// A chart of the variance that is left within each number of classes.
     VarianceCurve,

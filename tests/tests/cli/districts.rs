@@ -86,3 +86,56 @@ fn every_generator_and_model_can_be_swept() {
         assert_eq!(read_table(sandbox.path(&format!("{name}.csv"))).unwrap().table.row_count(), 12);
     }
 }
+
+#[test]
+fn calibration_finds_the_density_of_a_real_district_and_aims_at_each_class() {
+    let sandbox = sandbox!();
+    fs::write(sandbox.path("real.csv"), "density\n0.1\n0.2\n0.6\n0.7\n0.9\n").unwrap();
+    sandbox.run(
+        "districts typology real.csv --columns density --components 1 --classes 2 --save t.toml",
+    );
+    let calibrate = "districts calibrate random --size 30 --runs 600 --typology t.toml";
+    let chance = |target: &serde_json::Value| target["values"][0].as_f64().unwrap();
+
+    let classes = sandbox.json(&format!("{calibrate} --out best.csv"));
+    let mut chances = Vec::from_iter(classes["targets"].as_array().unwrap().iter().map(chance));
+    chances.sort_by(f64::total_cmp);
+    assert!((chances[0] - 0.15).abs() < 0.02 && (chances[1] - 0.65).abs() < 0.02, "{chances:?}");
+    assert_eq!(read_table(sandbox.path("best.csv")).unwrap().table.row_count(), 2);
+
+    let one = sandbox.json(&format!("{calibrate} --real real.csv --row 3"));
+    assert!((chance(&one["targets"][0]) - 0.6).abs() < 0.02);
+    sandbox.fails(&format!("{calibrate} --real real.csv --row 6"), 1, "rows are 1 to 5");
+    sandbox.fails(
+        &format!("{calibrate} --real real.csv --row 5"),
+        1,
+        "row 5 has a gap, or a density",
+    );
+    sandbox.fails(&format!("{calibrate} --real real.csv --row 1 -o real.csv"), 1, "real.csv");
+}
+
+#[test]
+fn an_explored_pattern_can_be_generated_again_whatever_the_threads() {
+    let sandbox = sandbox!();
+    let explore = "districts explore blocks --runs 1500";
+    let found = sandbox.json(&format!("{explore} --out a.csv --plot a.png"));
+    assert!(found["share"].as_f64() > found["hypercube_share"].as_f64());
+    sandbox.run(&format!("{explore} --threads 1 --out b.csv"));
+    let [table, alone] = ["a.csv", "b.csv"].map(|it| read_table(sandbox.path(it)).unwrap().table);
+    assert_eq!((&table, table.row_count().into()), (&alone, found["patterns"].clone()));
+
+    let table = table.select(&["moran", "seed", "blocks", "one_side", "other_side"]).unwrap();
+    let last = Vec::from_iter(table.rows().last().unwrap().iter().flatten().copied());
+    let [moran, seed, blocks, one, other] = last[..] else { panic!("{last:?}") };
+    let (least, most) = (one.min(other), one.max(other));
+    let again = sandbox.json(&format!(
+        "districts generate blocks --seed {seed} --blocks {blocks} --min-side {least} --max-side {most} -o a.tif"
+    ));
+    assert_eq!(again["moran"], moran);
+
+    fs::write(sandbox.path("types.toml"), TYPOLOGY).unwrap();
+    fs::write(sandbox.path("real.csv"), REAL).unwrap();
+    let flags = "--typology types.toml --real real.csv --bins 1 --out c.csv";
+    assert_eq!(sandbox.json(&format!("{explore} {flags}"))["coverage"], 1.0);
+    sandbox.fails(&format!("{explore} --axis height=0:9 --out d.csv"), 1, "height");
+}

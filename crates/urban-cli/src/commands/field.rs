@@ -1,6 +1,6 @@
 use clap::Args;
 use urban_growth::io::Provenance;
-use urban_growth::study::sample_field;
+use urban_growth::study::{sample_field, sample_field_fast};
 
 use crate::failure::Result;
 use crate::flags::{FieldFlags, Global, OutFlag, SeedFlag, outputs};
@@ -18,6 +18,9 @@ pub(crate) struct Field {
     size: usize,
     #[command(flatten)]
     field: FieldFlags,
+    /// Draw a large field in about half the time; a seed's values then differ in their last digits
+    #[arg(long)]
+    fast: bool,
     #[command(flatten)]
     seed: SeedFlag,
     #[command(flatten)]
@@ -28,7 +31,9 @@ impl Field {
     pub(crate) fn run(&self, global: &Global) -> Result<Report> {
         let (field, shape, seed) = (self.field.get()?, global.square(self.size)?, self.seed.get());
         let record = Provenance::new("field").with("size", self.size).with("field", &self.field);
-        let sample = sample_field(&field, shape, &outputs(record, &self.out.paths), seed)?;
+        let record = if self.fast { record.with("fast", true) } else { record };
+        let draw = if self.fast { sample_field_fast } else { sample_field };
+        let sample = draw(&field, shape, &outputs(record, &self.out.paths), seed)?;
         Ok(Report::default()
             .grid(sample.values.frame())
             .value("alpha", field.correlation_decay())

@@ -41,7 +41,8 @@ pub fn transform_even(quadrant: &mut Array2<f64>) {
     transform_rows(quadrant.view_mut().reversed_axes());
 }
 
-fn transform_rows(mut rows: ArrayViewMut2<'_, f64>) {
+/// The same for each of `rows` alone, as half of an even function on a ring.
+pub fn transform_rows(mut rows: ArrayViewMut2<'_, f64>) {
     let half = rows.ncols() - 1;
     let length = 2 * half;
     let fft = FftPlanner::new().plan_fft_forward(length);

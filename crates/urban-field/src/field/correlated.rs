@@ -73,10 +73,34 @@ impl CorrelatedField {
     /// # Errors
     /// If the frame has no [cell size on the ground](Frame::cell_size).
     pub fn sampler(self, frame: impl Into<Frame>) -> Result<FieldSampler> {
-        let frame = frame.into();
+        self.prepared(frame.into(), false)
+    }
+
+    /// Like [`sampler`](Self::sampler), but several times quicker to prepare on a grid of about
+    /// 1,000 cells each way or more. Its covariance is right to 10⁻¹¹. On such a grid, a seed's field
+    /// differs from that of `sampler` in the last digits.
+    ///
+    /// # Errors
+    /// As for `sampler`.
+    ///
+    /// ```
+    /// use urban_field::{CorrelatedField, Seed, Shape};
+    ///
+    /// let (field, shape) = (CorrelatedField::new(0.6)?, Shape::square(1000)?);
+    /// let [usual, fast] = [field.sampler(shape)?, field.fast_sampler(shape)?].map(|it| it.sample(Seed::new(1)));
+    /// assert!((&usual.values() - &fast.values()).iter().all(|gap| gap.abs() < 1e-5));
+    /// # Ok::<(), urban_field::Error>(())
+    /// ```
+    #[doc(alias = "fast")]
+    pub fn fast_sampler(self, frame: impl Into<Frame>) -> Result<FieldSampler> {
+        self.prepared(frame.into(), true)
+    }
+
+    fn prepared(self, frame: Frame, is_fast: bool) -> Result<FieldSampler> {
         let cell_size = frame.cell_size()?;
-        let embedding =
-            self.correlation_decay.map(|decay| Embedding::new(frame.shape(), cell_size, decay));
+        let embedding = self
+            .correlation_decay
+            .map(|decay| Embedding::new(frame.shape(), cell_size, decay, is_fast));
         Ok(FieldSampler { frame, embedding })
     }
 

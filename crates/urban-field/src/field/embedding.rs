@@ -5,10 +5,11 @@ use ndarray::{Array2, Axis};
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
-use urban_core::support::spectrum::{COLUMN_BATCH, fast_length, transform_even};
-use urban_core::support::{parallel, radial};
+use urban_core::support::parallel;
+use urban_core::support::spectrum::{COLUMN_BATCH, fast_length};
 use urban_core::{CellSize, Seed, Shape};
 
+use super::eigenvalues::Eigenvalues;
 use super::normals::Normals;
 
 /// A smaller torus bends the covariance at short lags when α is small.
@@ -17,6 +18,7 @@ const LEAST_SIDE: usize = 64;
 const LEAST_ASPECT: f64 = 0.5;
 const MOST_PADDED_SIDE: f64 = 1024.0;
 const ROWS_A_TASK: usize = 16;
+const COLUMNS_A_TASK: usize = 64;
 
 /// The covariance wrapped on a torus so large that the map never meets itself, where the Fourier
 /// modes are independent.
@@ -31,7 +33,7 @@ pub(super) struct Embedding {
 }
 
 impl Embedding {
-    pub(super) fn new(shape: Shape, cell_size: CellSize, decay: f64) -> Self {
+    pub(super) fn new(shape: Shape, cell_size: CellSize, decay: f64, is_fast: bool) -> Self {
         let cell = cell_size.normalised();
         let longest = (shape.rows() as f64 * cell.height()).max(shape.cols() as f64 * cell.width());
         let torus_side = |cells: usize, step: f64| {
@@ -41,26 +43,30 @@ impl Embedding {
         let (rows, cols) =
             (torus_side(shape.rows(), cell.height()), torus_side(shape.cols(), cell.width()));
 
-        let mut spectrum = covariances([cols / 2 + 1, rows / 2 + 1], cell, decay);
-        transform_even(&mut spectrum);
+        let dim = [cols / 2 + 1, rows / 2 + 1];
+        let spectrum = Eigenvalues::new(dim, cell, decay, is_fast);
 
         let torus_cells = rows as f64 * cols as f64;
-        let copies = |frequency: usize, side: usize| {
-            if frequency.is_multiple_of(side / 2) { 1.0 } else { 2.0 }
-        };
-        let mut amplitudes = Array2::zeros(spectrum.dim());
-        let columns = amplitudes.outer_iter_mut().zip(spectrum.outer_iter()).enumerate();
-        let clipped = parallel::map(columns, |(col, (amplitudes, eigenvalues))| {
-            let scale = 1.0 / (torus_cells * copies(col, cols));
-            ndarray::azip!((to in amplitudes, &value in eigenvalues) *to = ((value * scale) as f32).max(0.0).sqrt());
-            let negative = eigenvalues.iter().enumerate().filter(|&(_, &value)| value < 0.0);
-            negative
-                .fold(0.0, |sum, (row, value)| sum - value * copies(row, rows) * copies(col, cols))
-        });
+        let mut amplitudes = Array2::zeros(dim);
+        let batches = amplitudes.axis_chunks_iter_mut(Axis(0), COLUMNS_A_TASK);
+        let clipped = parallel::map(
+            (0..).step_by(COLUMNS_A_TASK).zip(batches),
+            |(first, mut batch)| {
+                let eigenvalues = spectrum.columns(first..first + batch.nrows());
+                let columns = (first..).zip(batch.outer_iter_mut().zip(eigenvalues.outer_iter()));
+                Vec::from_iter(columns.map(|(col, (amplitudes, eigenvalues))| {
+                let scale = 1.0 / (torus_cells * copies(col, cols));
+                let amplitude = |value: f64| ((value * scale) as f32).max(0.0).sqrt();
+                ndarray::azip!((to in amplitudes, &value in eigenvalues) *to = amplitude(value));
+                let negative = eigenvalues.iter().enumerate().filter(|&(_, &value)| value < 0.0);
+                negative.fold(0.0, |sum, (row, it)| sum - it * copies(row, rows) * copies(col, cols))
+            }))
+            },
+        );
         Self {
             shape,
             amplitudes,
-            clipped_mass: clipped.iter().sum::<f64>() / torus_cells,
+            clipped_mass: clipped.iter().flatten().sum::<f64>() / torus_cells,
             down: FftPlanner::new().plan_fft_inverse(rows),
             across: RealFftPlanner::new().plan_fft_inverse(cols),
         }
@@ -134,11 +140,9 @@ impl Embedding {
     }
 }
 
-/// The covariance at each lag of one quadrant, by column and then row.
-fn covariances(dim: [usize; 2], cell: CellSize, decay: f64) -> Array2<f64> {
-    radial::quadrant(dim, [cell.width(), cell.height()], |squared| {
-        (1.0 + squared).powf(-decay / 2.0)
-    })
+/// How many frequencies of a ring of `side` places one of its first half stands for.
+fn copies(frequency: usize, side: usize) -> f64 {
+    if frequency.is_multiple_of(side / 2) { 1.0 } else { 2.0 }
 }
 
 impl fmt::Debug for Embedding {
@@ -160,9 +164,6 @@ mod tests {
             (std::f64::consts::TAU * (frequency * lag) as f64 / side as f64).cos()
         };
         let modes = embedding.amplitudes.indexed_iter().map(|((col, row), &amplitude)| {
-            let copies = |frequency: usize, side: usize| {
-                if frequency.is_multiple_of(side / 2) { 1.0 } else { 2.0 }
-            };
             let variance = (f64::from(amplitude) * copies(col, cols)).powi(2) * copies(row, rows);
             variance * wave(row, down, rows) * wave(col, across, cols)
         });
@@ -174,7 +175,7 @@ mod tests {
         for (rows, cols) in [(2, 2), (8, 8), (1, 300), (300, 1), (10, 400), (128, 128), (90, 200)] {
             for decay in [0.001, 0.1, 0.6, 2.0] {
                 let embedding =
-                    Embedding::new(Shape::new(rows, cols).unwrap(), CellSize::UNIT, decay);
+                    Embedding::new(Shape::new(rows, cols).unwrap(), CellSize::UNIT, decay, false);
                 let variance = implied_covariance(&embedding, 0, 0);
                 assert!((variance - 1.0 - embedding.clipped_mass).abs() < 1e-6);
                 for (down, across) in [(0, 1), (1, 0), (3, 4), (rows - 1, 0), (0, cols - 1)] {

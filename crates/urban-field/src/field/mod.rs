@@ -1,6 +1,7 @@
 //! The correlated Gaussian field, and the uniform noise that is made from it.
 
 mod correlated;
+mod eigenvalues;
 mod embedding;
 mod estimate;
 mod lookalike;

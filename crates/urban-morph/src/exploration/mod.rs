@@ -1,15 +1,19 @@
-//! Running any model over its parameters: everywhere, or towards a target.
+//! Running any model over its parameters: everywhere, towards a target, or towards anything new.
 
 mod coverage;
 mod experiment;
+mod explorer;
 mod hypercube;
 mod optimiser;
+mod pattern_space;
 mod scoreboard;
 mod search;
 mod sweep;
 
 pub use experiment::Experiment;
+pub use explorer::{Exploration, Explorer, Pattern};
 pub use optimiser::{Optimiser, Optimum};
+pub use pattern_space::PatternSpace;
 pub use scoreboard::{Scoreboard, SharpeRatio, TargetFit};
 pub use sweep::Sweep;
 

@@ -123,3 +123,53 @@ fn the_scoreboard_agrees_with_keeping_every_run() {
     assert_eq!(board.sharpe_ratios()[0].min, ratios.flatten().reduce(f64::min));
     assert_eq!(board.sharpe_ratios()[2].median, None);
 }
+
+/// Nearly all of the parameters' square maps to one corner of the outputs'.
+fn lopsided() -> Experiment<'static> {
+    let parameters = ["x", "y"].map(|name| Parameter::linear(name, 0.0, 0.0..=1.0));
+    let trial = |values: &[f64], seed: Seed| {
+        let noise = 0.01 * seed.stream().random::<f64>();
+        Ok(vec![Some(values[0].powi(20) + noise), (values[1] > 0.1).then(|| values[1].powi(20))])
+    };
+    Experiment::new("lopsided", parameters.into(), ["a", "b"], trial).unwrap()
+}
+
+#[test]
+fn exploring_reaches_what_a_hypercube_misses_and_each_pattern_can_be_made_again() {
+    let space = PatternSpace::of_outputs([("b", 0.0..=1.0), ("a", 0.0..=1.0)]).unwrap();
+    let (space, experiment) = (space.with_bins(20).unwrap(), lopsided());
+    let explorer = Explorer::new(4000).unwrap();
+    let found = explorer.explore(&experiment, &space, Seed::new(1)).unwrap();
+    let even = explorer.hypercube(&experiment, &space, Seed::new(1)).unwrap();
+    assert!(found.share > 0.9 && even.share < 0.4, "{} {}", found.share, even.share);
+    assert!((400..430).contains(&even.stray_runs));
+
+    let mut cells = BTreeSet::new();
+    for pattern in &found.patterns {
+        let again = experiment.run(&pattern.values, pattern.seed).unwrap();
+        assert_eq!(pattern.coordinates, [again[1].unwrap(), again[0].unwrap()]);
+        let bins = pattern.coordinates.iter().map(|it| ((it * 20.0) as usize).min(19));
+        assert!(cells.insert(Vec::from_iter(bins)));
+    }
+    assert_eq!(found.share, cells.len() as f64 / 400.0);
+    assert_eq!(found.patterns.iter().map(|it| it.hits).sum::<usize>() + found.stray_runs, 4000);
+
+    let mut real = Table::new(["a", "b"]);
+    [[0.01, 0.01], [3.0, 0.01]].iter().for_each(|row| real.push(row.map(Some)).unwrap());
+    assert_eq!(found.coverage(&space, &real).unwrap(), Some(0.5));
+}
+
+#[test]
+fn a_space_that_cannot_be_explored_is_refused_by_name() {
+    let fault = |axes: &[(&str, std::ops::RangeInclusive<f64>)]| {
+        let space = PatternSpace::of_outputs(axes.iter().cloned());
+        let explore = |space| Explorer::new(9)?.explore(&lopsided(), &space, Seed::new(1));
+        space.and_then(explore).unwrap_err().to_string()
+    };
+    assert!(fault(&[]).contains("number of axes"));
+    assert!(fault(&[("a", 1.0..=1.0)]).contains("width of an axis"));
+    assert!(fault(&[("a", 0.0..=f64::INFINITY)]).contains("width of an axis"));
+    assert!(fault(&[("a", 0.0..=1.0), ("a", 0.0..=2.0)]).contains("distinct axes"));
+    assert!(fault(&[("c", 0.0..=1.0)]).contains("\"c\""));
+    assert!(PatternSpace::default().with_bins(usize::MAX).is_err());
+}

@@ -23,6 +23,28 @@ impl RealDistricts {
     /// Reads the indicators, the places, and any columns that are `wanted` besides.
     pub(super) fn read(path: &Path, wanted: &[&str]) -> Result<Self> {
         let TableFile { table, notes, .. } = read_table(path)?;
+        Self::of(path, table, wanted, notes)
+    }
+
+    /// The same for one row, counted from 1.
+    pub(super) fn read_row(path: &Path, wanted: &[&str], row: usize) -> Result<Self> {
+        let TableFile { table, notes, .. } = read_table(path)?;
+        if !(1..=table.row_count()).contains(&row) {
+            let reason = format!("it has no row {row}; its rows are 1 to {}", table.row_count());
+            return Err(Error::unsuitable(path, reason));
+        }
+        let mut numbers = 1..;
+        let district = table.filter(|_| numbers.next() == Some(row));
+        Self::of(path, district, wanted, notes).map_err(|error| match error {
+            Error::Unsuitable { .. } => Error::unsuitable(
+                path,
+                format!("row {row} has a gap, or a density that is not between 0.05 and 0.8"),
+            ),
+            other => other,
+        })
+    }
+
+    fn of(path: &Path, table: Table, wanted: &[&str], notes: Vec<String>) -> Result<Self> {
         let published = published_districts(&table).ok();
         let known = match &published {
             Some(published) => present(&table, &PLACES)?.beside(published)?,
@@ -70,6 +92,14 @@ impl RealDistricts {
 
     pub(super) fn count(&self) -> usize {
         self.kept.row_count()
+    }
+}
+
+/// Refuses the indicators of the published table that no generator gives.
+pub(super) fn check_comparable(names: &[&str]) -> Result<()> {
+    match names.iter().any(|name| name.starts_with("published_")) {
+        true => Err(Error::IncomparableTypology),
+        false => Ok(()),
     }
 }
 

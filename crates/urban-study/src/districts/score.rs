@@ -4,9 +4,9 @@ use urban_core::{Progress, SweepDesign};
 use urban_io::{Content, SweepReader};
 use urban_morph::{Scoreboard, SharpeRatio, TargetFit, Typology};
 
-use super::real::RealDistricts;
+use super::real::{RealDistricts, check_comparable};
 use super::typology::{Cloud, cloud_chart};
-use crate::{Error, Outputs, Product, Result};
+use crate::{Outputs, Product, Result};
 
 /// The job of scoring swept generators against real districts: how near each comes to each type of
 /// district, how steady it is, and how many real districts it can imitate.
@@ -86,9 +86,7 @@ impl DistrictScore {
             .desk("districts score", &inputs, None)
             .making(&[(Product::DistrictCloud, Content::Drawing)])?;
         let (typology, names) = (&self.typology, self.typology.indicators());
-        if names.iter().any(|name| name.starts_with("published_")) {
-            return Err(Error::IncomparableTypology);
-        }
+        check_comparable(&names)?;
         let real = RealDistricts::read(&self.real, &names)?;
         let table = real.indicators(&names)?;
 

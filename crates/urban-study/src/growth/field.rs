@@ -1,6 +1,6 @@
 use urban_core::support::memory;
 use urban_core::{Grid, Seed, Shape};
-use urban_field::CorrelatedField;
+use urban_field::{CorrelatedField, FieldSampler};
 use urban_io::Content;
 
 use super::cells::BYTES_A_CELL;
@@ -37,9 +37,40 @@ pub fn sample_field(
     outputs: &Outputs<'_>,
     seed: Seed,
 ) -> Result<FieldSample> {
+    sample(|| field.sampler(shape), shape, outputs, seed)
+}
+
+/// [`sample_field`] with the [fast sampler](CorrelatedField::fast_sampler).
+///
+/// # Errors
+/// As for [`sample_field`].
+///
+/// ```
+/// # use urban_core::{Seed, Shape};
+/// # use urban_field::CorrelatedField;
+/// # use urban_study::{Outputs, sample_field_fast};
+/// let sample = sample_field_fast(&CorrelatedField::new(1.0)?, Shape::square(1000)?, &Outputs::none(), Seed::new(1))?;
+/// assert_eq!(sample.values.valid_count(), 1_000_000);
+/// # Ok::<(), urban_study::Error>(())
+/// ```
+pub fn sample_field_fast(
+    field: &CorrelatedField,
+    shape: Shape,
+    outputs: &Outputs<'_>,
+    seed: Seed,
+) -> Result<FieldSample> {
+    sample(|| field.fast_sampler(shape), shape, outputs, seed)
+}
+
+fn sample(
+    prepare: impl FnOnce() -> urban_core::Result<FieldSampler>,
+    shape: Shape,
+    outputs: &Outputs<'_>,
+    seed: Seed,
+) -> Result<FieldSample> {
     let desk = outputs.desk("field", &[], Some(seed)).making(&[(Product::Main, Content::Layer)])?;
     memory::check(shape.cell_count(), BYTES_A_CELL)?;
-    let sampler = field.sampler(shape)?;
+    let sampler = prepare()?;
     let values = sampler.sample(seed);
     desk.each(Product::Main, |writer, path| writer.layer(path, &values))?;
     Ok(FieldSample { values, clipped_mass: sampler.clipped_mass() })

@@ -9,7 +9,7 @@ mod shards;
 
 pub use cells::{ClassTotal, GrowthReport};
 pub use ensemble::EnsembleReport;
-pub use field::{FieldSample, sample_field};
+pub use field::{FieldSample, sample_field, sample_field_fast};
 pub use land_uses::LandUseGrowth;
 pub use lots::LotReport;
 pub use shards::{MergeReport, merge_ensembles};

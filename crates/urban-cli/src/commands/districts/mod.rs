@@ -1,8 +1,11 @@
 //! `urban districts`: the experiment of Raimbault and Perret.
 
+mod calibrate;
+mod explore;
 mod generate;
 mod sample;
 mod score;
+mod subject;
 mod sweep;
 mod typology;
 
@@ -12,7 +15,7 @@ use crate::failure::Result;
 use crate::flags::Global;
 use crate::report::Report;
 
-/// Generate, sample and classify districts, and sweep generators against real ones
+/// Generate, sample and classify districts, and test generators against real ones
 #[derive(Debug, Subcommand)]
 #[command(after_help = "\
 Example:
@@ -25,9 +28,11 @@ pub(crate) enum Districts {
     Generate(generate::Generate),
     Sample(sample::Sample),
     Typology(typology::Classify),
-    Sweep(sweep::Explore),
+    Sweep(sweep::Survey),
     Merge(sweep::Merge),
     Score(score::Score),
+    Calibrate(calibrate::Calibrate),
+    Explore(explore::Explore),
 }
 
 impl Districts {
@@ -39,6 +44,8 @@ impl Districts {
             Self::Sweep(command) => command.run(global),
             Self::Merge(command) => command.run(),
             Self::Score(command) => command.run(),
+            Self::Calibrate(command) => command.run(global),
+            Self::Explore(command) => command.run(global),
         }
     }
 }

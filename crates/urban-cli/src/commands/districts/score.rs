@@ -7,6 +7,7 @@ use urban_growth::morph::{Scoreboard, TargetFit};
 use urban_growth::prelude::*;
 use urban_growth::study::{DistrictScore, Product, SweepScore, rounded};
 
+use super::subject::distance_at;
 use crate::failure::Result;
 use crate::flags::outputs;
 use crate::progress::Bar;
@@ -58,13 +59,7 @@ impl Score {
 fn describe(score: &SweepScore) -> Report {
     let SweepScore { name, design, nearest, sharpe_ratios, coverage, .. } = score;
     let mut report = Report::default().value("experiment", name);
-    let text = |TargetFit { values, distance, .. }: &TargetFit| {
-        let named = design.parameters().iter().zip(values);
-        let values: Vec<_> =
-            named.map(|(it, &at)| format!("{} {}", it.name, rounded(at))).collect();
-        let spread = distance.deviation.map_or(String::new(), |spread| format!(" ± {spread:.3}"));
-        format!("{:.3}{spread} at {}", distance.mean, values.join(", "))
-    };
+    let text = |it: &TargetFit| distance_at(it.distance, design.parameters(), &it.values);
     for (class, fit) in nearest.iter().enumerate() {
         report = report.line(&format!("  distance to class {}", class + 1), fit.as_ref().map(text));
     }

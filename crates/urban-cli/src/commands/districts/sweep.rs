@@ -1,14 +1,14 @@
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Args;
 use urban_growth::io::merge_sweeps;
 use urban_growth::prelude::*;
-use urban_growth::study::{Subject, rounded, sweep_to_file};
+use urban_growth::study::{rounded, sweep_to_file};
 use urban_growth::{Shard, SweepDesign};
 
+use super::subject::SubjectFlags;
 use crate::failure::Result;
-use crate::flags::{Global, SeedFlag, one_of, shard};
+use crate::flags::{Global, SeedFlag, shard};
 use crate::progress::Bar;
 use crate::report::Report;
 
@@ -20,22 +20,15 @@ Examples:
   urban districts sweep sgm --vary built_share=0.1:0.4 --shard 2/8 --out sgm-2.csv
 
 After an interruption, the same command goes on from where it stopped.")]
-pub(crate) struct Explore {
-    /// A generator, or a growth model that grows from the central cell
-    #[arg(value_parser = one_of(SUBJECTS))]
-    generator: Subject,
+pub(crate) struct Survey {
+    #[command(flatten)]
+    subject: SubjectFlags,
     /// Points of the hypercube
     #[arg(long, value_name = "N", default_value_t = 1000)]
     points: usize,
     /// Runs at each point
     #[arg(long, value_name = "N", default_value_t = 10)]
     repetitions: usize,
-    /// Side of a district, in cells
-    #[arg(long, value_name = "N", default_value_t = 50)]
-    size: usize,
-    /// Replace a parameter's range, or fix it with NAME=VALUE. May be repeated
-    #[arg(long, value_name = "NAME=LOW:HIGH", value_parser = variation)]
-    vary: Vec<Variation>,
     /// Run only part I of N, counted from 1
     #[arg(long, value_name = "I/N", default_value = "1/1", value_parser = shard)]
     shard: Shard,
@@ -46,41 +39,9 @@ pub(crate) struct Explore {
     out: PathBuf,
 }
 
-const SUBJECTS: &[(&str, Subject)] = &[
-    ("random", Subject::Random),
-    ("blocks", Subject::Blocks),
-    ("kernels", Subject::Kernels),
-    ("percolation", Subject::Percolation),
-    ("town", Subject::Town),
-    ("density", Subject::Density),
-    ("gradient", Subject::Gradient),
-    ("sgm", Subject::Sgm),
-    ("dlg", Subject::Dlg),
-];
-
-#[derive(Clone, Debug)]
-struct Variation {
-    name: String,
-    range: RangeInclusive<f64>,
-}
-
-fn variation(text: &str) -> std::result::Result<Variation, &'static str> {
-    let parse = |(name, range): (&str, &str)| {
-        let (low, high) = range.split_once(':').unwrap_or((range, range));
-        Some(Variation {
-            name: name.replace('-', "_"),
-            range: low.parse().ok()?..=high.parse().ok()?,
-        })
-    };
-    text.split_once('=').and_then(parse).ok_or("expected NAME=LOW:HIGH or NAME=VALUE")
-}
-
-impl Explore {
+impl Survey {
     pub(super) fn run(&self, global: &Global) -> Result<Report> {
-        let mut experiment = self.generator.experiment(global.square(self.size)?)?;
-        for Variation { name, range } in &self.vary {
-            experiment = experiment.with_range(name, range.clone())?;
-        }
+        let experiment = self.subject.experiment(global)?;
         let sweep = Sweep::new(&experiment, self.points, self.repetitions, self.seed.get())?;
         let done = sweep_to_file(&sweep, self.shard, &self.out, &Bar::new("points"))?;
         Ok(describe(sweep.design())
