@@ -2,15 +2,32 @@
 
 use std::process::{Command, ExitCode};
 
-use urban_benches::Target::{AtLeast, AtMost};
+use tempfile::TempDir;
+use urban_benches::Target::{self, AtLeast, AtMost};
 use urban_benches::{Suite, cli, data, median_seconds, peer, succeed};
-use urban_core::{Cell, Grid, Land};
-use urban_field::{Density, Gravitation, Harmonious, MultiFactor};
-use urban_morph::{Candidate, DatedMap, Hindcaster, Landscape, Record, Seed};
-use urban_mrf::MeanField;
+use urban_core::{Cell, Frame, Grid, Land, Seed, Shape};
+use urban_study::{Outputs, Study};
 
 const WASHINGTON: &str = "growth/washington-dc/year_built_utm18n.tif";
 const YEARS: [i32; 3] = [1990, 2000, 2015];
+const MIRRORED: &str = "mirrored.tif";
+
+/// A folder with Washington's years of building, mirrored at its edges to fill a square.
+fn mirrored_washington(side: usize) -> TempDir {
+    let years = urban_io::read_raster(data(WASHINGTON)).unwrap();
+    let fold = |place: usize, length: usize| {
+        (place % (2 * length)).min(2 * length - 1 - place % (2 * length))
+    };
+    let [rows, cols] = years.shape().dim();
+    let year = |cell: Cell| years.get(Cell::new(fold(cell.row, rows), fold(cell.col, cols)));
+    let frame = Frame::local(Shape::square(side).unwrap(), years.frame().cell_size().unwrap());
+    let is_valid = Grid::from_fn(&frame, |cell| year(cell).is_some()).into_values();
+    let mirrored = Grid::from_fn(&frame, |cell| year(cell).map_or(0, |&year| year as u16));
+    let folder = tempfile::tempdir().unwrap();
+    let writer = urban_io::Writer::new(urban_io::Provenance::new("mirrored"));
+    writer.layer(folder.path().join(MIRRORED), &mirrored.with_mask(is_valid).unwrap()).unwrap();
+    folder
+}
 
 fn main() -> ExitCode {
     let mut suite = Suite::default();
@@ -25,7 +42,7 @@ fn main() -> ExitCode {
             ours,
             "scikit-learn's baselines",
             peer("hindcast.py", &[&path, "1990", "2000", "2015"]),
-            AtLeast(1.0),
+            AtLeast(6.0),
         );
     });
     suite.case("speed-valledupar", |suite| {
@@ -64,26 +81,20 @@ fn main() -> ExitCode {
         let each = Vec::from_iter((0..).zip(demands).map(|(ward, it)| format!("{ward}={it}")));
         let whole = seconds(&["--add", &demands.iter().sum::<usize>().to_string()]);
         let zoned = seconds(&["--zones", "wards.tif", "--add", &each.join(",")]);
-        suite.report("a forecast without zones", whole, "s", urban_benches::Target::None);
+        suite.report("a forecast without zones", whole, "s", Target::None);
         suite.report("with 500 zones, over that", zoned / whole, "×", AtMost(1.5));
     });
     suite.case("scale-washington", |suite| {
-        suite.isolated("the library call", AtMost(1.0), || {
-            let history = urban_io::Reader::new().history(data(WASHINGTON), &YEARS).unwrap();
-            let record = Record::new(
-                YEARS.into_iter().zip(history.maps()).map(|(year, map)| DatedMap::new(year, map)),
-            )
-            .unwrap();
-            let candidates = [
-                Candidate::new("density", Density::default()),
-                Candidate::new("harmonious", Harmonious::default()).reversible(),
-                Candidate::new("multi-factor", MultiFactor::multi_scale()),
-                Candidate::new("gravitation", Gravitation::default()),
-                Candidate::new("random-field", MeanField::unwilling_neighbour(1.0).unwrap()),
-                Candidate::of_landscape("landscape", Landscape::new()),
-            ];
-            Hindcaster::new().hindcast(&record, &candidates, Seed::new(0)).unwrap()
-        });
+        let mut cost = |name: &str, side: usize, memory: Target| {
+            let job = |folder: TempDir| {
+                let study = Study::of_year_built(folder.path().join(MIRRORED), YEARS);
+                study.hindcast(&Outputs::to(folder.path()), Seed::new(0)).unwrap()
+            };
+            suite.isolated_after(name, memory, || mirrored_washington(side), job).seconds
+        };
+        let small = cost("2.5 million cells, with all the files", 1581, Target::None);
+        let large = cost("25 million cells", 5000, AtMost(2.0));
+        suite.report("ten times the cells take", large / small, "×", AtMost(12.0));
     });
     suite.finish()
 }

@@ -33,7 +33,7 @@ fn main() -> ExitCode {
     suite.case("speed-mrf", |suite| {
         let ours =
             median_seconds(|| grow(&MeanField::unwilling_neighbour(12.0).unwrap(), 315, 7_999));
-        suite.compare(ours, "Numba", peer("speed.py", &["mrf"]), AtLeast(50.0));
+        suite.compare(ours, "Numba", peer("speed.py", &["mrf"]), AtLeast(150.0));
     });
     suite.case("speed-variants", |suite| {
         let stimulating = MeanField::new(12.0, [-1.0; 5]).unwrap();

@@ -138,7 +138,20 @@ pub trait Calibrate: GrowthModel + Tunable {
     /// # Errors
     /// If the model cannot run on `map`.
     fn terms(&self, map: &BuiltMap) -> Result<Terms>;
+
+    /// The layers of [`terms`](Self::terms) one at a time, so that a large map never needs them
+    /// all in memory. The offset comes first.
+    #[doc(hidden)]
+    fn visit_terms(&self, map: &BuiltMap, visit: TermVisitor<'_>) -> Result<()> {
+        let Terms { offset, linear } = self.terms(map)?;
+        visit(None, offset)?;
+        linear.into_iter().try_for_each(|term| visit(Some(term.parameter), term.layer))
+    }
 }
+
+/// Takes a layer with the position of its parameter, or with none for the offset.
+#[doc(hidden)]
+pub type TermVisitor<'a> = &'a mut dyn FnMut(Option<usize>, Array2<f64>) -> Result<()>;
 
 /// The part of a log weight that is proportional to one parameter.
 #[derive(Clone, Debug, PartialEq)]
@@ -176,6 +189,20 @@ impl Terms {
     /// A log weight with no linear part.
     pub fn new(offset: Array2<f64>) -> Self {
         Self { offset, linear: Vec::new() }
+    }
+
+    /// Those of a model that implements [`Calibrate::visit_terms`] itself.
+    #[doc(hidden)]
+    pub fn visited(model: &impl Calibrate, map: &BuiltMap) -> Result<Self> {
+        let mut terms = Self::new(Array2::zeros([0, 0]));
+        model.visit_terms(map, &mut |parameter, layer| {
+            match parameter {
+                Some(parameter) => terms.linear.push(Term { parameter, layer }),
+                None => terms.offset = layer,
+            }
+            Ok(())
+        })?;
+        Ok(terms)
     }
 
     /// Adds `layer`, to be multiplied by the parameter at position `parameter`.

@@ -62,6 +62,8 @@ pub mod strategies;
 #[doc(hidden)]
 pub mod support;
 
+#[doc(hidden)]
+pub use calibration::TermVisitor;
 pub use calibration::{Calibrate, Parameter, Scale, Term, Terms, Tunable};
 pub use error::{Error, Result};
 pub use growth::{

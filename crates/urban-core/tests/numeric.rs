@@ -21,6 +21,8 @@ fn assert_literal_sums(layer: &Array2<bool>, size: CellSize, reach: f64) {
         let literal: f64 = distances.filter(|&distance| distance <= reach).map(weight).sum();
         assert!((sums[[cell.row, cell.col]] - literal).abs() < 1e-11, "{cell}");
     }
+    let over_pairs = convolution.over_pairs(layer.view(), |&on| f64::from(u8::from(on))).unwrap();
+    assert!((over_pairs - sources.iter().map(|&cell| sums[cell]).sum::<f64>()).abs() < 1e-9);
 }
 
 #[test]
@@ -65,7 +67,7 @@ proptest! {
 
     #[test]
     fn distance_transform_finds_the_nearest_target(
-        rows in 1..24usize, cols in 1..24usize, height in 3.0..90.0, share in 0.0..0.2, seed: u64,
+        rows in 1..24usize, cols in 1..24usize, height in 3.0..90.0, share in prop_oneof![0.0..0.2, 0.2..1.0], seed: u64,
     ) {
         let (shape, size) = (Shape::new(rows, cols).unwrap(), CellSize::new(30.0, height).unwrap());
         let targets = speckle(shape, share, seed);

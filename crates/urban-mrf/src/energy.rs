@@ -1,7 +1,7 @@
 //! The energy of eqs. 11 to 13, with classes by number, for one site or for a whole map.
 
-use ndarray::{Array2, Zip};
-use urban_core::support::check;
+use ndarray::{Array2, Axis, Zip};
+use urban_core::support::{check, parallel};
 use urban_core::{BuiltMap, Grid, Land, Result};
 
 /// A window of 3¹² cells spans any map.
@@ -9,6 +9,7 @@ pub(crate) const MOST_LEVELS: usize = 12;
 /// The class of a cell that is nodata.
 pub(crate) const NO_CLASS: u8 = u8::MAX;
 pub(crate) const DEFAULT_ISOLATION: f64 = 1e-9;
+const CELLS_A_TASK: usize = 1 << 17;
 
 pub(crate) fn check_beta(beta: f64) -> Result<f64> {
     check::within("selectivity (beta)", beta, 0.0..=1e6)
@@ -163,13 +164,27 @@ impl SummedArea {
 
     fn add_window_counts(&self, level: usize, weight: f64, to: &mut Array2<f64>) {
         let ((rows, cols), reach) = (to.dim(), reach(level));
-        for (row, sums) in to.outer_iter_mut().enumerate() {
-            let band =
-                &self.0.row(rows.min(row + reach + 1)) - &self.0.row(row.saturating_sub(reach));
-            for (col, sum) in sums.into_iter().enumerate().filter(|_| band[cols] > 0) {
-                *sum += weight
-                    * f64::from(band[cols.min(col + reach + 1)] - band[col.saturating_sub(reach)]);
+        let rows_a_task = CELLS_A_TASK.div_ceil(cols);
+        let bands =
+            (0..rows).step_by(rows_a_task).zip(to.axis_chunks_iter_mut(Axis(0), rows_a_task));
+        parallel::map(bands, |(first, mut band)| {
+            // The count above and below, up to each column, and level beyond the map's edges.
+            let (margin, mut before) = (reach.min(cols), Vec::new());
+            for (row, mut sums) in (first..).zip(band.outer_iter_mut()) {
+                let [above, below] =
+                    [row.saturating_sub(reach), rows.min(row + reach + 1)].map(|it| self.0.row(it));
+                let whole = below[cols] - above[cols];
+                if whole > 0 {
+                    before.clear();
+                    before.resize(margin, 0);
+                    before.extend(below.iter().zip(above).map(|(below, above)| below - above));
+                    before.resize(before.len() + margin, whole);
+                    let (left, right) = (&before[..cols], &before[2 * margin + 1..]);
+                    ndarray::azip!((sum in &mut sums, left in left, right in right) {
+                        *sum += weight * f64::from(right - left);
+                    });
+                }
             }
-        }
+        });
     }
 }

@@ -4,7 +4,7 @@ use ndarray::Array2;
 use urban_core::support::{check, driver};
 use urban_core::{
     BuiltMap, Calibrate, Error, Grid, GrowthModel, Land, Parameter, Process, Result, Seed, Starter,
-    Step, Terms, Tunable,
+    Step, TermVisitor, Terms, Tunable,
 };
 
 use crate::energy::{
@@ -269,6 +269,11 @@ impl Tunable for MeanField {
 
 impl Calibrate for MeanField {
     fn terms(&self, map: &BuiltMap) -> Result<Terms> {
+        Terms::visited(self, map)
+    }
+
+    fn visit_terms(&self, map: &BuiltMap, visit: TermVisitor<'_>) -> Result<()> {
+        visit(None, Array2::zeros(map.shape().dim()))?;
         let (beta, table) =
             (self.selectivity, SummedArea::new(&classes(map), |class| class == BUILT));
         let edge = table.window_counts(1).mapv_into(|count| beta * count.min(1.0));
@@ -279,10 +284,7 @@ impl Calibrate for MeanField {
             .iter()
             .map(|each| Ok(driver::values(&each.name, &each.layer, map)? * -beta));
         let mut layers = [Ok(edge)].into_iter().chain(levels).chain(drivers).enumerate();
-        layers.try_fold(
-            Terms::new(Array2::zeros(map.shape().dim())),
-            |terms, (parameter, layer): (usize, Result<_>)| terms.with_term(parameter, layer?),
-        )
+        layers.try_for_each(|(parameter, layer): (usize, Result<_>)| visit(Some(parameter), layer?))
     }
 }
 

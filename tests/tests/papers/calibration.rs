@@ -1,12 +1,12 @@
 //! Parameters come back from the histories that they made.
 
-use urban_growth::Scatter;
 use urban_growth::field::*;
 use urban_growth::morph::{
-    Candidate, DatedMap, Experiment, FittedModel, Fitter, Optimiser, Record,
+    Candidate, DatedMap, Experiment, FittedModel, Fitter, Forecaster, Hindcaster, Optimiser, Record,
 };
 use urban_growth::mrf::MeanField;
 use urban_growth::streets::{Network, Rules, StreetGrowth, Texture};
+use urban_growth::{Scatter, WeightedSampler, Weights};
 
 /// Many hamlets, so that there is much edge to learn from.
 fn hamlets() -> BuiltMap {
@@ -231,4 +231,39 @@ fn the_interval_for_alpha_holds_the_truth_nine_times_in_ten() {
     );
     // Three standard deviations about 90.
     assert!((81..=99).contains(&from_maps) && (81..=99).contains(&from_histories));
+}
+
+#[test]
+fn a_search_in_a_window_finds_the_range_that_the_whole_map_gives() {
+    let villages = BuiltMap::from_fn(Shape::new(440, 480).unwrap(), |cell| {
+        if cell.row % 40 < 4 && cell.col % 40 < 4 { Land::Built } else { Land::Vacant }
+    });
+    let mut maps = vec![villages.unwrap()];
+    let model = Density::new(Length::Cells(2.0)).unwrap();
+    for period in 0..2 {
+        let weights = model.terms(&maps[period]).unwrap().log_weights(&[2.0]).unwrap();
+        let mut sampler = WeightedSampler::new(Seed::new(period as u64));
+        let mut map = maps[period].clone();
+        let drawn = sampler.draw(&map, Weights::Log(weights.view()), 5_000).unwrap();
+        drawn.into_iter().for_each(|cell| map.build(cell).unwrap());
+        maps.push(map);
+    }
+    let record = Record::new((0..).zip(maps).map(|(year, map)| DatedMap::new(year, map))).unwrap();
+    let (known, seed) = (record.without_last().unwrap(), Seed::new(1));
+    let whole = [Candidate::new("density", Density::default())];
+    let portable = whole.clone().map(Candidate::portable);
+    let fits = [&whole, &portable].map(|it| Fitter::new().fit(&known, it, seed).unwrap());
+    let [slow, quick] = fits.each_ref().map(|it| it.members()[0].estimates[0].value);
+    assert!(
+        slow != quick && (slow - 2.0).abs() < 0.1 && (quick - 2.0).abs() < 0.1,
+        "{slow} {quick}"
+    );
+
+    // A hindcast reuses layers of its fit, which a forecast works out anew.
+    let forecaster = Forecaster::new().with_samples(0).unwrap();
+    let hindcaster = Hindcaster::new().with_forecaster(forecaster.clone());
+    assert_eq!(
+        hindcaster.hindcast(&record, &portable, seed).unwrap().forecast,
+        forecaster.forecast(&fits[1], &known, &portable, 5_000, seed).unwrap()
+    );
 }

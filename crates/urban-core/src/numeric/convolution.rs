@@ -166,6 +166,54 @@ impl Convolution {
         Ok(sums)
     }
 
+    /// The sum, over all ordered pairs of cells, of their two values times their weight.
+    ///
+    /// # Errors
+    /// As for [`apply`](Self::apply).
+    #[doc(hidden)]
+    pub fn over_pairs<T: Sync>(
+        &self,
+        layer: ArrayView2<'_, T>,
+        value: impl Fn(&T) -> f64 + Sync,
+    ) -> Result<f64> {
+        if [self.down.stride, self.across.stride] != self.shape.dim() {
+            let sums = self.apply(layer, &value)?;
+            return Ok(sums.iter().zip(layer).map(|(sum, item)| sum * value(item)).sum());
+        }
+        self.shape.check_array(&layer)?;
+        let mut buffer = Vec::new();
+        self.transform_rows(layer, &value, &mut buffer);
+        Ok(self.weighted_power(&buffer))
+    }
+
+    /// By Parseval's theorem, the sum over pairs needs no transform back.
+    fn weighted_power(&self, buffer: &[Complex64]) -> f64 {
+        let (length, width, fft) = (self.down.length, self.frequencies(), &self.column_forward);
+        let zeros = |count: usize| vec![Complex64::ZERO; count];
+        let parts = parallel::map_with(
+            (0..width).step_by(COLUMN_BATCH),
+            || (zeros(length * COLUMN_BATCH), zeros(fft.get_inplace_scratch_len())),
+            |(lines, scratch), first| {
+                for (row, values) in buffer.chunks_exact(width).enumerate() {
+                    for (line, value) in lines.chunks_exact_mut(length).zip(&values[first..]) {
+                        line[row] = *value;
+                    }
+                }
+                let powers = lines.chunks_exact_mut(length).zip(first..width).map(|(line, col)| {
+                    line[buffer.len() / width..].fill(Complex64::ZERO);
+                    fft.process_with_scratch(line, scratch);
+                    let gains = self.spectrum.row(col);
+                    let modes = line.iter().enumerate();
+                    let power = modes.map(|(it, mode)| mode.norm_sqr() * gains[folded(it, length)]);
+                    // The others stand for their mirror images too.
+                    power.sum::<f64>() * if col == 0 || col == width - 1 { 1.0 } else { 2.0 }
+                });
+                powers.sum::<f64>()
+            },
+        );
+        parts.iter().sum()
+    }
+
     fn frequencies(&self) -> usize {
         self.across.length / 2 + 1
     }

@@ -205,9 +205,10 @@ impl BuiltMap {
 
     /// The cells in one state, row by row.
     pub fn cells(&self, land: Land) -> impl Iterator<Item = Cell> + '_ {
-        let shape = self.shape();
-        let indices = self.land.iter().enumerate().filter(move |&(_, &found)| found == land);
-        indices.map(move |(index, _)| shape.cell_at(index))
+        self.land.chunks_exact(self.shape().cols()).enumerate().flat_map(move |(row, line)| {
+            let cols = line.iter().enumerate().filter(move |&(_, &found)| found == land);
+            cols.map(move |(col, _)| Cell::new(row, col))
+        })
     }
 
     /// Which cells are built.

@@ -89,7 +89,10 @@ fn spread_along_row(
 ) {
     let aspect = cell_size.height() / cell_size.width();
     envelope.clear();
-    for (col, &rows) in rows.iter().enumerate().filter(|&(_, &rows)| rows != NONE) {
+    // A target between two others is the nearest only to itself.
+    let is_inside = |col: usize| matches!(rows.get(col.wrapping_sub(1)..col + 2), Some([0, 0, 0]));
+    for (col, &rows) in rows.iter().enumerate().filter(|&(col, &it)| it != NONE && !is_inside(col))
+    {
         let (col, height) = (col as f64, (f64::from(rows) * aspect).powi(2));
         let mut from = f64::NEG_INFINITY;
         while let Some(last) = envelope.last() {
@@ -119,4 +122,5 @@ fn spread_along_row(
         }
         first = end;
     }
+    distances.iter_mut().zip(rows).for_each(|(it, &rows)| *it = if rows == 0 { 0.0 } else { *it });
 }

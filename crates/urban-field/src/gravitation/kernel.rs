@@ -24,6 +24,8 @@ pub(super) struct Kernel {
     cell: CellSize,
     /// By rows and columns apart; 0 for a cell itself.
     pub(super) table: Array2<f64>,
+    /// The convolution with every weight, if it is kept for several uses.
+    whole: Option<Convolution>,
 }
 
 impl Kernel {
@@ -38,7 +40,7 @@ impl Kernel {
                 squared.powf(-decay / 2.0)
             });
         table[[0, 0]] = 0.0;
-        Ok(Self { decay, cell, table })
+        Ok(Self { decay, cell, table, whole: None })
     }
 
     /// The cell's sides, the shorter being 1.
@@ -66,15 +68,7 @@ impl Kernel {
     pub(super) fn attraction(&self, map: &BuiltMap, totals: &Array2<f64>) -> Result<Array2<f64>> {
         let counts = |land: Land| land == Land::Built;
         // Weights nearer than any vacant cell is to the town would only add rounding.
-        let gap =
-            distance_transform(map.built().view(), self.cell).map_or(f64::INFINITY, |distances| {
-                Zip::from(&distances).and(map.land()).fold(
-                    f64::INFINITY,
-                    |least: f64, &distance, &land| {
-                        if land == Land::Vacant { least.min(distance) } else { least }
-                    },
-                )
-            });
+        let gap = self.gap(map);
         let is_single = map.built_count() == 1;
         let mut pull =
             if is_single { Array2::zeros(totals.dim()) } else { self.convolve(map, counts, gap)? };
@@ -87,6 +81,23 @@ impl Kernel {
             *pull = if land == Land::Vacant { pull.max(0.0) / total } else { 0.0 };
         });
         Ok(pull)
+    }
+
+    /// The least distance from a vacant cell to a built one.
+    fn gap(&self, map: &BuiltMap) -> f64 {
+        let touch = |pair: &[Land]| matches!(pair, [Land::Built, Land::Vacant]);
+        let mut rows = map.as_slice().chunks_exact(map.shape().cols());
+        if self.cell == CellSize::UNIT && rows.any(|row| row.windows(2).any(touch)) {
+            return 1.0;
+        }
+        distance_transform(map.built().view(), self.cell).map_or(f64::INFINITY, |distances| {
+            Zip::from(&distances).and(map.land()).fold(
+                f64::INFINITY,
+                |least: f64, &distance, &land| {
+                    if land == Land::Vacant { least.min(distance) } else { least }
+                },
+            )
+        })
     }
 
     /// Works out again, term by term, the sums of the vacant cells that are `in_doubt`.
@@ -120,17 +131,27 @@ impl Kernel {
         counts: impl Fn(Land) -> bool + Sync,
         nearest: f64,
     ) -> Result<Array2<f64>> {
-        let weight = |distance: f64| {
-            if distance > 0.99 * nearest { distance.powf(-self.decay) } else { 0.0 }
+        let convolution = match self.whole.as_ref().filter(|_| nearest == 1.0) {
+            Some(whole) => whole,
+            None => &self.convolution(map, nearest)?,
         };
-        Convolution::radial(map.shape(), self.cell, f64::INFINITY, weight)?
-            .apply(map.land(), |&land| f64::from(u8::from(counts(land))))
+        convolution.apply(map.land(), |&land| f64::from(u8::from(counts(land))))
+    }
+
+    /// With the weights from the `nearest` distance on.
+    fn convolution(&self, map: &BuiltMap, nearest: f64) -> Result<Convolution> {
+        Convolution::radial(map.shape(), self.cell, f64::INFINITY, |distance| {
+            if distance > 0.99 * nearest { distance.powf(-self.decay) } else { 0.0 }
+        })
     }
 }
 
 /// q of every cell of `map`.
 pub(super) fn attraction(decay: f64, map: &BuiltMap) -> Result<Array2<f64>> {
-    let kernel = Kernel::new(decay, map)?;
+    let mut kernel = Kernel::new(decay, map)?;
+    if map.valid_count() < map.shape().cell_count() {
+        kernel.whole = Some(kernel.convolution(map, 1.0)?);
+    }
     kernel.attraction(map, &kernel.totals(map)?)
 }
 

@@ -1,7 +1,7 @@
 use std::borrow::Cow;
 
 use ndarray::{Array2, Zip};
-use urban_core::support::check;
+use urban_core::support::{check, parallel};
 use urban_core::{
     BuiltMap, Calibrate, Demand, Error, Grid, GrowthModel, History, Land, Length, Observer,
     Parameter, Result, Seed, Terms, Tunable, Unobserved,
@@ -247,8 +247,8 @@ impl Equation {
                 },
             );
             let stride = norm / dot(&direction, &image);
-            solution.scaled_add(stride, &direction);
-            residual.scaled_add(-stride, &image);
+            let sums = [(&mut solution, stride, &direction), (&mut residual, -stride, &image)];
+            parallel::map(sums, |(sum, factor, term)| sum.scaled_add(factor, term));
             let previous = std::mem::replace(&mut norm, dot(&residual, &residual));
             direction = direction * (norm / previous) + &residual;
         }

@@ -3,7 +3,7 @@ use std::borrow::Cow;
 use ndarray::{Array2, Zip};
 use urban_core::support::check;
 use urban_core::{
-    BuiltMap, Calibrate, Error, Grid, Land, Length, Parameter, Result, Terms, Tunable,
+    BuiltMap, Calibrate, Error, Grid, Land, Length, Parameter, Result, TermVisitor, Terms, Tunable,
     distance_transform,
 };
 
@@ -240,14 +240,16 @@ impl Tunable for MultiFactor {
 
 impl Calibrate for MultiFactor {
     fn terms(&self, map: &BuiltMap) -> Result<Terms> {
+        Terms::visited(self, map)
+    }
+
+    fn visit_terms(&self, map: &BuiltMap, visit: TermVisitor<'_>) -> Result<()> {
         let product = self.set_up(map)?;
         let mut offset = Array2::zeros(map.shape().dim());
         self.rivers.bar(&mut offset);
-        product.effects.iter().enumerate().try_fold(
-            Terms::new(offset),
-            |terms, (parameter, effect)| {
-                terms.with_term(parameter, product.layer(effect, map)?.into_owned())
-            },
-        )
+        visit(None, offset)?;
+        product.effects.iter().enumerate().try_for_each(|(parameter, effect)| {
+            visit(Some(parameter), product.layer(effect, map)?.into_owned())
+        })
     }
 }

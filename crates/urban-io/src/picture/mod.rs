@@ -86,7 +86,13 @@ impl Picture {
     ) -> Result<Self> {
         let mut bytes = Vec::new();
         let encode = || {
+            let is_indexed = layout.color_type == png::ColorType::Indexed;
             let mut encoder = png::Encoder::with_info(&mut bytes, layout)?;
+            if is_indexed {
+                // Differences between indices mean nothing, and longer searches find little more.
+                encoder.set_deflate_compression(png::DeflateCompression::Level(4));
+                encoder.set_filter(png::Filter::NoFilter);
+            }
             encoder.add_text_chunk(KEY.to_owned(), provenance.to_string())?;
             let mut writer = encoder.write_header()?;
             writer.write_image_data(pixels)?;

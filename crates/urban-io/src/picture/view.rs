@@ -48,9 +48,18 @@ impl View {
             let y = self.north_west.y - (f64::from(row) + 0.5) * self.pixel.y;
             self.ground.cell_at(Position::new(x, y))
         };
-        let pixels =
-            (0..self.height).flat_map(|row| (0..self.width).map(move |col| cell(row, col)));
-        pixels.map(paint).collect()
+        let mut pixels = Vec::with_capacity(usize::from(self.width) * usize::from(self.height));
+        // On an upright grid, every row of pixels crosses the same columns.
+        let first_row = Vec::from_iter((0..self.width).map(|col| cell(0, col)));
+        for row in 0..self.height {
+            match cell(row, 0).filter(|_| !self.ground.transform().is_rotated()) {
+                Some(Cell { row, .. }) => pixels.extend(
+                    first_row.iter().map(|top| paint(top.map(|top| Cell::new(row, top.col)))),
+                ),
+                None => pixels.extend((0..self.width).map(|col| paint(cell(row, col)))),
+            }
+        }
+        pixels
     }
 }
 

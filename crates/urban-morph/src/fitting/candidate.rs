@@ -1,20 +1,21 @@
 use std::fmt;
 use std::sync::Arc;
 
-use urban_core::{BuiltMap, Calibrate, Error, Grid, GrowthModel, Parameter, Result, Terms};
+use urban_core::support::check;
+use urban_core::{BuiltMap, Calibrate, Error, Grid, GrowthModel, Parameter, Result, TermVisitor};
 
 use super::record::Scene;
 use super::{Landscape, ResponseKind};
 
 /// [`Calibrate`], in a form that can be boxed.
 trait Family: Send + Sync {
-    fn terms_at(&self, values: &[f64], map: &BuiltMap) -> Result<Terms>;
+    fn terms_at(&self, values: &[f64], map: &BuiltMap, visit: TermVisitor<'_>) -> Result<()>;
     fn model_at(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>>;
 }
 
 impl<M: Calibrate> Family for M {
-    fn terms_at(&self, values: &[f64], map: &BuiltMap) -> Result<Terms> {
-        self.with_values(values)?.terms(map)
+    fn terms_at(&self, values: &[f64], map: &BuiltMap, visit: TermVisitor<'_>) -> Result<()> {
+        self.with_values(values)?.visit_terms(map, visit)
     }
 
     fn model_at(&self, values: &[f64]) -> Result<Box<dyn GrowthModel + '_>> {
@@ -34,6 +35,7 @@ pub struct Candidate<'a> {
     /// Earliest first. The first also serves before its year.
     eras: Vec<Era<'a>>,
     pub(crate) is_reversible: bool,
+    pub(super) is_portable: bool,
 }
 
 /// A candidate with the layers that it has from one year on.
@@ -87,7 +89,7 @@ impl<'a> Candidate<'a> {
 
     fn of(name: String, parameters: Vec<Parameter>, rule: Rule<'a>) -> Self {
         let eras = vec![Era { from: i32::MIN, rule, categories: Vec::new() }];
-        Self { name, parameters, eras, is_reversible: false }
+        Self { name, parameters, eras, is_reversible: false, is_portable: false }
     }
 
     /// Adds a driver whose values are codes, such as kinds of soil. The fit gives each code an
@@ -147,6 +149,14 @@ impl<'a> Candidate<'a> {
         Self { is_reversible: true, ..self }
     }
 
+    /// Marks the model as one that works on any part of the map, because it has no layers of its own
+    /// and does not care where on the grid a cell lies. On a large map, the fit then searches for
+    /// its parameters in [a window](crate::Fitter), which is many times quicker.
+    #[must_use]
+    pub fn portable(self) -> Self {
+        Self { is_portable: true, ..self }
+    }
+
     /// The name.
     pub fn name(&self) -> &str {
         &self.name
@@ -170,27 +180,22 @@ impl<'a> Candidate<'a> {
         self.eras[0].landscape().is_some()
     }
 
-    /// A landscape has no terms, and an offset of 0.
-    pub(crate) fn terms(
+    /// Calls `visit` with the offset and then with each term, as one value a cell. A term comes with
+    /// the position of its parameter. A landscape has neither.
+    pub(super) fn visit_terms(
         &self,
         values: &[f64],
         Scene { year, map, .. }: Scene<'_>,
-    ) -> Result<Terms> {
-        let terms = match &self.era(year).rule {
-            Rule::Model(family) => family.terms_at(values, map)?,
-            Rule::Landscape(_) => Terms::new(ndarray::Array2::zeros(map.shape().dim())),
-        };
-        map.layer(terms.offset().mapv(drop))?;
-        let count = self.parameters.len();
-        terms.linear().iter().try_for_each(|term| {
-            urban_core::support::check::at_least(
-                "the number of parameters",
-                count,
-                term.parameter.saturating_add(1),
-            )
-            .map(drop)
-        })?;
-        Ok(terms)
+        mut visit: impl FnMut(Option<usize>, &[f64]),
+    ) -> Result<()> {
+        let Rule::Model(family) = &self.era(year).rule else { return Ok(()) };
+        family.terms_at(values, map, &mut |parameter, layer| {
+            map.layer(layer.mapv(drop))?;
+            let needed = parameter.map_or(0, |it| it.saturating_add(1));
+            check::at_least("the number of parameters", self.parameters.len(), needed)?;
+            visit(parameter, layer.as_standard_layout().as_slice().unwrap_or_default());
+            Ok(())
+        })
     }
 
     /// The growth model as it is in `year`. A landscape is none.

@@ -10,6 +10,7 @@ use super::member::Fit;
 use super::momentum::{earned_strength, growth_follows_growth};
 use super::record::Period;
 use super::sample::Sample;
+use super::window::Window;
 use super::{
     Blend, Candidate, Contacts, FittedMember, FittedModel, Hazards, Pool, Record, ResponseKind,
     member,
@@ -19,6 +20,8 @@ use super::{
 const POWER_OF_LAG: i32 = 4;
 /// What a hidden last period says of the tempering counts this much, against what other towns say.
 const VOICE_OF_A_PERIOD: f64 = 0.5;
+/// A window shows how patchy growth is if it holds this many of the last gains, or half of them.
+const LEAST_GAINS_FOR_GRAIN: usize = 1_000;
 
 /// How much each fitted candidate counts in a forecast.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,7 +56,12 @@ pub enum Weighting {
 /// start, and C is fitted for each period, so that a model is judged on where the town grew and not
 /// on how much. A parameter that multiplies a [term](urban_core::Terms) of ln w is found by
 /// Newton's method and gets a standard error. The others are found by a search over their ranges.
-/// On a large map, the fit uses a random sample of about 20,000 gained sites and 60,000 others.
+///
+/// On a large map, the fit uses a random sample of about 20,000 gained sites and 60,000 others. On
+/// one of over 205,000 cells, the search for a [portable](Candidate::portable) model's parameters is
+/// made in a *window*, and so is the choice of how patchy new growth is. The window is the square of
+/// 320 × 320 cells that gained the most. It is enlarged until it holds 5,000 gained sites or half of
+/// them all, and is given up if it then covers over half of the map. All else uses the whole map.
 ///
 /// A model's terms that change as the town grows are used in forecasts only if the record gives some
 /// sign of them, by Schwarz's criterion. Otherwise it keeps the first of them, or none.
@@ -85,6 +93,12 @@ pub enum Weighting {
 pub struct Fitter<'a> {
     weighting: Weighting,
     observer: &'a dyn Observer,
+}
+
+/// A fit, with what its pool expects of the last period. A forecast needs that again.
+pub(crate) struct Fitted {
+    pub(crate) model: FittedModel,
+    pub(crate) latest: Hazards,
 }
 
 impl Default for Fitter<'_> {
@@ -123,6 +137,15 @@ impl<'a> Fitter<'a> {
         candidates: &[Candidate<'_>],
         seed: Seed,
     ) -> Result<FittedModel> {
+        Ok(self.fit_with_hazards(record, candidates, seed)?.model)
+    }
+
+    pub(crate) fn fit_with_hazards(
+        &self,
+        record: &Record,
+        candidates: &[Candidate<'_>],
+        seed: Seed,
+    ) -> Result<Fitted> {
         record.check_dates(2, "a fit")?;
         candidates
             .iter()
@@ -138,32 +161,35 @@ impl<'a> Fitter<'a> {
         let periods: Vec<Period<'_>> = record.periods().filter(Period::is_informative).collect();
         let Some(last) = periods.last() else { return Err(uninformative(record)) };
 
-        let (sample, finished) = (Sample::new(record, &periods, seed), AtomicUsize::new(0));
-        let check_in =
-            || self.observer.report(Progress::new(finished.load(Relaxed), candidates.len()));
-        let mut fits = parallel::try_map(candidates, |candidate| {
-            let fit = member::fit(candidate, &sample, &check_in)?;
-            finished.fetch_add(1, Relaxed);
-            check_in().map(|()| fit)
-        })?;
+        let window = Window::busiest(record, &periods)?;
+        let mut fits = self.fit_each(record, &periods, window.as_ref(), candidates, seed)?;
         let prior = Prior::at(steadiness(record));
         weigh(&mut fits, candidates, self.weighting, prior.landscape_share);
         let tempering = tempering(&fits, prior.blend.tempering);
-        let members = Vec::from_iter(fits.into_iter().map(|fit| fit.member));
+        let (members, offsets): (Vec<_>, Vec<_>) =
+            fits.into_iter().map(|fit| (fit.member, fit.latest_offsets)).unzip();
 
         let pool = Pool::new(&members, candidates)?;
+        let known = members.iter().zip(offsets).filter(|(member, _)| member.weight > 0.0);
+        let scores = pool.scores_knowing(last.scene(), &last.sites, known.map(|it| it.1))?;
+        let latest = Hazards::given_gains(last, scores)?;
         let mut responses =
             members.iter().filter(|it| it.weight > 0.0).flat_map(|it| &it.responses);
         let follows_town = responses.any(|it| it.kind == ResponseKind::Shape && it.strength > 0.0);
         let blend = Blend {
             tempering,
             nearness: if follows_town { prior.blend.nearness } else { 0.0 },
-            momentum: earned_strength(record, &periods, &pool, prior.blend.momentum, seed)?,
+            momentum: earned_strength(
+                record,
+                &periods,
+                &pool,
+                &latest,
+                prior.blend.momentum,
+                seed,
+            )?,
             ..prior.blend
         };
-        let hazards = Hazards::of_period(last, &pool.tempered(tempering))?;
-        let contacts = Contacts::of(record);
-        Ok(FittedModel {
+        let model = FittedModel {
             years: record.dates().iter().map(|date| date.year).collect(),
             sites_a_step: periods
                 .iter()
@@ -172,11 +198,55 @@ impl<'a> Fitter<'a> {
                 .div_ceil(periods.len()),
             has_momentum: record.lots().is_none() || growth_follows_growth(record, &periods)?,
             cell_size: last.start.cell_size(),
-            grain: Grain::fit(last, &hazards, &contacts, seed.named("grain"))?,
+            grain: grain(record, last, window.as_ref(), &latest, tempering, seed.named("grain"))?,
             blend,
             driver_ranges: Vec::new(),
             members,
+        };
+        Ok(Fitted { model, latest })
+    }
+
+    fn fit_each(
+        &self,
+        record: &Record,
+        periods: &[Period<'_>],
+        window: Option<&Window>,
+        candidates: &[Candidate<'_>],
+        seed: Seed,
+    ) -> Result<Vec<Fit>> {
+        let (sample, finished) = (Sample::new(record, periods, seed), AtomicUsize::new(0));
+        let window = window.and_then(|Window { record, .. }| {
+            let periods = Vec::from_iter(record.periods().filter(Period::is_informative));
+            (!periods.is_empty()).then(|| Sample::for_search(record, &periods, seed))
+        });
+        let latest_sites = periods.last().map_or(&[][..], |period| &period.sites);
+        let check_in =
+            || self.observer.report(Progress::new(finished.load(Relaxed), candidates.len()));
+        parallel::try_map_layers(record.last().map.shape().cell_count(), candidates, |candidate| {
+            let fit = member::fit(candidate, &sample, window.as_ref(), latest_sites, &check_in)?;
+            finished.fetch_add(1, Relaxed);
+            check_in().map(|()| fit)
         })
+    }
+}
+
+/// The grain of the `last` period, in the window if that shows enough of it.
+fn grain(
+    record: &Record,
+    last: &Period<'_>,
+    window: Option<&Window>,
+    Hazards(log_rates): &Hazards,
+    tempering: f64,
+    seed: Seed,
+) -> Result<Grain> {
+    let fit = |record: &Record, period: &Period<'_>, log_rates: &[f64]| {
+        let scores = log_rates.iter().map(|log_rate| tempering * log_rate).collect();
+        Grain::fit(period, &Hazards::given_gains(period, scores)?, &Contacts::of(record), seed)
+    };
+    let part = window.and_then(|it| Some((&it.record, it.part_of(last, log_rates)?)));
+    match part.filter(|(_, (part, _))| part.gains >= LEAST_GAINS_FOR_GRAIN.min(last.gains / 2)) {
+        Some((record, (part, log_rates))) => fit(record, &part, &log_rates),
+        None => fit(record, last, log_rates),
     }
 }
 

@@ -54,17 +54,19 @@ impl Grain {
         seed: Seed,
     ) -> Result<Self> {
         let real = texture(contacts, period.gained_sites());
-        let trials = parallel::try_map(RANGES, |range_in_cells| {
-            let fields = Self { range_in_cells, smooth_share: 0.0 }.fields(period.start, seed)?;
-            Ok::<_, urban_core::Error>(SHARES.map(|smooth_share| {
-                let grain = Self { range_in_cells, smooth_share };
-                let simulated = texture(
-                    contacts,
-                    grain.choose(&fields, &period.sites, &hazards.0, period.gains),
-                );
-                (crate::statistics::squared_distance(&real, &simulated), grain)
-            }))
-        })?;
+        let trials =
+            parallel::try_map_layers(contacts.shape().cell_count(), RANGES, |range_in_cells| {
+                let fields =
+                    Self { range_in_cells, smooth_share: 0.0 }.fields(period.start, seed)?;
+                Ok::<_, urban_core::Error>(SHARES.map(|smooth_share| {
+                    let grain = Self { range_in_cells, smooth_share };
+                    let simulated = texture(
+                        contacts,
+                        grain.choose(&fields, &period.sites, &hazards.0, period.gains),
+                    );
+                    (crate::statistics::squared_distance(&real, &simulated), grain)
+                }))
+            })?;
         let best = trials.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));
         Ok(best.map_or(Self { range_in_cells: 1.0, smooth_share: 0.0 }, |(_, grain)| grain))
     }
@@ -79,14 +81,11 @@ impl Grain {
                 |distance| (-power * distance / range).exp(),
             )
         };
-        let [source, white] = [(); 2]
-            .map(|()| Array2::from_shape_simple_fn(shape.dim(), || stream.sample(StandardNormal)));
-        let variances = kernel(2.0)?.apply(source.view(), |_| 1.0)?;
-        Ok(Fields {
-            smooth: kernel(1.0)?.apply(source.view(), |&value| value)?
-                / variances.mapv_into(f64::sqrt),
-            white,
-        })
+        let mut noise =
+            || Array2::from_shape_simple_fn(shape.dim(), || stream.sample(StandardNormal));
+        let mut smooth = kernel(1.0)?.apply(noise().view(), |&value| value)?;
+        smooth /= &kernel(2.0)?.apply(map.land(), |_| 1.0)?.mapv_into(f64::sqrt);
+        Ok(Fields { smooth, white: noise() })
     }
 
     /// The `count` of `sites` that win the race. Each waits an exponential time at its own rate.
@@ -101,12 +100,13 @@ impl Grain {
             [&fields.smooth, &fields.white].map(|field| field.as_slice().unwrap_or_default());
         let (smooth_part, white_part) =
             (self.smooth_share.sqrt(), (1.0 - self.smooth_share).sqrt());
-        let speeds = sites.iter().zip(log_rates).map(|(&site, log_rate)| {
+        let speeds = parallel::collect(sites.len(), |place| {
+            let (site, log_rate) = (sites[place], log_rates[place]);
             let normal = smooth_part * smooth[site] + white_part * white[site];
             let wait = -(0.5 * libm::erfc(normal * FRAC_1_SQRT_2)).ln();
             log_rate - wait.max(f64::MIN_POSITIVE).ln()
         });
-        highest(&speeds.collect::<Vec<f64>>(), count, |place| place as u64)
+        highest(&speeds, count, |place| place as u64)
             .into_iter()
             .map(|place| sites[place])
             .collect()

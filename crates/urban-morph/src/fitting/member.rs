@@ -4,8 +4,8 @@ use urban_core::Result;
 
 use super::basis::{Basis, balanced_shares};
 use super::parsimony::{Tier, simpler};
-use super::readings::{Reading, readings};
-use super::sample::{Design, Sample};
+use super::readings::{Reading, visit_readings};
+use super::sample::{Design, Sample, keep};
 use super::{Candidate, Estimate, FittedMember, search};
 use urban_core::support::regression::{Coefficient, Column, Data, Regression};
 use urban_core::support::regression::{Validation, slope};
@@ -19,19 +19,33 @@ const MOST_SHARPENING: f64 = 1.25;
 pub(super) struct Fit {
     pub(super) member: FittedMember,
     pub(super) slope_on_last_period: Option<f64>,
+    /// Its offset at every site of the last period, if that was at hand and it has no terms.
+    pub(super) latest_offsets: Option<Vec<f64>>,
 }
 
-/// `check_in` is called between passes over the map.
+/// `window` is a sample of part of the map, if it is large. `check_in` is called between passes.
 pub(super) fn fit(
     candidate: &Candidate<'_>,
     sample: &Sample<'_>,
+    window: Option<&Sample<'_>>,
+    latest_sites: &[usize],
     check_in: &dyn Fn() -> Result<()>,
 ) -> Result<Fit> {
-    let (Design { mut data, parameters: linear, is_kept }, mut estimates) =
-        searched(candidate, sample, check_in)?;
+    let window = window.filter(|_| candidate.is_portable);
+    let (mut design, mut estimates) = searched(candidate, window.unwrap_or(sample), check_in)?;
     let values = Vec::from_iter(estimates.iter().map(|estimate| estimate.value));
-    let is_moving =
-        if linear.is_empty() { Vec::new() } else { sample.moving_terms(candidate, &values)? };
+    let mut latest_offsets = None;
+    if window.is_some() {
+        design = sample.design_showing(candidate, &values, |offset| {
+            latest_offsets = Some(latest_sites.iter().map(|&site| offset[site]).collect());
+        })?;
+        latest_offsets = latest_offsets.filter(|_| design.parameters.is_empty());
+    }
+    let is_moving = match design.parameters.is_empty() {
+        true => Vec::new(),
+        false => sample.moving_terms(candidate, &values, &design)?,
+    };
+    let Design { mut data, parameters: linear, is_kept } = design;
     let shares = balanced_shares(&data);
     let bases = kept_readings(candidate, sample, &is_kept)?.into_iter();
     let bases = bases.map(|reading| Basis::new(reading, &shares)).collect::<Result<Vec<_>>>()?;
@@ -76,7 +90,7 @@ pub(super) fn fit(
     estimates.iter_mut().for_each(|estimate| estimate.is_identified &= skill > 0.0);
     let name = candidate.name().into();
     let member = FittedMember { name, weight: 0.0, skill, sharpness, estimates, responses };
-    Ok(Fit { member, slope_on_last_period })
+    Ok(Fit { member, slope_on_last_period, latest_offsets })
 }
 
 /// The design at the best values of the parameters that have no term, and an estimate of each.
@@ -97,7 +111,8 @@ fn searched(
             trial_values[parameter] = parameters[parameter].at(fraction)
         });
         let trial = sample.design(candidate, &trial_values)?;
-        let regression = Regression::new(&trial.data);
+        let condensed = trial.data.condensed();
+        let regression = Regression::new(condensed.as_ref().unwrap_or(&trial.data));
         let likelihood = regression.log_likelihood(&regression.best());
         if likelihood > best {
             (best, design, values) = (likelihood, trial, trial_values.clone());
@@ -145,17 +160,16 @@ fn kept_readings(
 ) -> Result<Vec<Reading>> {
     let mut all: Vec<Reading> = Vec::new();
     for part in &sample.parts {
-        let found = readings(candidate, part.start, &part.sites)?;
-        if all.is_empty() {
-            all = found;
-        } else {
-            all.iter_mut().zip(found).for_each(|(all, more)| all.values.extend(more.values));
-        }
+        let mut place = 0;
+        visit_readings(candidate, part.start, &part.sites, &mut |reading| {
+            match all.get_mut(place) {
+                Some(earlier) => earlier.values.extend(reading.values),
+                None => all.push(reading),
+            }
+            place += 1;
+        })?;
     }
-    for reading in &mut all {
-        let mut is_kept = is_kept.iter();
-        reading.values.retain(|_| is_kept.next() == Some(&true));
-    }
+    all.iter_mut().for_each(|reading| keep(&mut reading.values, is_kept));
     Ok(all)
 }
 

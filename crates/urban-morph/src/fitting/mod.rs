@@ -20,10 +20,12 @@ mod record;
 mod response;
 mod sample;
 mod search;
+mod window;
 
 pub use blend::Blend;
 pub use candidate::Candidate;
 pub(crate) use chances::{Hazards, highest};
+pub(crate) use fitter::Fitted;
 pub use fitter::{Fitter, Weighting};
 pub use landscape::Landscape;
 pub(crate) use landscape::{Blur, log_distances};

@@ -1,6 +1,6 @@
 //! What the models miss about a place tends to last, as the paper's one η for a whole run has it.
 
-use ndarray::{Array2, Zip};
+use ndarray::Array2;
 use urban_core::support::parallel;
 use urban_core::{BuiltMap, Convolution, Land, Result, Seed};
 
@@ -21,19 +21,22 @@ const SPREAD_OF_STRENGTH: f64 = 0.3;
 const MOST_TESTS: usize = 3;
 
 /// For each cell, what the recent past adds to its log weight. That past is the latest periods
-/// that together gained `demand` sites, or all of them.
+/// that together gained `demand` sites, or all of them. `latest` is what `pool` expects of the last
+/// one, if that is known already.
 pub(crate) fn carried_over(
     record: &Record,
     pool: &Pool<'_>,
     blend: Blend,
     demand: usize,
+    mut latest: Option<Hazards>,
 ) -> Result<Vec<f64>> {
     let (now, mut since) = (record.last(), record.last());
     let mut counts = Counts::on(&now.map);
     for period in record.latest_periods(demand) {
         since = period.date;
         if blend.momentum > 0.0 {
-            counts.add(&period, Hazards::of_period(&period, pool)?.chances());
+            let hazards = latest.take().map_or_else(|| Hazards::of_period(&period, pool), Ok)?;
+            counts.add(&period, hazards.chances());
         }
     }
     let mut sums = counts.log_ratio(&now.map)?;
@@ -53,11 +56,12 @@ pub(crate) fn carried_over(
 }
 
 /// The strength of momentum, once `prior` is corrected by how well each of the latest periods was
-/// foretold by the one before it.
+/// foretold by the one before it. `latest` is what `pool` expects of the last.
 pub(super) fn earned_strength(
     record: &Record,
     periods: &[Period<'_>],
     pool: &Pool<'_>,
+    latest: &Hazards,
     prior: f64,
     seed: Seed,
 ) -> Result<f64> {
@@ -65,7 +69,9 @@ pub(super) fn earned_strength(
     if periods.len() < 2 {
         return Ok(prior);
     }
-    let hazards = parallel::try_map(periods, |period| Hazards::of_period(period, pool))?;
+    let (cells, earlier) = (record.last().map.shape().cell_count(), &periods[..periods.len() - 1]);
+    let earlier = parallel::try_map_layers(cells, earlier, |it| Hazards::of_period(it, pool))?;
+    let hazards = Vec::from_iter(earlier.iter().chain([latest]));
     let mut precision = SPREAD_OF_STRENGTH.powi(-2);
     let mut sum = prior * precision;
     for later in 1..periods.len() {
@@ -133,7 +139,7 @@ impl Counts {
 
     /// For each cell, ln(gained around it / expected around it), averaged over the ranges.
     fn log_ratio(&self, map: &BuiltMap) -> Result<Vec<f64>> {
-        let mut sum = Array2::<f64>::zeros(map.shape().dim());
+        let mut sums = vec![0.0; map.shape().cell_count()];
         for range in RANGES {
             let kernel = Convolution::radial(
                 map.shape(),
@@ -142,13 +148,13 @@ impl Counts {
                 |distance| (-distance / range).exp(),
             )?;
             let around = |counts: &Array2<f64>| kernel.apply(counts.view(), |&count| count);
-            Zip::from(&mut sum).and(&around(&self.gained)?).and(&around(&self.expected)?).for_each(
-                |sum, gained, expected| {
-                    let ratio = (gained + PRIOR_SITES) / (expected + PRIOR_SITES);
-                    *sum += ratio.ln() / RANGES.len() as f64;
-                },
-            );
+            let [gained, expected] = [around(&self.gained)?, around(&self.expected)?]
+                .map(|it| it.into_raw_vec_and_offset().0);
+            parallel::update(&mut sums, |cell, sum| {
+                let ratio = (gained[cell] + PRIOR_SITES) / (expected[cell] + PRIOR_SITES);
+                *sum += ratio.ln() / RANGES.len() as f64;
+            });
         }
-        Ok(sum.into_raw_vec_and_offset().0)
+        Ok(sums)
     }
 }

@@ -1,8 +1,7 @@
-use ndarray::Array2;
 use urban_core::support::parallel;
 use urban_core::{Error, Result};
 
-use super::readings::readings;
+use super::readings::visit_readings;
 use super::record::Scene;
 use super::{Candidate, FittedMember, Response};
 
@@ -67,47 +66,73 @@ impl<'a> Pool<'a> {
 
     /// The pooled log weight of each of `sites`.
     pub(crate) fn scores(&self, scene: Scene<'_>, sites: &[usize]) -> Result<Vec<f64>> {
-        let parts =
-            parallel::try_map(&self.members, |member| member.scores(scene, sites, self.tempering))?;
-        Ok((0..sites.len())
-            .map(|site| parts.iter().fold(0.0, |sum, part| sum + part[site]))
-            .collect())
+        self.scores_knowing(scene, sites, std::iter::repeat(None))
+    }
+
+    /// The same, given for each member its offsets at `sites`, if they are known and it has no terms.
+    pub(super) fn scores_knowing(
+        &self,
+        scene: Scene<'_>,
+        sites: &[usize],
+        offsets: impl Iterator<Item = Option<Vec<f64>>>,
+    ) -> Result<Vec<f64>> {
+        let (mut sums, mut members) = (vec![0.0; sites.len()], self.members.iter().zip(offsets));
+        let at_once = parallel::at_once(scene.map.shape().cell_count());
+        for _ in 0..self.members.len().div_ceil(at_once) {
+            let parts = parallel::try_map(members.by_ref().take(at_once), |(member, offsets)| {
+                let terms = match offsets {
+                    Some(offsets) => offsets.into_iter().map(|it| it * self.tempering).collect(),
+                    None => member.terms(scene, sites, self.tempering)?,
+                };
+                member.scores(terms, scene, sites, self.tempering)
+            })?;
+            for part in parts {
+                parallel::update(&mut sums, |place, sum| *sum += part[place]);
+            }
+        }
+        Ok(sums)
     }
 }
 
 impl Pooled<'_> {
-    fn scores(&self, scene: Scene<'_>, sites: &[usize], tempering: f64) -> Result<Vec<f64>> {
-        let terms = self.candidate.terms(&self.fit.values(), scene)?;
-        let at_sites = |layer: &Array2<f64>| {
-            let layer = layer.as_standard_layout();
-            let values = layer.as_slice().unwrap_or_default();
-            sites.iter().map(|&site| values[site]).collect::<Vec<f64>>()
-        };
-        let mut scores = at_sites(terms.offset());
-        scores.iter_mut().for_each(|score| *score *= tempering);
-        for term in terms.linear() {
-            let estimate = &self.fit.estimates[term.parameter];
+    /// The sum of its offset and its terms.
+    fn terms(&self, scene: Scene<'_>, sites: &[usize], tempering: f64) -> Result<Vec<f64>> {
+        let mut scores = vec![0.0; sites.len()];
+        self.candidate.visit_terms(&self.fit.values(), scene, |parameter, layer| {
+            let Some(estimate) = parameter.map(|it| &self.fit.estimates[it]) else {
+                return parallel::update(&mut scores, |at, it| *it = layer[sites[at]] * tempering);
+            };
             let coefficient = estimate.in_forecasts.unwrap_or(estimate.value)
                 * estimate.term_range.map_or(1.0, |_| tempering);
             let [low, high] = estimate.term_range.unwrap_or([f64::MIN, f64::MAX]);
-            scores
-                .iter_mut()
-                .zip(at_sites(&term.layer))
-                .for_each(|(score, x)| *score += coefficient * x.max(low).min(high));
-        }
-        for reading in readings(self.candidate, scene, sites)? {
+            parallel::update(&mut scores, |place, score| {
+                *score += coefficient * layer[sites[place]].max(low).min(high);
+            });
+        })?;
+        Ok(scores)
+    }
+
+    /// Adds its responses to the sums of its terms, and weighs the whole.
+    fn scores(
+        &self,
+        mut scores: Vec<f64>,
+        scene: Scene<'_>,
+        sites: &[usize],
+        tempering: f64,
+    ) -> Result<Vec<f64>> {
+        visit_readings(self.candidate, scene, sites, &mut |reading| {
             let is_its = |it: &&Response| it.kind == reading.kind && it.name == reading.name;
             if let Some(response) = self.fit.responses.iter().find(is_its) {
                 let factor = if reading.kind.is_driver() { 1.0 } else { tempering };
-                let effects =
-                    reading.values.iter().map(|&value| factor * response.effect_at(value));
-                scores.iter_mut().zip(effects).for_each(|(score, effect)| *score += effect);
+                parallel::update(&mut scores, |place, score| {
+                    *score += factor * response.effect_at(reading.values[place]);
+                });
             }
-        }
+        })?;
         let factor = self.fit.weight * self.fit.sharpness;
-        Ok(scores
-            .into_iter()
-            .map(|score| if score.is_finite() { factor * score } else { f64::NEG_INFINITY })
-            .collect())
+        for score in &mut scores {
+            *score = if score.is_finite() { factor * *score } else { f64::NEG_INFINITY };
+        }
+        Ok(scores)
     }
 }

@@ -16,26 +16,26 @@ pub(super) struct Reading {
     pub(super) is_plain: bool,
 }
 
-/// All that `candidate` reads at `sites`, in an order that depends on nothing else.
-pub(super) fn readings(
+/// Calls `visit` with all that `candidate` reads at `sites`, in an order that depends on nothing else.
+pub(super) fn visit_readings(
     candidate: &Candidate<'_>,
     scene: Scene<'_>,
     sites: &[usize],
-) -> Result<Vec<Reading>> {
+    visit: &mut dyn FnMut(Reading),
+) -> Result<()> {
     let (era, map) = (candidate.era(scene.year), scene.map);
     let codes = |name: &str, kind: ResponseKind, codes: Option<&Grid<i32>>| {
         let code = |&site: &usize| codes?.get(map.shape().cell_at(site)).copied().map(f64::from);
         let values = sites.iter().map(|site| code(site).unwrap_or(f64::NAN)).collect();
         Reading { name: name.into(), kind, values, is_plain: kind.is_driver() }
     };
-    let mut readings = Vec::new();
     if let Some(landscape) = era.landscape() {
-        readings = landscape::shape_readings(map, sites)?;
-        readings.push(codes("land cover", ResponseKind::Cover, scene.cover));
+        landscape::visit_shape_readings(map, sites, visit)?;
+        visit(codes("land cover", ResponseKind::Cover, scene.cover));
         for named in &landscape.drivers {
             let layer = driver::values(&named.name, &named.layer, map)?;
             let layer = layer.as_slice().unwrap_or_default();
-            readings.push(Reading {
+            visit(Reading {
                 name: named.name.clone(),
                 kind: ResponseKind::Amounts,
                 values: sites.iter().map(|&site| layer[site]).collect(),
@@ -45,7 +45,7 @@ pub(super) fn readings(
     }
     for named in &era.categories {
         map.frame().check_same(named.layer.frame())?;
-        readings.push(codes(&named.name, ResponseKind::Categories, Some(&named.layer)));
+        visit(codes(&named.name, ResponseKind::Categories, Some(&named.layer)));
     }
-    Ok(readings)
+    Ok(())
 }

@@ -134,6 +134,11 @@ impl Record {
         Ok(Self { dates, lots: None })
     }
 
+    /// For parts of maps that were checked as wholes. A part may shrink where the whole grows.
+    pub(super) fn unchecked(dates: Vec<DatedMap>) -> Self {
+        Self { dates, lots: None }
+    }
+
     /// A record of land lots, each of which is one site, built whole. A lot is built when its first
     /// cell is.
     ///

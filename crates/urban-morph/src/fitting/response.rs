@@ -86,7 +86,11 @@ impl Response {
     #[inline]
     pub fn effect_at(&self, value: f64) -> f64 {
         let (values, effects) = (&self.values, &self.effects);
-        let above = values.partition_point(|&known| known <= value);
+        let above = match values.len() {
+            // Counting needs no branch.
+            ..=8 => values.iter().filter(|&&known| known <= value).count(),
+            _ => values.partition_point(|&known| known <= value),
+        };
         let point = |place: usize| values.get(place).zip(effects.get(place));
         match (point(above.wrapping_sub(1)), point(above)) {
             (Some((&known, &effect)), _) if known == value => effect,

@@ -248,6 +248,19 @@ impl<'a> Forecaster<'a> {
         demand: Allotment<'_>,
         seed: Seed,
     ) -> Result<Forecast> {
+        self.meet_knowing(None, fitted, record, candidates, demand, seed)
+    }
+
+    /// `latest` is what the fit expects of the record's last period, if that is known already.
+    pub(super) fn meet_knowing(
+        &self,
+        latest: Option<Hazards>,
+        fitted: &FittedModel,
+        record: &Record,
+        candidates: &[Candidate<'_>],
+        demand: Allotment<'_>,
+        seed: Seed,
+    ) -> Result<Forecast> {
         let map = &record.last().map;
         let (weights, start) = (self.weights_on(map)?, self.start_from(map)?);
         if (start.cell_size().mean_side() / fitted.cell_size.mean_side() - 1.0).abs() > 0.01 {
@@ -262,35 +275,36 @@ impl<'a> Forecaster<'a> {
         let market = &Market::new(record, &start, demand)?;
         let (past, future) =
             (Pool::new(fitted.members(), candidates)?, self.scenario.unwrap_or(candidates));
-        let carried = (self.has_momentum && fitted.has_momentum() && record.dates().len() > 1)
-            .then(|| carried_over(record, &past, fitted.blend(), market.demand()));
         let mut growth = Growth {
             fitted,
             record,
             pool: Pool::new(fitted.members(), future)?.tempered(fitted.blend().tempering),
             held: BTreeMap::new(),
-            carried: carried.transpose()?,
+            carried: None,
             weights,
             market,
             steps: schedule(market, &self.stretches(record, future), fitted.sites_a_step),
         };
         growth.hold_minor_members()?;
-        let first = growth.hazards(map, market, 0)?;
-        let (chances, samples) = self.runs(&growth, &first, &start, seed)?;
-
-        // Chances round to 0 and 1 at the extremes, where the first step's rates still differ.
-        let ranks: Vec<f64> = match growth.steps.len() {
-            1 => first.0.clone(),
-            _ => market.sites.iter().map(|&site| chances.of_building[site]).collect(),
-        };
-        let (likeliest, timing) = likeliest(market, &ranks, &chances, seed.named("ties"));
-        let chances = at_most_certain(market, chances.of_building)?;
-
+        if self.has_momentum && fitted.has_momentum() && record.dates().len() > 1 {
+            let carried = carried_over(record, &past, fitted.blend(), market.demand(), latest)?;
+            growth.carried = Some(carried);
+        }
+        let first = growth.first_hazards()?;
         let mut recent = Vec::new();
         record.latest_periods(market.demand()).for_each(|it| recent.extend(it.gained_sites()));
         if recent.is_empty() {
             recent = growth.draw(market, &first, 0, seed.named("patches"))?;
         }
+        let (chances, samples) = self.runs(&growth, &first, &start, seed)?;
+
+        // Chances round to 0 and 1 at the extremes, where the first step's rates still differ.
+        let ranks: Vec<f64> = match growth.steps.len() {
+            1 => first.0,
+            _ => market.sites.iter().map(|&site| chances.of_building[site]).collect(),
+        };
+        let (likeliest, timing) = likeliest(market, ranks, &chances, seed.named("ties"));
+        let chances = at_most_certain(market, chances)?;
         let contacts = Contacts::of(record);
         let sizes = contacts.patch_sizes(recent);
         let patches = textured(map, &contacts, market, &chances, sizes, seed.named("texture"));
@@ -349,9 +363,9 @@ impl<'a> Forecaster<'a> {
     ) -> Result<(Chances, Vec<BuiltMap>)> {
         let runs = if growth.steps.len() == 1 { self.samples } else { self.runs.max(self.samples) };
         let (mut chances, mut samples) = (Chances::none(start.shape().cell_count()), Vec::new());
-        chances.add_step(0, &growth.market.sites, first);
         // A few runs at a time, added in order, so that memory stays flat and sums do not vary.
-        for batch in (0..runs).collect::<Vec<usize>>().chunks(parallel::threads()) {
+        let at_once = parallel::threads().min(parallel::at_once(start.shape().cell_count()));
+        for batch in (0..runs).collect::<Vec<usize>>().chunks(at_once) {
             for run in parallel::try_map(batch, |&run| growth.run(first, seed.child(run)))? {
                 run.later.into_iter().for_each(|later| chances.add_one_of(runs, later));
                 if samples.len() < self.samples {
@@ -360,6 +374,7 @@ impl<'a> Forecaster<'a> {
             }
             self.observer.report(Progress::new(batch[batch.len() - 1] + 1, runs))?;
         }
+        chances.add_step(0, &growth.market.sites, first);
         Ok((chances, samples))
     }
 }
@@ -377,7 +392,7 @@ impl fmt::Debug for Forecaster<'_> {
 /// for each site of the market.
 fn likeliest(
     market: &Market,
-    ranks: &[f64],
+    ranks: Vec<f64>,
     chances: &Chances,
     lot: Seed,
 ) -> (Vec<usize>, Vec<f64>) {
@@ -387,9 +402,10 @@ fn likeliest(
         let tie = |place: usize| lot.child(group.start + place).number();
         let moment =
             |place: usize| chances.by_moment[sites[place]] / chances.of_building[sites[place]];
-        let mut places = highest(ranks, demand, tie);
-        places.sort_by(|&a, &b| moment(a).total_cmp(&moment(b)).then_with(|| tie(a).cmp(&tie(b))));
-        for (built, place) in (1..).zip(places) {
+        let likeliest = highest(ranks, demand, tie).into_iter();
+        let mut order = Vec::from_iter(likeliest.map(|place| (moment(place), tie(place), place)));
+        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        for (built, (_, _, place)) in (1..).zip(order) {
             timing[sites[place]] = f64::from(built) / demand as f64;
             all.push(sites[place]);
         }
@@ -398,11 +414,12 @@ fn likeliest(
 }
 
 /// Sums of chances can pass 1; what is cut off there goes to the other sites.
-fn at_most_certain(market: &Market, mut chances: Vec<f64>) -> Result<Vec<f64>> {
+fn at_most_certain(market: &Market, chances: Chances) -> Result<Vec<f64>> {
+    let mut chances = chances.of_building;
     if market.sites.iter().any(|&site| chances[site] > 1.0) {
         let log_rate = |&site: &usize| (-(-chances[site].min(1.0 - 1e-9)).ln_1p()).ln();
         let log_rates = Vec::from_iter(market.sites.iter().map(log_rate));
-        let hazards = market.hazards(&log_rates, &market.demands)?;
+        let hazards = market.hazards(log_rates, &market.demands)?;
         market.sites.iter().zip(hazards.chances()).for_each(|(&site, it)| chances[site] = it);
     }
     Ok(chances)

@@ -1,5 +1,7 @@
-use urban_core::BuiltMap;
+use urban_core::support::parallel;
+use urban_core::{BuiltMap, Seed};
 
+use crate::indicators::PairSums;
 use crate::{Clusters, Indicators, Neighbours, PowerLaw, RadialProfile, box_dimension};
 
 /// A summary of the shape of a town, for judging whether a simulated map looks like a real one even
@@ -31,9 +33,21 @@ pub struct Form {
 impl Form {
     /// Measures `map`.
     pub fn of(map: &BuiltMap) -> Self {
+        Self::with(map, Indicators::of(map))
+    }
+
+    /// Measures maps that lie on one grid, which shares much of the work.
+    pub(super) fn of_each(maps: &[&BuiltMap]) -> Vec<Self> {
+        let sums = PairSums::of_each(maps);
+        parallel::map(maps.iter().zip(sums), |(map, sums)| {
+            Self::with(map, Indicators::with_pairs(map, Some(sums), Seed::new(0)))
+        })
+    }
+
+    fn with(map: &BuiltMap, indicators: Indicators) -> Self {
         let clusters = Clusters::of(map, Neighbours::Four);
         Self {
-            indicators: Indicators::of(map),
+            indicators,
             largest_cluster_share: clusters.largest_share(),
             zipf_exponent: PowerLaw::fit(clusters.sizes(), 1).map(|law| law.exponent),
             box_dimension: box_dimension(map).map(|fit| fit.value),

@@ -70,11 +70,14 @@ impl Chances {
     }
 
     pub(super) fn add_step(&mut self, step: usize, sites: &[usize], hazards: &Hazards) {
-        for ((&site, chance), log_rate) in sites.iter().zip(hazards.chances()).zip(&hazards.0) {
+        for (&site, log_rate) in sites.iter().zip(&hazards.0) {
+            let rate = log_rate.exp();
+            let chance = -(-rate).exp_m1();
             // The mean of an exponential wait that is known to end within the step.
-            let wait = match log_rate.exp() {
-                slow if slow < 1e-3 => 0.5 - slow / 12.0,
-                rate => rate.recip() - rate.exp_m1().recip(),
+            let wait = if rate < 1e-3 {
+                0.5 - rate / 12.0
+            } else {
+                rate.recip() - (1.0 - chance) / chance
             };
             self.of_building[site] += chance;
             self.by_moment[site] += chance * (step as f64 + wait);
@@ -102,8 +105,8 @@ impl Growth<'_> {
         let Some(minor) = self.pool.split_off_minor() else { return Ok(()) };
         let (start, sites) = (self.record.last().scene(), &self.market.sites);
         for year in BTreeSet::from_iter(self.steps.iter().map(|step| step.year)) {
-            let mut held = vec![0.0; start.map.shape().cell_count()];
             let scores = minor.scores(Scene { year, ..start }, sites)?;
+            let mut held = vec![0.0; start.map.shape().cell_count()];
             sites.iter().zip(scores).for_each(|(&site, score)| held[site] = score);
             self.held.insert(year, held);
         }
@@ -111,7 +114,7 @@ impl Growth<'_> {
     }
 
     /// The models see `map` without the plan's barriers, which would look to them like water.
-    pub(super) fn hazards(&self, map: &BuiltMap, market: &Market, step: usize) -> Result<Hazards> {
+    fn hazards(&self, map: &BuiltMap, market: &Market, step: usize) -> Result<Hazards> {
         let (Step { year, quotas }, blend) = (&self.steps[step], self.fitted.blend());
         let scene = Scene { year: *year, map, cover: self.record.last().cover() };
         let mut scores = self.pool.scores(scene, &market.sites)?;
@@ -125,9 +128,19 @@ impl Growth<'_> {
         if let Some(carried) = &self.carried {
             scores.iter_mut().zip(&market.sites).for_each(|(it, &site)| *it += carried[site]);
         }
-        let mut hazards = market.hazards(&scores, quotas)?;
+        let mut hazards = market.hazards(scores, quotas)?;
         self.weights.iter().for_each(|weights| market.weigh(&mut hazards, weights, quotas));
         Ok(hazards)
+    }
+
+    /// The hazards of the first step, which all runs share. What only later steps need is let go if
+    /// there are none.
+    pub(super) fn first_hazards(&mut self) -> Result<Hazards> {
+        let first = self.hazards(&self.record.last().map, self.market, 0)?;
+        if self.steps.len() == 1 {
+            (self.held, self.carried, self.weights) = (BTreeMap::new(), None, None);
+        }
+        Ok(first)
     }
 
     /// The winners of one step's race.
@@ -147,7 +160,6 @@ impl Growth<'_> {
         Ok(winners.collect())
     }
 
-    /// `first` are the hazards of the first step, which all runs share.
     pub(super) fn run(&self, first: &Hazards, seed: Seed) -> Result<Realisation> {
         let (start, mut later) = (&self.record.last().map, None);
         let mut sites = self.draw(self.market, first, 0, seed)?;

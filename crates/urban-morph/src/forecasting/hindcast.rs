@@ -1,12 +1,11 @@
 use std::ops::RangeInclusive;
 
 use urban_core::support::parallel;
-use urban_core::{Error, Land, Length, Result, Seed, distance_transform};
+use urban_core::{Error, Length, Result, Seed};
 
-use super::luck::{Gain, Luck};
-use super::scores::Ranking;
-use super::{BackwardForward, Forecast, Forecaster, Form, ReliabilityBin, reliability};
-use crate::fitting::{Contacts, Hazards, typical_size};
+use super::accuracy::Accuracy;
+use super::{Allotment, BackwardForward, Forecast, Forecaster, Form, ReliabilityBin};
+use crate::fitting::Fitted;
 use crate::{Candidate, Comparison, DensityError, FittedModel, Fitter, Record};
 
 /// How well a fit predicted a date that it did not see. See [`Hindcaster`].
@@ -116,9 +115,8 @@ impl<'a> Hindcaster<'a> {
         seed: Seed,
     ) -> Result<Hindcast> {
         record.check_dates(3, "a hindcast")?;
-        let (real, hidden) =
-            (&record.last().map, record.periods().next_back().filter(|period| period.gains > 0));
-        let (Some(hidden), Some(known)) = (hidden, record.without_last()) else {
+        let (real, gains) = (&record.last().map, record.periods().next_back().map(|it| it.gains));
+        let (Some(gains @ 1..), Some(known)) = (gains, record.without_last()) else {
             return Err(Error::BadRecord {
                 reason: format!(
                     "there is no growth in the last period, up to {}, to predict",
@@ -126,71 +124,38 @@ impl<'a> Hindcaster<'a> {
                 ),
             });
         };
-        let fitted = self.fitter.fit(&known, candidates, seed)?;
+        // The stages are in the order that holds the least in memory at one time.
+        let Fitted { model: fitted, latest } =
+            self.fitter.fit_with_hazards(&known, candidates, seed)?;
         let forecaster = self.forecaster.clone().until(record.last().year);
-        let forecast = forecaster.forecast(&fitted, &known, candidates, hidden.gains, seed)?;
-
-        // Nothing was predicted of excluded land, so it is not scored.
-        let start =
-            hidden.start.map(|land| if land == Land::Excluded { Land::NoData } else { land });
-        let [start_sites, real_sites, chosen_sites] =
-            [&start, real, &forecast.consensus].map(|map| record.one_cell_a_site(map));
-        let start_sites = start_sites?;
-        let rank_by = |layer: Option<&[f64]>, sign: f64| {
-            Ranking::new(
-                hidden.sites.iter().map(|&site| layer.map_or(0.0, |layer| sign * layer[site])),
-                &hidden.is_gained,
-            )
-        };
-        let distances = distance_transform(start_sites.built().view(), real.cell_size());
-        let mut forms = parallel::map(forecast.samples.iter().chain([real]), Form::of);
-
-        let by_sites = Comparison::of_gains(&start_sites, &real_sites?, &chosen_sites?)?;
-        let merit = |ranking: &Ranking| ranking.figure_of_merit().unwrap_or(0.0);
-        let chances = forecast.probability.values().to_slice().unwrap_or_default();
-        let by_probability = rank_by(Some(chances), 1.0);
-        let is_all_seen = hidden.sites.len() == known.vacant_sites(hidden.start).len();
-        let distances = distances.as_ref().and_then(|layer| layer.as_slice());
-        let (by_distance, random) = (rank_by(distances, -1.0), merit(&rank_by(None, 1.0)));
-
-        let (ours, nearest) =
-            (by_probability.chance_of_building(), by_distance.chance_of_building());
-        let gains = hidden.gained_sites().into_iter().map(|site| Gain {
-            cell: real.shape().cell_at(site),
-            ours: match is_all_seen {
-                true => f64::from(forecast.consensus.as_slice()[site] == Land::Built),
-                false => ours(chances[site]),
-            },
-            nearest: nearest(distances.map_or(0.0, |layer| -layer[site])),
-        });
-        let patch = typical_size(Contacts::of(record).patch_sizes(hidden.gained_sites()));
-        let luck = Luck::of(&Vec::from_iter(gains), real.shape(), patch);
-        let merits = luck.figure_of_merit();
-        let mut stated = Vec::from_iter(hidden.sites.iter().map(|&site| chances[site]));
-        if !is_all_seen {
-            // The gains that the last map shows were spread over land that it hides, too.
-            let rates = stated.iter().map(|chance| -(-chance.min(1.0 - 1e-9)).ln_1p());
-            stated =
-                Hazards::given_gains(&hidden, rates.map(f64::ln).collect())?.chances().collect();
-        }
+        let (cells, demand) = (real.shape().cell_count(), Allotment::Whole(gains));
+        let (backward_forward, forecast) = parallel::join_layers(
+            cells,
+            || backward_forward(&known, &fitted, candidates, seed),
+            || forecaster.meet_knowing(Some(latest), &fitted, &known, candidates, demand, seed),
+        );
+        let (forecast, backward_forward) = (forecast?, backward_forward?);
+        drop(known);
+        let (mut forms, accuracy) = parallel::join_layers(
+            cells,
+            || Form::of_each(&Vec::from_iter(forecast.samples.iter().chain([real]))),
+            || Accuracy::of(record, &forecast),
+        );
+        let accuracy = accuracy?;
         Ok(Hindcast {
-            skill_interval: merits.start() - random..=merits.end() - random,
-            lead_interval: luck.lead_over_nearest(),
-            calibration: Ranking::new(stated.iter().copied(), &hidden.is_gained).calibration(),
-            reliability: reliability::bins(stated.into_iter(), &hidden.is_gained),
-            comparison: Comparison::of_gains(&start, real, &forecast.consensus)?,
-            figure_of_merit: if is_all_seen {
-                by_sites.figure_of_merit.unwrap_or(0.0)
-            } else {
-                merit(&by_probability)
-            },
-            random_figure_of_merit: random,
-            nearest_figure_of_merit: merit(&by_distance),
-            roc_area: by_probability.roc_area(),
+            skill_interval: accuracy.skill_interval,
+            lead_interval: accuracy.lead_interval,
+            calibration: accuracy.calibration,
+            reliability: accuracy.reliability,
+            comparison: accuracy.comparison,
+            figure_of_merit: accuracy.figure_of_merit,
+            random_figure_of_merit: accuracy.of_random,
+            nearest_figure_of_merit: accuracy.of_nearest,
+            roc_area: accuracy.roc_area,
             density_error: DensityError::of(real, &forecast.consensus, Length::Cells(1.0))?,
             real_form: forms.swap_remove(forecast.samples.len()),
             sample_forms: forms,
-            backward_forward: backward_forward(&known, &fitted, candidates, seed)?,
+            backward_forward,
             fitted,
             forecast,
         })

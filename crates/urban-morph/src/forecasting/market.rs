@@ -95,12 +95,11 @@ impl Market {
     }
 
     /// Each site's ln(rate), such that each group expects its own quota.
-    pub(super) fn hazards(&self, scores: &[f64], quotas: &[usize]) -> Result<Hazards> {
-        let mut log_rates = Vec::with_capacity(scores.len());
+    pub(super) fn hazards(&self, mut scores: Vec<f64>, quotas: &[usize]) -> Result<Hazards> {
         for (group, &quota) in self.groups.iter().zip(quotas) {
-            log_rates.extend(Hazards::new(scores[group.clone()].to_vec(), quota)?.0);
+            Hazards::shift(&mut scores[group.clone()], quota)?;
         }
-        Ok(Hazards(log_rates))
+        Ok(Hazards(scores))
     }
 
     /// Multiplies each site's odds by its weight, and then all the odds of a group by what keeps

@@ -1,5 +1,6 @@
 //! Running a fitted model forward: into the future, or to a date that it was not shown.
 
+mod accuracy;
 mod backward;
 mod forecast;
 mod form;

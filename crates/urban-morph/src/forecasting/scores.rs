@@ -1,77 +1,71 @@
 //! Scoring a ranking of sites against what was really gained. Tied sites share their luck.
 
-/// Sites of one score.
-struct Tie {
-    score: f64,
-    sites: f64,
-    gained: f64,
-}
+use urban_core::support::parallel;
 
+/// What comes of building from the top of a ranking as many sites as were gained.
 pub(super) struct Ranking {
-    /// Highest first.
-    ties: Vec<Tie>,
-    sites: f64,
+    /// The lowest score that is built, and the share of the sites with that score that are.
+    least: f64,
+    share_of_least: f64,
     gained: f64,
+    hits: f64,
+    /// The sum of the scores that are built.
+    promised: f64,
 }
 
 impl Ranking {
-    pub(super) fn new(scores: impl Iterator<Item = f64>, is_gained: &[bool]) -> Self {
-        let mut ranked: Vec<(f64, bool)> = scores.zip(is_gained.iter().copied()).collect();
-        ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let tie = |sites: &[(f64, bool)]| Tie {
-            score: sites[0].0,
-            sites: sites.len() as f64,
-            gained: sites.iter().filter(|site| site.1).count() as f64,
+    /// `score` gives that of each place of `is_gained`.
+    pub(super) fn new(score: impl Fn(usize) -> f64 + Sync, is_gained: &[bool]) -> Self {
+        let gained = is_gained.iter().filter(|&&it| it).count();
+        let mut scores = parallel::collect(is_gained.len(), &score);
+        let least = match gained.checked_sub(1) {
+            Some(last) => *scores.select_nth_unstable_by(last, |a, b| b.total_cmp(a)).1,
+            None => f64::INFINITY,
         };
-        let ties: Vec<Tie> = ranked.chunk_by(|a, b| a.0 == b.0).map(tie).collect();
-        Self { sites: ranked.len() as f64, gained: ties.iter().map(|tie| tie.gained).sum(), ties }
-    }
-
-    /// Each tie with the share of it that is built, when as many sites as were gained are built
-    /// from the top.
-    fn built(&self) -> impl Iterator<Item = (&Tie, f64)> {
-        self.ties.iter().scan(self.gained, |left, tie| {
-            let share = left.min(tie.sites) / tie.sites;
-            *left -= left.min(tie.sites);
-            (share > 0.0).then_some((tie, share))
-        })
-    }
-
-    fn hits(&self) -> f64 {
-        self.built().map(|(tie, share)| tie.gained * share).sum()
+        let above = || scores[..gained].iter().filter(|&&score| score > least);
+        let tied = scores.iter().filter(|&&score| score == least).count();
+        let left = (gained - above().count()) as f64;
+        let ranking = Self {
+            least,
+            share_of_least: left / tied.max(1) as f64,
+            gained: gained as f64,
+            hits: 0.0,
+            promised: above().sum::<f64>() + left * least,
+        };
+        let gains = (0..is_gained.len()).filter(|&place| is_gained[place]);
+        Self { hits: gains.map(|it| ranking.chance_of_building(score(it))).sum(), ..ranking }
     }
 
     /// The figure of merit of building so.
     pub(super) fn figure_of_merit(&self) -> Option<f64> {
-        let hits = self.hits();
-        (self.gained > 0.0).then(|| hits / (2.0 * self.gained - hits))
+        (self.gained > 0.0).then(|| self.hits / (2.0 * self.gained - self.hits))
     }
 
-    /// For a site's score, the chance that it is built so.
-    pub(super) fn chance_of_building(&self) -> impl Fn(f64) -> f64 + use<> {
-        let last = self.built().last().map(|(tie, share)| (tie.score, share));
-        move |score| match last {
-            Some((least, share)) if score == least => share,
-            Some((least, _)) if score > least => 1.0,
-            _ => 0.0,
-        }
+    /// The chance that a site with this score is built.
+    pub(super) fn chance_of_building(&self, score: f64) -> f64 {
+        if score == self.least { self.share_of_least } else { f64::from(score > self.least) }
     }
 
     /// If the scores are probabilities, the hits that they promise over the real hits.
     pub(super) fn calibration(&self) -> Option<f64> {
-        let promised: f64 = self.built().map(|(tie, share)| tie.score * tie.sites * share).sum();
-        Some(promised / self.hits()).filter(|ratio| ratio.is_finite())
+        Some(self.promised / self.hits).filter(|ratio| ratio.is_finite())
     }
+}
 
-    /// The chance that a gained site ranks above one that was not.
-    pub(super) fn roc_area(&self) -> Option<f64> {
-        let (others, mut above, mut wins) = (self.sites - self.gained, 0.0, 0.0);
-        for tie in &self.ties {
-            wins += (tie.sites - tie.gained) * (above + tie.gained / 2.0);
-            above += tie.gained;
-        }
-        (self.gained > 0.0 && others > 0.0).then(|| wins / (self.gained * others))
-    }
+/// The chance that a gained site scores above one that was not.
+pub(super) fn roc_area(score: impl Fn(usize) -> f64 + Sync, is_gained: &[bool]) -> Option<f64> {
+    let places = (0..is_gained.len()).filter(|&place| is_gained[place]);
+    let mut gains = Vec::from_iter(places.map(&score));
+    gains.sort_unstable_by(|a, b| b.total_cmp(a));
+    let half_wins = parallel::collect(is_gained.len(), |place| {
+        let other = score(place);
+        let above = gains.partition_point(|&gain| gain > other);
+        let is_tied = gains.get(above) == Some(&other);
+        let level = if is_tied { gains.partition_point(|&gain| gain >= other) } else { above };
+        if is_gained[place] { 0 } else { (above + level) as u64 }
+    });
+    let pairs = gains.len() as f64 * (is_gained.len() - gains.len()) as f64;
+    (pairs > 0.0).then(|| half_wins.iter().sum::<u64>() as f64 / (2.0 * pairs))
 }
 
 #[cfg(test)]
@@ -80,11 +74,13 @@ mod tests {
 
     #[test]
     fn ties_count_by_their_share() {
-        let ranking =
-            Ranking::new([3.0, 2.0, 2.0, 1.0, 0.0].into_iter(), &[true, true, false, false, false]);
+        let score = |place: usize| [3.0, 2.0, 2.0, 1.0, 0.0][place];
+        let is_gained = [true, true, false, false, false];
+        let ranking = Ranking::new(score, &is_gained);
         assert_eq!(
-            (ranking.figure_of_merit(), ranking.roc_area()),
-            (Some(1.5 / 2.5), Some(5.5 / 6.0))
+            (ranking.figure_of_merit(), ranking.calibration()),
+            (Some(0.6), Some(5.0 / 1.5))
         );
+        assert_eq!(roc_area(score, &is_gained), Some(5.5 / 6.0));
     }
 }

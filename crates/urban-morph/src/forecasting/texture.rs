@@ -1,5 +1,6 @@
 //! One map that aims at the likeliest land and has the patches of real growth.
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use urban_core::support::parallel;
@@ -30,6 +31,13 @@ const NOT_FOR_SALE: u32 = u32::MAX;
 struct Scale {
     largest: usize,
     range: f64,
+}
+
+impl Scale {
+    /// The place in [`SCALES`] of a patch of `size` sites.
+    fn of(size: usize) -> usize {
+        SCALES.partition_point(|scale| scale.largest < size)
+    }
 }
 
 /// The sizes of the patches that `demand` sites should come in, largest first, given those of
@@ -76,20 +84,17 @@ pub(super) fn textured(
     let mut layout =
         Layout { map, contacts, chances, groups, wanted, patches, seen, built: Vec::new(), seed };
 
-    let mut starts = parallel::map(SCALES, |Scale { range, .. }| {
-        let around = Blur::new(map, range).of(chances.iter().map(|&chance| chance as f32));
-        let (side, cols) = ((4.0 * range) as usize + 3, map.shape().cols());
-        let luck =
-            |site: usize| noise(seed.child(side), site / cols / side * cols + site % cols / side);
-        let merit =
-            |site: usize| around[site].ln() + 0.5 * layout.merit(site, 0.1) + SCATTER * luck(site);
-        market.sites.iter().map(|&site| Offer::new(merit(site), site)).collect::<BinaryHeap<_>>()
-    });
-    for (patch, size) in (1..).zip(planned_sizes(earlier, market.demand())) {
-        let starts = &mut starts[SCALES.partition_point(|scale| scale.largest < size)];
-        let mut offers = std::iter::from_fn(|| starts.pop());
-        if let Some(Offer { site, .. }) = offers.find(|offer| layout.fits(offer.site, patch)) {
-            layout.grow(patch, site, size);
+    // The largest come first, so that each scale is done with before the next.
+    let mut planned = planned_sizes(earlier, market.demand());
+    planned.sort_by_key(|&size| Reverse(Scale::of(size)));
+    let mut sizes = (1..).zip(planned).peekable();
+    while let Some(scale) = sizes.peek().map(|&(_, size)| Scale::of(size)) {
+        let mut starts = layout.starts(market, SCALES[scale].range);
+        while let Some((patch, size)) = sizes.next_if(|&(_, size)| Scale::of(size) == scale) {
+            let mut offers = std::iter::from_fn(|| starts.pop());
+            if let Some(Offer { site, .. }) = offers.find(|offer| layout.fits(offer.site, patch)) {
+                layout.grow(patch, site, size);
+            }
         }
     }
     layout.widen();
@@ -103,7 +108,7 @@ fn noise(seed: Seed, index: usize) -> f32 {
 }
 
 /// A site, ordered by its merit.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Offer {
     rank: i32,
     site: usize,
@@ -134,6 +139,18 @@ struct Layout<'a> {
 impl Layout<'_> {
     fn merit(&self, site: usize, roughness: f32) -> f32 {
         self.chances[site].ln() as f32 + roughness * noise(self.seed, site)
+    }
+
+    /// Every site, as the start of a patch that looks at the chances over `range`.
+    fn starts(&self, market: &Market, range: f64) -> BinaryHeap<Offer> {
+        let around = Blur::new(self.map, range).of(self.chances.iter().map(|&it| it as f32));
+        let (side, cols) = ((4.0 * range) as usize + 3, self.map.shape().cols());
+        let squares = self.seed.child(side);
+        BinaryHeap::from(parallel::collect(market.sites.len(), |place| {
+            let site = market.sites[place];
+            let luck = noise(squares, site / cols / side * cols + site % cols / side);
+            Offer::new(around[site].ln() + 0.5 * self.merit(site, 0.1) + SCATTER * luck, site)
+        }))
     }
 
     fn is_wanted(&self, site: usize) -> bool {

@@ -8,6 +8,7 @@ mod paths;
 mod summary;
 mod zonal;
 
+pub(crate) use pairs::PairSums;
 pub use summary::Indicators;
 pub use zonal::ZoneForm;
 

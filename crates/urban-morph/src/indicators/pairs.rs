@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::f64::consts::PI;
 use std::rc::Rc;
 
-use ndarray::{Array1, Array2, Zip};
+use ndarray::{Array1, Array2};
 use urban_core::support::radial;
 use urban_core::{BuiltMap, CellSize, Convolution, Land, Result};
 
@@ -14,7 +14,7 @@ use crate::bitmap::Bitmap;
 
 /// Sums over ordered pairs of distinct cells.
 #[derive(Default)]
-pub(super) struct PairSums {
+pub(crate) struct PairSums {
     /// Σ d over built pairs.
     distance: f64,
     /// Σ 1/d over valid pairs.
@@ -30,8 +30,13 @@ impl PairSums {
         } else if fits_words(map.shape()) && map.valid_count() == map.shape().cell_count() {
             Self::by_counting(map, built)
         } else {
-            Self::by_convolution(map).expect("the kernels are finite and the layers are the map's")
+            Self::of_each(&[map]).swap_remove(0)
         }
+    }
+
+    /// The same for one map or more on one grid.
+    pub(crate) fn of_each(maps: &[&BuiltMap]) -> Vec<Self> {
+        Self::by_convolution(maps).expect("the kernels are finite and the layers are the maps'")
     }
 
     pub(super) fn moran(&self, map: &BuiltMap) -> Option<f64> {
@@ -60,29 +65,38 @@ impl PairSums {
         Self { distance: over_pairs(distances), weight: *weight, covariation }
     }
 
-    fn by_convolution(map: &BuiltMap) -> Result<Self> {
-        let kernel = |weight: fn(f64) -> f64| {
-            Convolution::radial(map.shape(), map.cell_size().normalised(), f64::INFINITY, weight)
-        };
-        let over_pairs = |kernel: &Convolution, built: f64, open: f64| {
-            let value = |&land: &Land| match land {
+    fn by_convolution(maps: &[&BuiltMap]) -> Result<Vec<Self>> {
+        let (shape, cell_size) = (maps[0].shape(), maps[0].cell_size().normalised());
+        let kernel =
+            |weight: fn(f64) -> f64| Convolution::radial(shape, cell_size, f64::INFINITY, weight);
+        let over_pairs = |kernel: &Convolution, map: &BuiltMap, built: f64, open: f64| {
+            kernel.over_pairs(map.land(), |&land| match land {
                 Land::Built => built,
                 Land::NoData => 0.0,
                 _ => open,
-            };
-            let mut sums = kernel.apply(map.land(), value)?;
-            Zip::from(&mut sums).and(map.land()).for_each(|sum, land| *sum *= value(land));
-            Ok::<f64, urban_core::Error>(sums.rows().into_iter().map(|row| row.sum()).sum())
+            })
         };
-        let distance = over_pairs(&kernel(|distance| distance)?, 1.0, 0.0)?;
-        let (weights, density) =
-            (kernel(inverse)?, map.built_count() as f64 / map.valid_count() as f64);
-        Ok(Self {
-            distance,
-            weight: over_pairs(&weights, 1.0, 1.0)?,
-            covariation: over_pairs(&weights, 1.0 - density, -density)?,
-        })
+        let lengths = kernel(|distance| distance)?;
+        let distances = maps.iter().map(|map| over_pairs(&lengths, map, 1.0, 0.0));
+        let distances = distances.collect::<Result<Vec<f64>>>()?;
+        drop(lengths);
+
+        let (weights, mut sums) = (kernel(inverse)?, Vec::<Self>::new());
+        for (index, (map, distance)) in maps.iter().zip(distances).enumerate() {
+            let density = map.built_count() as f64 / map.valid_count().max(1) as f64;
+            let weight = match maps[..index].iter().position(|it| have_one_area(it, map)) {
+                Some(earlier) => sums[earlier].weight,
+                None => over_pairs(&weights, map, 1.0, 1.0)?,
+            };
+            let covariation = over_pairs(&weights, map, 1.0 - density, -density)?;
+            sums.push(Self { distance, weight, covariation });
+        }
+        Ok(sums)
     }
+}
+
+fn have_one_area(a: &BuiltMap, b: &BuiltMap) -> bool {
+    a.as_slice().iter().zip(b.as_slice()).all(|(&a, &b)| (a == Land::NoData) == (b == Land::NoData))
 }
 
 /// What the sums need of a small grid, whatever is built on it.

@@ -28,7 +28,18 @@ pub(super) fn path_lengths(map: &BuiltMap, open: &Bitmap, trips: &[Trip]) -> Vec
     if fits_words(map.shape()) && map.cell_size().width() == map.cell_size().height() {
         return Arch::new().dispatch(Floods { open, trips });
     }
-    parallel::map_with(trips, Vec::new, |is_reached, &trip| search(map, trip, is_reached))
+    // A border of closed cells saves testing for the edge.
+    let closed = Vec::from_iter(
+        map.as_slice()
+            .chunks_exact(map.shape().cols())
+            .flat_map(|row| row.iter().map(|&land| !is_open(land)).chain([true])),
+    );
+    let border = vec![true; map.shape().cols() + 1];
+    let closed = [&border[..], &closed, &border].concat();
+    parallel::map_with(trips, Vec::new, |is_barred, &trip| {
+        is_barred.clone_from(&closed);
+        search(map, trip, is_barred)
+    })
 }
 
 /// Breadth-first search on whole rows at once. Trips flood side by side in the lanes of a vector.
@@ -123,42 +134,34 @@ fn spread<S: Simd>(simd: S, reached: &mut [Lanes; WORD_SIDE + 1], open: &[u64]) 
 
 /// A*: a step towards the goal is free, and one away from it costs twice its length. Cells wait in
 /// one stack for each cost.
-fn search(map: &BuiltMap, Trip { from, to }: Trip, is_reached: &mut Vec<u64>) -> f64 {
-    let (shape, size) = (map.shape(), map.cell_size().normalised());
+fn search(map: &BuiltMap, Trip { from, to }: Trip, is_barred: &mut [bool]) -> f64 {
+    let (width, size) = (map.shape().cols() + 1, map.cell_size().normalised());
     let least = from.row.abs_diff(to.row) as f64 * size.height()
         + from.col.abs_diff(to.col) as f64 * size.width();
-    is_reached.clear();
-    is_reached.resize(shape.cell_count().div_ceil(64), 0);
     // Whole units make equal costs share a stack.
     const UNITS: f64 = (1u64 << 36) as f64;
     let costs = [size.height(), size.width()].map(|side| (2.0 * side * UNITS).round() as u128);
-    let mut waiting = BTreeMap::from([(0, vec![[from.row as u32, from.col as u32]])]);
+    let [start, goal] = [from, to].map(|cell| [cell.row as u32, cell.col as u32]);
+    let mut waiting = BTreeMap::from([(0, vec![start])]);
     while let Some((cost, mut stack)) = waiting.pop_first() {
         let mut later = [Vec::new(), Vec::new()];
-        while let Some(at) = stack.pop() {
-            let goal = [to.row as u32, to.col as u32];
+        while let Some(at @ [row, col]) = stack.pop() {
             if at == goal {
                 return least + cost as f64 / UNITS;
             }
-            let index = at[0] as usize * shape.cols() + at[1] as usize;
-            if is_reached[index / 64] >> (index % 64) & 1 == 1 {
+            let index = (row as usize + 1) * width + col as usize;
+            if std::mem::replace(&mut is_barred[index], true) {
                 continue;
             }
-            is_reached[index / 64] |= 1 << (index % 64);
-            for (axis, by) in [(0, 1), (0, -1), (1, 1), (1, -1)] {
-                let mut next = at;
-                next[axis] = at[axis].wrapping_add_signed(by);
-                let Some(index) = shape.index_of(Cell::new(next[0] as usize, next[1] as usize))
-                else {
-                    continue;
-                };
-                if is_reached[index / 64] >> (index % 64) & 1 == 0 && is_open(map.as_slice()[index])
-                {
-                    let is_towards =
-                        next[axis].abs_diff(goal[axis]) < at[axis].abs_diff(goal[axis]);
+            let mut step = |index: usize, axis: usize, next: [u32; 2], is_towards: bool| {
+                if !is_barred[index] {
                     if is_towards { &mut stack } else { &mut later[axis] }.push(next);
                 }
-            }
+            };
+            step(index + width, 0, [row + 1, col], row < goal[0]);
+            step(index - width, 0, [row.wrapping_sub(1), col], row > goal[0]);
+            step(index + 1, 1, [row, col + 1], col < goal[1]);
+            step(index - 1, 1, [row, col.wrapping_sub(1)], col > goal[1]);
         }
         for (cells, extra) in later.into_iter().zip(costs).filter(|(cells, _)| !cells.is_empty()) {
             waiting.entry(cost + extra).or_default().extend(cells);

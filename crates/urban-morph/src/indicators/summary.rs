@@ -79,10 +79,15 @@ impl Indicators {
 
     /// Measures `map`, drawing the detour's pairs with `seed`.
     pub fn of_seeded(map: &BuiltMap, seed: Seed) -> Self {
+        Self::with_pairs(map, None, seed)
+    }
+
+    /// `pairs` are the map's, if they are known already.
+    pub(crate) fn with_pairs(map: &BuiltMap, pairs: Option<PairSums>, seed: Seed) -> Self {
         let (built, open) = (Bitmap::of(map, |land| land == Land::Built), Bitmap::of(map, is_open));
         let components = Parts::of(&built, Neighbours::Four).sizes.len();
         let open_parts = Parts::of(&open, Neighbours::Four);
-        let pairs = PairSums::of(map, &built);
+        let pairs = pairs.unwrap_or_else(|| PairSums::of(map, &built));
         Self {
             density: ratio(map.built_count(), map.valid_count()),
             components,

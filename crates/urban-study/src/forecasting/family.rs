@@ -77,9 +77,9 @@ impl Family {
         }
         let mut amounts = amounts.into_iter();
         let candidate = match self {
-            Self::Density => Candidate::new(name, Density::default()),
-            Self::Harmonious => Candidate::new(name, Harmonious::default()).reversible(),
-            Self::Gravitation => Candidate::new(name, Gravitation::default()),
+            Self::Density => Candidate::new(name, Density::default()).portable(),
+            Self::Harmonious => Candidate::new(name, Harmonious::default()).reversible().portable(),
+            Self::Gravitation => Candidate::new(name, Gravitation::default()).portable(),
             Self::MultiFactor => {
                 let model = amounts.try_fold(MultiFactor::multi_scale(), |model, (name, layer)| {
                     Factor::driver(name, (*layer).clone(), 0.0).map(|it| model.with_factor(it))

@@ -1,5 +1,6 @@
 //! The maps of a report.
 
+use urban_core::support::parallel;
 use urban_core::{BuiltMap, Cell, Colour, Grid, History, Land};
 use urban_io::{Figure, Legend, Picture, Provenance};
 use urban_morph::{Comparison, DatedMap, Forecast, Hindcast, Record};
@@ -95,7 +96,7 @@ impl Illustrator<'_> {
                 .growth(&before.map, map, &year.to_string())?
                 .with_caption(format!("{} built cells{new}", map.built_count())))
         };
-        (0..shown).map(figure).collect()
+        side_by_side(&record.last().map, 0..shown, figure)
     }
 
     pub(super) fn probability(self, forecast: &Forecast) -> Result<Figure> {
@@ -175,4 +176,13 @@ impl Illustrator<'_> {
             self.probability(&hindcast.forecast)?,
         ])
     }
+}
+
+/// Draws or writes several maps like `map` at a time. Each holds an eighth of what a model does.
+pub(super) fn side_by_side<T: Send, R: Send>(
+    map: &BuiltMap,
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> Result<R> + Sync + Send,
+) -> Result<Vec<R>> {
+    parallel::try_map_layers(map.shape().cell_count() / 8, items, work)
 }

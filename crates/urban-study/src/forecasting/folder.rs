@@ -6,6 +6,7 @@ use urban_core::{Grid, History, Land, Stored};
 use urban_io::{self as io, Content, Page, Writer};
 use urban_morph::Forecast;
 
+use super::figures::side_by_side;
 use crate::outputs::{Desk, make_folder};
 use crate::{Evidence, ForecastReport, Parcels, Result, ZoneForecast};
 
@@ -46,11 +47,14 @@ impl<'a> Folder<'a> {
         let samples =
             (1..).zip(&forecast.samples).map(|(number, map)| (format!("sample-{number}.tif"), map));
         let maps = [(PREDICTED, &forecast.consensus), ("textured.tif", &forecast.textured)];
-        for (name, map) in maps.map(|(name, map)| (name.to_owned(), map)).into_iter().chain(samples)
-        {
-            let history = History::from_maps(&forecast.start, [map])?;
-            self.write(&name, |writer, path| writer.history(path, &history))?;
-        }
+        let maps = maps.map(|(name, map)| (name.to_owned(), map)).into_iter().chain(samples);
+        let files =
+            maps.flat_map(|(name, map)| self.paths.iter().map(move |it| (it.join(&name), map)));
+        let written = side_by_side(&forecast.start, files, |(path, map)| {
+            self.writer.history(&path, &History::from_maps(&forecast.start, [map])?)?;
+            Ok(path)
+        })?;
+        self.written.extend(written);
         self.write(PROBABILITY, |writer, path| writer.layer(path, &forecast.probability))?;
         evidence.parcels().iter().try_for_each(|parcels| self.lots(parcels, forecast, year, years))
     }

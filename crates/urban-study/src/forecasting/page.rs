@@ -4,6 +4,7 @@ use urban_io::{Figure, Page};
 use urban_morph::{DatedMap, FittedModel, Forecast, Form, Hindcast};
 
 use super::Illustrator;
+use super::figures::side_by_side;
 use super::models_section::models;
 use crate::{Evidence, ForecastReport, HindcastReport, Result, rounded};
 
@@ -141,12 +142,11 @@ fn kinds_of_map(
     draw: Illustrator<'_>,
 ) -> Result<Page> {
     let named = [(&forecast.consensus, "The consensus"), (&forecast.textured, "The textured map")];
-    let mut maps = vec![real];
-    for (map, title) in
-        named.into_iter().chain(forecast.samples.first().map(|it| (it, "A realisation")))
-    {
-        maps.push(draw.growth(&forecast.start, map, title)?);
-    }
+    let named = named.into_iter().chain(forecast.samples.first().map(|it| (it, "A realisation")));
+    let grown = side_by_side(&forecast.start, named, |(map, title)| {
+        draw.growth(&forecast.start, map, title)
+    })?;
+    let maps = [real].into_iter().chain(grown);
     Ok(page.heading("Which map to use").table(["Purpose", "File"], PURPOSES).figures(maps))
 }
 

@@ -1,9 +1,13 @@
 //! Maximum likelihood for P(gained) = 1 − exp(−e^s), where s is an offset, plus a constant for each
 //! period, plus a linear part. This is the chance of a site in a race at the rate e^s.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2};
+
+use crate::support::parallel;
 
 /// A weak prior on each standardised coefficient, which keeps it finite when a term separates the
 /// gains from the rest completely.
@@ -13,6 +17,8 @@ const REDUNDANT: f64 = 1e-10;
 const MOST_ITERATIONS: usize = 100;
 /// Rows are multiplied this many at a time, which keeps them in the processor's cache.
 const ROWS_A_PRODUCT: usize = 256;
+const ROWS_A_TASK: usize = 1 << 14;
+const NARROW: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Observation {
@@ -41,6 +47,32 @@ impl Data {
             offsets: vec![0.0; self.offsets.len()],
             columns: columns.into_iter().collect(),
         }
+    }
+
+    /// Data with the same likelihood, if there is no column. A site that is not gained costs its
+    /// rate, so one observation can then stand for all those of a period.
+    pub fn condensed(&self) -> Option<Self> {
+        self.columns.is_empty().then_some(())?;
+        let (mut few, all) =
+            (Self { periods: self.periods, ..Self::default() }, &self.observations);
+        let mut push = |observation: Observation, offset: f64| {
+            few.observations.push(observation);
+            few.offsets.push(offset);
+        };
+        let others = |period: usize| {
+            all.iter()
+                .zip(&self.offsets)
+                .filter(move |(it, _)| it.period == period && !it.is_gained)
+        };
+        all.iter().zip(&self.offsets).filter(|it| it.0.is_gained).for_each(|it| push(*it.0, *it.1));
+        for (&first, &top) in
+            (0..self.periods).filter_map(|it| others(it).max_by(|a, b| a.1.total_cmp(b.1)))
+        {
+            let weight =
+                others(first.period).map(|(it, offset)| it.weight * (offset - top).exp()).sum();
+            push(Observation { weight, ..first }, top);
+        }
+        Some(few)
     }
 
     /// The number of gained sites that the observations stand for.
@@ -137,11 +169,12 @@ impl<'a> Regression<'a> {
     }
 
     /// The score s of one observation.
+    #[inline]
     pub fn score(&self, Solution(at): &Solution, index: usize) -> f64 {
         let slopes = &at.as_slice()[self.data.periods..];
         self.data.offsets[index]
-            + at[self.data.observations[index].period]
-            + self.row(index).iter().zip(slopes).map(|(x, slope)| x * slope).sum::<f64>()
+            + at.as_slice()[self.data.observations[index].period]
+            + dot(self.row(index), slopes)
     }
 
     /// No linear part, and for each period the constant that would be right if gains were rare.
@@ -171,7 +204,7 @@ impl<'a> Regression<'a> {
     pub fn maximise(
         &self,
         start: &Solution,
-        uses: impl Fn(&Observation) -> bool + Copy,
+        uses: impl Fn(&Observation) -> bool + Copy + Sync,
     ) -> Solution {
         let (mut at, mut here) = (start.clone(), self.expand(start, uses));
         for _ in 0..MOST_ITERATIONS {
@@ -182,6 +215,10 @@ impl<'a> Regression<'a> {
             };
             if step.dot(&here.gradient) < 1e-3 {
                 break;
+            }
+            // So near the top the likelihood is a parabola, and the step needs no check.
+            if step.dot(&here.gradient) < 0.5 && step.amax() < 0.05 {
+                return Solution(at.0 + step);
             }
             // Far from the top the curvature says little, so long steps are cut short.
             let lengths =
@@ -299,20 +336,45 @@ impl<'a> Regression<'a> {
         [sampled, &by_block * by_block.transpose()]
     }
 
-    fn expand(&self, solution: &Solution, uses: impl Fn(&Observation) -> bool) -> Expansion {
+    fn expand(&self, solution: &Solution, uses: impl Fn(&Observation) -> bool + Sync) -> Expansion {
+        let (Solution(at), count) = (solution, self.data.observations.len());
+        let mut parts = parallel::map((0..count.max(1)).step_by(ROWS_A_TASK), |first| {
+            self.expand_rows(solution, first..count.min(first + ROWS_A_TASK), &uses)
+        });
+        let mut whole = parts.remove(0);
+        for Expansion { value, gradient, information } in parts {
+            whole.value += value;
+            whole.gradient += gradient;
+            whole.information += information;
+        }
+        let priors = std::iter::repeat_n(&0.0, self.data.periods).chain(&self.ridges);
+        for (place, prior) in priors.enumerate() {
+            whole.value -= 0.5 * prior * at[place] * at[place];
+            whole.gradient[place] -= prior * at[place];
+            whole.information[(place, place)] += prior + 1e-9;
+        }
+        whole
+    }
+
+    /// What some observations add to the expansion.
+    fn expand_rows(
+        &self,
+        solution: &Solution,
+        rows: Range<usize>,
+        uses: impl Fn(&Observation) -> bool,
+    ) -> Expansion {
         let (Solution(at), periods, width) = (solution, self.data.periods, self.ridges.len());
         let (mut value, mut gradient) = (0.0, DVector::zeros(at.len()));
         let mut information = DMatrix::zeros(at.len(), at.len());
         let (mut products, mut batch) = (Array2::zeros([width, width]), Vec::new());
-        let mut multiply = |batch: &mut Vec<f64>| {
+        let multiply = |batch: &mut Vec<f64>, products: &mut Array2<f64>| {
             let rows = ArrayView2::from_shape([batch.len() / width.max(1), width], batch);
             let rows = rows.expect("the batch holds whole rows");
-            general_mat_mul(1.0, &rows.t(), &rows, 1.0, &mut products);
+            general_mat_mul(1.0, &rows.t(), &rows, 1.0, products);
             batch.clear();
         };
-        for (index, observation) in
-            self.data.observations.iter().enumerate().filter(|(_, observation)| uses(observation))
-        {
+        let observations = rows.clone().zip(&self.data.observations[rows]);
+        for (index, observation) in observations.filter(|(_, observation)| uses(observation)) {
             let (row, period) = (self.row(index), observation.period);
             let [log, slope, curvature] =
                 site_likelihood(self.score(solution, index), observation.is_gained)
@@ -326,20 +388,24 @@ impl<'a> Regression<'a> {
                 *sum += slope * x;
                 *crossed += curvature * x;
             }
+            // A matrix product pays only for wide rows.
+            if width <= NARROW {
+                let lines =
+                    products.as_slice_mut().unwrap_or_default().chunks_exact_mut(width.max(1));
+                for (line, x) in lines.zip(row) {
+                    line.iter_mut().zip(row).for_each(|(sum, y)| *sum += curvature * x * y);
+                }
+                continue;
+            }
             let root = curvature.max(0.0).sqrt();
             batch.extend(row.iter().map(|x| root * x));
             if batch.len() > ROWS_A_PRODUCT * width {
-                multiply(&mut batch);
+                multiply(&mut batch, &mut products);
             }
         }
-        multiply(&mut batch);
+        multiply(&mut batch, &mut products);
         for ((row, col), &product) in products.indexed_iter() {
             information[(periods + row, periods + col)] = product;
-        }
-        for (place, prior) in std::iter::repeat_n(&0.0, periods).chain(&self.ridges).enumerate() {
-            value -= 0.5 * prior * at[place] * at[place];
-            gradient[place] -= prior * at[place];
-            information[(place, place)] += prior + 1e-9;
         }
         // Cholesky reads the lower triangle only.
         Expansion { value, gradient, information }
@@ -353,6 +419,19 @@ impl Observation {
     }
 }
 
+/// In four sums side by side, which the processor can overlap.
+#[inline]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let fours = a_fours.iter().zip(b_fours);
+    let sums =
+        fours.fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|it| sums[it] + a[it] * b[it]));
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+}
+
 /// One site's log-likelihood, its slope in the score, and minus its curvature.
 #[inline]
 fn site_likelihood(score: f64, is_gained: bool) -> [f64; 3] {
@@ -362,8 +441,32 @@ fn site_likelihood(score: f64, is_gained: bool) -> [f64; 3] {
         true if rate < 1e-8 => [score, 1.0, rate / 2.0],
         true => {
             let chance = -(-rate).exp_m1();
-            let slope = rate * (-rate).exp() / chance;
+            let slope = rate * (1.0 - chance) / chance;
             [chance.ln(), slope, slope * (slope + rate - 1.0)]
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn condensed_data_have_the_same_likelihood() {
+        let observation = |index: usize| Observation {
+            period: index % 3,
+            block: 0,
+            fold: 0,
+            is_gained: index % 7 < 2,
+            weight: 1.0 + (index % 5) as f64,
+        };
+        let (observations, offsets) =
+            (0..300).map(|it| (observation(it), (it as f64).sin())).unzip();
+        let data = Data { periods: 3, observations, offsets, columns: Vec::new() };
+        let [whole, condensed] = [&data, &data.condensed().unwrap()].map(|data| {
+            let regression = Regression::new(data);
+            regression.log_likelihood(&regression.best())
+        });
+        assert!((whole - condensed).abs() < 1e-6, "{whole} against {condensed}");
     }
 }

@@ -48,18 +48,26 @@ const MEASURES: [Measure; 14] = {
     ]
 };
 
-pub(in crate::fitting) fn shape_readings(map: &BuiltMap, sites: &[usize]) -> Result<Vec<Reading>> {
+pub(in crate::fitting) fn visit_shape_readings(
+    map: &BuiltMap,
+    sites: &[usize],
+    visit: &mut dyn FnMut(Reading),
+) -> Result<()> {
     if map.built_count() == 0 {
         return Err(Error::NothingBuilt { model: "the landscape model" });
     }
     let survey = Survey { map, sites };
-    Ok(parallel::map(MEASURES, |measure| survey.take(measure)).into_iter().flatten().collect())
+    // A measure holds half as much as a model does, and most of them use one thread.
+    for batch in MEASURES.chunks(2 * parallel::at_once(map.shape().cell_count())) {
+        parallel::map(batch, |&it| survey.take(it)).into_iter().flatten().for_each(&mut *visit);
+    }
+    Ok(())
 }
 
 /// The logarithm of the distance in cells from each of `sites` to built land.
 pub(crate) fn log_distances(map: &BuiltMap, sites: &[usize]) -> Vec<f64> {
     let distances = distances(map, map.as_slice().iter().map(|&land| land == Land::Built));
-    sites.iter().map(|&site| f64::from(distances[site].max(1.0).ln())).collect()
+    parallel::collect(sites.len(), |place| f64::from(distances[sites[place]].max(1.0).ln()))
 }
 
 /// Cells to the nearest target, or 0 if there is none.
@@ -132,12 +140,12 @@ impl Survey<'_> {
         }
     }
 
-    fn reading(&self, name: String, value: impl Fn(usize) -> f32) -> Reading {
-        let values = self.sites.iter().map(|&site| value(site).into()).collect();
+    fn reading(&self, name: String, value: impl Fn(usize) -> f32 + Sync) -> Reading {
+        let values = parallel::collect(self.sites.len(), |place| value(self.sites[place]).into());
         Reading { name, kind: ResponseKind::Shape, values, is_plain: false }
     }
 
-    fn log(&self, name: String, value: impl Fn(usize) -> f32) -> Reading {
+    fn log(&self, name: String, value: impl Fn(usize) -> f32 + Sync) -> Reading {
         self.reading(name, |site| value(site).ln())
     }
 
@@ -262,7 +270,8 @@ mod tests {
         .unwrap();
         let (shape, sites) = (map.shape(), Vec::from_iter(map.cells(Land::Vacant)));
         let indices = Vec::from_iter(sites.iter().filter_map(|&cell| shape.index_of(cell)));
-        let readings = shape_readings(&map, &indices).unwrap();
+        let mut readings = Vec::new();
+        visit_shape_readings(&map, &indices, &mut |reading| readings.push(reading)).unwrap();
 
         let apart = |a: Cell, b: Cell| [a.row.abs_diff(b.row), a.col.abs_diff(b.col)];
         let reach = |a, b| apart(a, b).into_iter().max().unwrap();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub(crate) use blur::Blur;
 pub(crate) use measures::log_distances;
-pub(super) use measures::shape_readings;
+pub(super) use measures::visit_shape_readings;
 use urban_core::Grid;
 
 use super::candidate::Named;
