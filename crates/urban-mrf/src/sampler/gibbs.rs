@@ -4,6 +4,7 @@ use ndarray::Array2;
 use rand::RngExt;
 use urban_core::{BuiltMap, Cell, Land, Result, Shape, Step, Stream};
 
+use super::tally::{MOST_REACH, Tally};
 use super::tree::{Boost, Span, Tree};
 use super::wide::Wide;
 use super::windows::Windows;
@@ -18,11 +19,13 @@ pub(crate) struct Sampler {
     field: Arc<Field>,
     shape: Shape,
     classes: Array2<u8>,
-    /// For each class that is counted.
+    /// For each of the field's counts, unless its window is too wide for one.
+    tallies: Vec<Option<Tally>>,
+    /// For each class that is counted in such a wide window.
     windows: Vec<Option<Windows>>,
+    /// The edges that each cell touches.
+    edges: Tally,
     trees: Vec<Tree>,
-    /// The reach of each of the field's counts.
-    reaches: Vec<usize>,
     /// The counts about the last site surveyed.
     counts: Vec<f64>,
     boosts: Vec<Boost>,
@@ -31,11 +34,17 @@ pub(crate) struct Sampler {
 impl Sampler {
     pub(crate) fn new(field: Arc<Field>, classes: Array2<u8>, map: &BuiltMap) -> Self {
         let shape = map.shape();
-        let windows = (0..field.is_edge.len() as u8).map(|class| {
-            let is_counted = field.counts.iter().any(|count| count.class == class);
-            is_counted
-                .then(|| Windows::new(shape, &SummedArea::new(&classes, |other| other == class)))
-        });
+        let (mut tallies, mut windows) = (Vec::new(), vec![None; field.is_edge.len()]);
+        for counts in field.counts.chunk_by(|a, b| a.class == b.class) {
+            let sums = SummedArea::new(&classes, |class| class == counts[0].class);
+            for &Count { class, level } in counts {
+                let is_narrow = reach(level) <= MOST_REACH;
+                tallies.push(is_narrow.then(|| Tally::new(shape, reach(level), &sums)));
+                if !is_narrow {
+                    windows[usize::from(class)].get_or_insert_with(|| Windows::new(shape, &sums));
+                }
+            }
+        }
         let trees = field.rules.iter().map(|rule| {
             // Most neighbours in open country have one energy.
             let (energies, mut last_energy, mut last_weight) =
@@ -50,9 +59,10 @@ impl Sampler {
         });
         Self {
             shape,
-            windows: windows.collect(),
+            tallies,
+            windows,
+            edges: Tally::new(shape, 1, &SummedArea::new(&classes, |class| field.attaches(class))),
             trees: trees.collect(),
-            reaches: field.counts.iter().map(|count| reach(count.level)).collect(),
             counts: vec![0.0; field.counts.len()],
             boosts: Vec::new(),
             classes,
@@ -88,18 +98,15 @@ impl Sampler {
     /// Takes the counts about `cell`, and tells whether it touches an edge.
     #[inline]
     fn survey(&mut self, cell: Cell) -> bool {
-        for ((found, count), &reach) in
-            self.counts.iter_mut().zip(&self.field.counts).zip(&self.reaches)
-        {
-            if let Some(windows) = &self.windows[usize::from(count.class)] {
-                *found = windows.count(Span::around(cell, reach, self.shape)).into();
+        let counts = self.counts.iter_mut().zip(&self.field.counts).zip(&self.tallies);
+        for ((found, &Count { class, level }), tally) in counts {
+            if let Some(tally) = tally {
+                *found = tally.count(cell).into();
+            } else if let Some(windows) = &self.windows[usize::from(class)] {
+                *found = windows.count(Span::around(cell, reach(level), self.shape)).into();
             }
         }
-        let mut is_attached = false;
-        Span::around(cell, 1, self.shape).for_each(|other| {
-            is_attached |= self.field.attaches(self.classes[[other.row, other.col]])
-        });
-        is_attached
+        self.edges.count(cell) > 0
     }
 
     #[inline]
@@ -119,7 +126,13 @@ impl Sampler {
         let replaced = std::mem::replace(&mut self.classes[[cell.row, cell.col]], class);
         for (class, change) in [(class, 1), (replaced, -1)] {
             if let Some(windows) = &mut self.windows[usize::from(class)] {
-                windows.add(cell, change);
+                windows.add(cell, change.into());
+            }
+            let own =
+                self.tallies.iter_mut().zip(&self.field.counts).filter(|it| it.1.class == class);
+            own.flat_map(|(tally, _)| tally).for_each(|tally| tally.add(cell, change));
+            if self.field.attaches(class) {
+                self.edges.add(cell, change);
             }
         }
         // Boosts come first, so that the neighbours end up exact.

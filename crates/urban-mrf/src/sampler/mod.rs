@@ -7,6 +7,7 @@
 
 mod blocks;
 mod gibbs;
+mod tally;
 mod tree;
 mod wide;
 mod windows;

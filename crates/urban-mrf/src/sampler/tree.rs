@@ -77,7 +77,7 @@ impl Tier {
         &mut self.nodes[index].0[child.row % 2 * 2 + child.col % 2]
     }
 
-    #[inline]
+    #[inline(always)]
     fn total(&self, node: Cell) -> Wide {
         let index = self.index(node);
         let sum = Wide::sum(&self.nodes[index].0);
@@ -107,7 +107,13 @@ impl Tree {
                 factors: Vec::new(),
             });
         }
-        whole.for_each(|cell| *tiers[0].quarter(cell) = weight(cell));
+        let (cols, lowest) = (tiers[0].cols, &mut tiers[0].nodes);
+        for row in 0..shape.rows() {
+            let line = &mut lowest[row / 2 * cols..][..cols];
+            for col in 0..shape.cols() {
+                line[col / 2].0[row % 2 * 2 + col % 2] = weight(Cell::new(row, col));
+            }
+        }
         let mut tree = Self { shape, tiers, boosted_tiers: 0 };
         tree.update(Cell::new(0, 0), shape.cell_count(), &[]);
         tree
@@ -139,7 +145,11 @@ impl Tree {
     /// Applies `boosts`, in rising order of reach, about `centre`, and sums again above them and
     /// above the cells within `changed` of it.
     pub(super) fn update(&mut self, centre: Cell, mut changed: usize, mut boosts: &[Boost]) {
+        let mut reached = Span::around(centre, changed, self.shape);
         for depth in 0..self.tiers.len() {
+            if boosts.is_empty() && reached.nodes(depth).first == reached.nodes(depth).last {
+                return self.climb(reached.nodes(depth).first, depth);
+            }
             let (tier, above) =
                 self.tiers[depth..].split_first_mut().expect("the depth is in range");
             // A boost goes to the largest nodes that are no wider than its reach.
@@ -154,12 +164,22 @@ impl Tree {
                     tier.factors[index] = tier.factors[index] * boost.factor;
                 });
                 (changed, boosts) = (changed.max(boost.reach), rest);
+                reached = Span::around(centre, changed, self.shape);
             }
             if let Some(parent) = above.first_mut() {
-                Span::around(centre, changed, self.shape)
-                    .nodes(depth)
-                    .for_each(|node| *parent.quarter(node) = tier.total(node));
+                reached.nodes(depth).for_each(|node| *parent.quarter(node) = tier.total(node));
             }
+        }
+    }
+
+    /// Sums again above one `node` of the tier at `depth`.
+    #[inline]
+    fn climb(&mut self, mut node: Cell, depth: usize) {
+        let mut total = self.tiers[depth].total(node);
+        for parent in &mut self.tiers[depth + 1..] {
+            *parent.quarter(node) = total;
+            node = node_of(node, 0);
+            total = parent.total(node);
         }
     }
 

@@ -3,8 +3,12 @@ use std::ops::{Div, Mul};
 
 const FRACTION_BITS: u32 = 52;
 const BIAS: i64 = 1023;
+/// Weights between these powers of two are plain.
+const PLAIN: std::ops::Range<i64> = -480..480;
 
 /// A weight as `mantissa × 2^exponent`, which neither underflows nor needs a logarithm to add.
+///
+/// A weight of ordinary size is *plain*: its exponent is 0, so it adds like any number.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Wide {
     mantissa: f64,
@@ -22,12 +26,30 @@ impl Wide {
     pub(super) fn exp(logarithm: f64) -> Self {
         let power = (logarithm * LOG2_E).clamp(-Self::LARGEST_POWER, Self::LARGEST_POWER);
         let exponent = power as i64;
-        Self { mantissa: (power - exponent as f64).exp2(), exponent }
+        Self::new((power - exponent as f64).exp2(), exponent)
+    }
+
+    /// `mantissa` is near 1.
+    #[inline]
+    fn new(mantissa: f64, exponent: i64) -> Self {
+        match PLAIN.contains(&exponent) {
+            true => Self { mantissa: mantissa * power_of_two(exponent), exponent: 0 },
+            false => Self { mantissa, exponent },
+        }
+    }
+
+    /// Whether each is plain or 0, whose exponent has only its top two bits.
+    #[inline]
+    fn are_plain(parts: &[Self; 4]) -> bool {
+        parts.iter().fold(0, |bits, part| bits | part.exponent) << 2 == 0
     }
 
     /// The parts, all divided by one power of two that keeps the largest in range.
     #[inline]
     pub(super) fn shares(parts: &[Self; 4]) -> [f64; 4] {
+        if Self::are_plain(parts) {
+            return parts.map(|part| part.mantissa);
+        }
         let top = Self::top(parts);
         parts.map(|part| part.mantissa * power_of_two(part.exponent - top))
     }
@@ -56,10 +78,8 @@ impl Wide {
             return Self::ZERO;
         }
         let own = (mantissa.to_bits() >> FRACTION_BITS) as i64 - BIAS;
-        Self {
-            mantissa: mantissa * power_of_two(-own),
-            exponent: exponent.saturating_add(own).clamp(i64::MIN / 4, i64::MAX / 4),
-        }
+        let exponent = exponent.saturating_add(own).clamp(i64::MIN / 4, i64::MAX / 4);
+        Self::new(mantissa * power_of_two(-own), exponent)
     }
 }
 
