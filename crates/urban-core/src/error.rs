@@ -111,6 +111,10 @@ pub enum Error {
     #[error("{reason}")]
     TooLittleData { reason: String },
 
+    /// An axis of a space of forms cannot be cut into cells.
+    #[error("the axis \"{name}\" cannot be used: {reason}")]
+    BadAxis { name: String, reason: String },
+
     /// The parts of an ensemble do not make up a whole one.
     #[error("the shards cannot be merged: {reason}")]
     UnmergeableShards { reason: String },

@@ -104,7 +104,8 @@ impl Tunable for TownDistrict {
             metres("building_depth", fabric.building_depth, 10.0..=60.0),
             Parameter::linear("detached_share", fabric.detached_share, 0.0..=1.0),
             Parameter::linear("vacancy", siting.vacancy, 0.0..=0.7),
-            Parameter::linear("density", siting.density, 0.0..=1.0),
+            // A table of runs has the indicator `density` too.
+            Parameter::linear("density_pull", siting.density, 0.0..=1.0),
         ]
     }
 

@@ -139,3 +139,12 @@ fn an_explored_pattern_can_be_generated_again_whatever_the_threads() {
     assert_eq!(sandbox.json(&format!("{explore} {flags}"))["coverage"], 1.0);
     sandbox.fails(&format!("{explore} --axis height=0:9 --out d.csv"), 1, "height");
 }
+
+#[test]
+fn no_parameter_is_named_like_an_indicator() {
+    use urban_growth::study::Subject::*;
+    for subject in [Random, Blocks, Kernels, Percolation, Density, Gradient, Sgm, Dlg, Town] {
+        let experiment = subject.experiment(Shape::square(50).unwrap()).unwrap();
+        assert!(experiment.parameters().iter().all(|it| !experiment.outputs().contains(&it.name)));
+    }
+}

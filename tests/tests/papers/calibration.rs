@@ -6,7 +6,7 @@ use urban_growth::morph::{
 };
 use urban_growth::mrf::MeanField;
 use urban_growth::streets::{Network, Rules, StreetGrowth, Texture};
-use urban_growth::{Scatter, WeightedSampler, Weights};
+use urban_growth::{Proximity, Scatter, WeightedSampler, Weights};
 
 /// Many hamlets, so that there is much edge to learn from.
 fn hamlets() -> BuiltMap {
@@ -258,6 +258,7 @@ fn a_search_in_a_window_finds_the_range_that_the_whole_map_gives() {
         slow != quick && (slow - 2.0).abs() < 0.1 && (quick - 2.0).abs() < 0.1,
         "{slow} {quick}"
     );
+    assert!(fits[0].notes().is_empty() && fits[1].notes()[0].contains("rows"));
 
     // A hindcast reuses layers of its fit, which a forecast works out anew.
     let forecaster = Forecaster::new().with_samples(0).unwrap();
@@ -266,4 +267,15 @@ fn a_search_in_a_window_finds_the_range_that_the_whole_map_gives() {
         hindcaster.hindcast(&record, &portable, seed).unwrap().forecast,
         forecaster.forecast(&fits[1], &known, &portable, 5_000, seed).unwrap()
     );
+}
+
+#[test]
+fn a_model_that_ranks_sites_backwards_has_no_skill() {
+    let start = BuiltMap::central_cell(Shape::square(80).unwrap());
+    let remote = Proximity::new(-6.0).unwrap().grow(&start, Demand::schedule([600]), Seed::new(1));
+    let dates = (0..).zip([start, remote.unwrap().last().clone()]);
+    let record = Record::new(dates.map(|(year, map)| DatedMap::new(year, map))).unwrap();
+    let candidates = [Candidate::new("gravitation", Gravitation::default())];
+    let fitted = Fitter::new().fit(&record, &candidates, Seed::new(1)).unwrap();
+    assert_eq!((fitted.members()[0].skill, fitted.members()[0].weight), (0.0, 0.0));
 }

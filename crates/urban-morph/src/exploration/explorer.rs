@@ -74,7 +74,7 @@ impl Exploration {
 
 /// Maps all the forms that an [`Experiment`] can make, within a budget of runs.
 ///
-/// The method is the *pattern-space exploration* of Chérel, Cottineau and Reuillon (2015). A sweep
+/// The method is a *pattern-space exploration*, after Chérel, Cottineau and Reuillon (2015). A sweep
 /// spreads its runs evenly over the parameters, and most of them then look alike. This search counts
 /// the runs that have fallen in each cell of a [`PatternSpace`]. It makes new parameter values by
 /// crossing and shifting those of the patterns that have been seen least, so its runs go to the rim

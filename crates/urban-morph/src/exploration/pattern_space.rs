@@ -1,7 +1,7 @@
 use std::ops::RangeInclusive;
 
 use urban_core::support::check;
-use urban_core::{Result, Table};
+use urban_core::{Error, Result, Table};
 
 use crate::Typology;
 
@@ -52,11 +52,16 @@ impl PatternSpace {
     ) -> Result<Self> {
         let axes = axes.into_iter().map(|(name, range)| Axis { name: name.into(), range });
         let axes = Vec::from_iter(axes);
-        let names = std::collections::BTreeSet::from_iter(axes.iter().map(|axis| &axis.name));
         check::count("the number of axes", axes.len(), 1..=12)?;
-        check::at_least("the number of distinct axes", names.len(), axes.len())?;
-        for Axis { range, .. } in &axes {
-            check::positive("the width of an axis", range.end() - range.start())?;
+        for (place, Axis { name, range }) in axes.iter().enumerate() {
+            let fault = |reason: String| Err(Error::BadAxis { name: name.clone(), reason });
+            if axes[..place].iter().any(|earlier| earlier.name == *name) {
+                return fault("it is given twice".into());
+            }
+            let (low, high) = (range.start(), range.end());
+            if !(low < high && (high - low).is_finite()) {
+                return fault(format!("it needs a finite range that rises, not {low} to {high}"));
+            }
         }
         Ok(Self::of(axes, None))
     }

@@ -163,6 +163,7 @@ impl<'a> Fitter<'a> {
 
         let window = Window::busiest(record, &periods)?;
         let mut fits = self.fit_each(record, &periods, window.as_ref(), candidates, seed)?;
+        let is_searched_in_window = fits.iter().any(|fit| fit.is_of_window);
         let prior = Prior::at(steadiness(record));
         weigh(&mut fits, candidates, self.weighting, prior.landscape_share);
         let tempering = tempering(&fits, prior.blend.tempering);
@@ -199,6 +200,7 @@ impl<'a> Fitter<'a> {
             has_momentum: record.lots().is_none() || growth_follows_growth(record, &periods)?,
             cell_size: last.start.cell_size(),
             grain: grain(record, last, window.as_ref(), &latest, tempering, seed.named("grain"))?,
+            window: window.filter(|_| is_searched_in_window).map(|it| it.corners()),
             blend,
             driver_ranges: Vec::new(),
             members,

@@ -19,6 +19,8 @@ const MOST_SHARPENING: f64 = 1.25;
 pub(super) struct Fit {
     pub(super) member: FittedMember,
     pub(super) slope_on_last_period: Option<f64>,
+    /// Whether its search was made in a window.
+    pub(super) is_of_window: bool,
     /// Its offset at every site of the last period, if that was at hand and it has no terms.
     pub(super) latest_offsets: Option<Vec<f64>>,
 }
@@ -87,10 +89,12 @@ pub(super) fn fit(
         (validation, sharpness)
     };
     let Validation { skill, slope_on_last_period, .. } = validation;
+    // A model that is right only with its ranking reversed has nothing to give the pool.
+    let skill = if sharpness > 0.0 { skill } else { 0.0 };
     estimates.iter_mut().for_each(|estimate| estimate.is_identified &= skill > 0.0);
     let name = candidate.name().into();
     let member = FittedMember { name, weight: 0.0, skill, sharpness, estimates, responses };
-    Ok(Fit { member, slope_on_last_period, latest_offsets })
+    Ok(Fit { member, slope_on_last_period, is_of_window: window.is_some(), latest_offsets })
 }
 
 /// The design at the best values of the parameters that have no term, and an estimate of each.

@@ -1,4 +1,4 @@
-use urban_core::{CellSize, Parameter};
+use urban_core::{Cell, CellSize, Parameter};
 
 use super::driver_ranges::DriverRange;
 use super::grain::Grain;
@@ -122,6 +122,9 @@ pub struct FittedModel {
     pub(super) has_momentum: bool,
     pub(crate) cell_size: CellSize,
     pub(crate) grain: Grain,
+    /// Two opposite corners of the part of the map in which parameters were searched for.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub(super) window: Option<[Cell; 2]>,
     pub(super) blend: Blend,
     #[cfg_attr(feature = "serde", serde(rename = "driver", skip_serializing_if = "Vec::is_empty"))]
     pub(super) driver_ranges: Vec<DriverRange>,
@@ -136,6 +139,8 @@ urban_core::checked_deserialize!(FittedModel {
     has_momentum: bool,
     cell_size: CellSize,
     grain: Grain,
+    #[serde(default)]
+    window: Option<[Cell; 2]>,
     #[serde(default = "Blend::of_earlier_versions")]
     blend: Blend,
     #[serde(default, rename = "driver")]
@@ -226,6 +231,13 @@ impl FittedModel {
             notes.push(
                 "No model did better than chance on held-out blocks, so none is used.".into(),
             );
+        }
+        if let Some([first, last]) = self.window {
+            notes.push(format!(
+                "The map is large, so the parameters that are found by search come from the part \
+                 that grew most: rows {} to {} and columns {} to {}.",
+                first.row, last.row, first.col, last.col
+            ));
         }
         if !self.has_momentum {
             notes.push(

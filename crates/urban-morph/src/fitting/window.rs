@@ -39,6 +39,12 @@ impl Window {
         Ok(Some(Self { record: Record::unchecked(dates), corner, shape }))
     }
 
+    /// Its first cell and its last.
+    pub(super) fn corners(&self) -> [Cell; 2] {
+        let (Cell { row, col }, [rows, cols]) = (self.corner, self.shape.dim());
+        [self.corner, Cell::new(row + rows - 1, col + cols - 1)]
+    }
+
     /// The part of `period` that it shows, if that is informative, with those of `values` that
     /// belong to its sites.
     pub(super) fn part_of(

@@ -167,9 +167,12 @@ fn a_space_that_cannot_be_explored_is_refused_by_name() {
         space.and_then(explore).unwrap_err().to_string()
     };
     assert!(fault(&[]).contains("number of axes"));
-    assert!(fault(&[("a", 1.0..=1.0)]).contains("width of an axis"));
-    assert!(fault(&[("a", 0.0..=f64::INFINITY)]).contains("width of an axis"));
-    assert!(fault(&[("a", 0.0..=1.0), ("a", 0.0..=2.0)]).contains("distinct axes"));
+    assert!(fault(&[("a", 1.0..=1.0)]).contains("\"a\" cannot be used: it needs a finite range"));
+    assert!(
+        fault(&[("a", 0.0..=f64::INFINITY)])
+            .contains("\"a\" cannot be used: it needs a finite range")
+    );
+    assert!(fault(&[("a", 0.0..=1.0), ("a", 0.0..=2.0)]).contains("given twice"));
     assert!(fault(&[("c", 0.0..=1.0)]).contains("\"c\""));
     assert!(PatternSpace::default().with_bins(usize::MAX).is_err());
 }

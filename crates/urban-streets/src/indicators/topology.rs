@@ -86,7 +86,7 @@ impl Topology {
     ///
     /// The centre, the distances to it, the radius and the diameter are still exact. An eccentricity
     /// is never too large, and seldom too small. [`sampling`](Self::sampling) gives the error of the
-    /// means, which is a few parts in a thousand with 1,000 sources. For a town of n streets it takes
+    /// means, which is at worst 1 or 2% with 1,000 sources. For a town of n streets it takes
     /// time of order n × (`sources` + √n). A network with no more streets than `sources` is measured
     /// exactly.
     ///

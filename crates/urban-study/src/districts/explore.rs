@@ -5,7 +5,7 @@ use urban_io::{Axis, Chart, Content, Drawing};
 use urban_morph::{Experiment, Exploration, Explorer, Pattern, PatternSpace};
 
 use super::real::{RealDistricts, check_comparable};
-use crate::{Outputs, Product, Result};
+use crate::{Error, Outputs, Product, Result};
 
 /// The job of mapping all the forms that a generator can make. It runs an [`Explorer`], and then a
 /// Latin hypercube of as many runs to compare it with.
@@ -89,7 +89,8 @@ impl DistrictExploration {
         let (mut real, mut notes) = (Table::new(names.iter().copied()), Vec::new());
         if let Some(path) = &self.real {
             let districts = RealDistricts::read(path, &names)?;
-            (real, notes) = (districts.indicators(&names)?, districts.notes);
+            let in_file = |cause: Error| Error::unsuitable(path, cause.to_string());
+            (real, notes) = (districts.indicators(&names).map_err(in_file)?, districts.notes);
         }
         let explorer = Explorer::new(self.runs)?.observed_by(outputs.observer);
         let explored = explorer.explore(experiment, space, seed)?;

@@ -170,6 +170,20 @@ impl Evidence {
         Ok(History::from_maps(&start, dates[1..].iter().map(|date| &date.map))?)
     }
 
+    /// A note of the cells that are nodata at some dates only.
+    fn gaps(&self) -> Option<String> {
+        let maps = || self.record.dates().iter().map(|date| date.map.as_slice());
+        let is_mapped = |&cell: &usize| maps().any(|map| map[cell] != Land::NoData);
+        let mapped = (0..self.record.last().map.shape().cell_count()).filter(is_mapped).count();
+        let gaps = self.record.dates().iter().filter(|date| date.map.valid_count() < mapped);
+        let gaps = gaps.map(|it| format!("{} in {}", mapped - it.map.valid_count(), it.year));
+        let gaps = Vec::from_iter(gaps);
+        (!gaps.is_empty()).then(|| {
+            let gaps = urban_core::support::listed(&gaps);
+            format!("Some cells are nodata at one date and mapped at another: {gaps}. They are left out of the periods that start or end there.")
+        })
+    }
+
     /// What a user should know of the input and of its fit.
     pub(super) fn notes_with(&self, fitted: &FittedModel) -> Vec<String> {
         let reverted = self.record.reverted_cells();
@@ -186,7 +200,8 @@ impl Evidence {
         let unused = (self.drivers.at(i32::MIN).next().is_some()
             && !Family::ALL.iter().any(is_fitted))
         .then(|| "No model of the fit takes drivers, so they are not used.".to_owned());
-        let notes = self.notes().iter().cloned().chain(reverted).chain(no_cover).chain(unused);
+        let notes = self.notes().iter().cloned().chain(reverted).chain(self.gaps());
+        let notes = notes.chain(no_cover).chain(unused);
         let late = self.drivers.late_starts(self.record.dates()[0].year);
         notes.chain(late).chain(fitted.notes()).collect()
     }
