@@ -126,6 +126,21 @@ fn a_bad_record_names_its_cause() {
 }
 
 #[test]
+fn nodata_at_one_date_is_counted_in_a_note() {
+    let sandbox = with_record();
+    let map = read_built(sandbox.path("2000.tif")).unwrap();
+    let clouded = |cell: Cell| if cell.row == 0 { Land::NoData } else { map.get(cell) };
+    let clouded = History::new(BuiltMap::from_fn(map.frame(), clouded).unwrap());
+    Writer::new(Provenance::new("test")).history(sandbox.path("cloud.tif"), &clouded).unwrap();
+    let notes = |later: &str| {
+        let line = format!("fit --map 1990=1990.tif --map 2000={later} --model density");
+        sandbox.json(&line)["notes"].to_string()
+    };
+    assert!(notes("cloud.tif").contains(&format!("{SIDE} in 2000")));
+    assert!(!notes("2000.tif").contains("nodata"));
+}
+
+#[test]
 fn reverting_land_and_idle_drivers_are_noted() {
     let sandbox = with_record();
     write_date(&sandbox, "hamlet.tif", 1990.0, |cell, is_built| {

@@ -1,3 +1,4 @@
+use urban_core::support::parallel;
 use urban_core::{BuiltMap, History, Land, Observer, Unobserved};
 use urban_morph::{Candidate, DatedMap, FittedModel, Record, ResponseKind};
 
@@ -7,8 +8,10 @@ use crate::error::too_little;
 use crate::inputs::{Covered, Ledger, MapFile};
 use crate::{Error, Family, MapReader, Parcels, Result, Study, StudyArea};
 
-/// The memory that a fit and a forecast take at their peak.
+/// The memory that a fit and a forecast take at their peak, when the models work side by side and
+/// when the map is so large that they take turns.
 const BYTES_A_CELL: usize = 300;
+const BYTES_A_CELL_IN_TURNS: usize = 120;
 const LOT_AREA: &str = "log lot area";
 
 /// What a [`Study`] has read: the record of its town, and the drivers on the same grid.
@@ -51,7 +54,8 @@ impl Study<'_> {
         }
         let reader = self.drivers.iter().fold(reader.clone(), |reader, it| it.announced_to(reader));
         let (mut dates, mut area) = self.dates(&reader)?;
-        area.check_memory(BYTES_A_CELL)?;
+        let is_in_turns = parallel::at_once(area.map().shape().cell_count()) == 1;
+        area.check_memory(if is_in_turns { BYTES_A_CELL_IN_TURNS } else { BYTES_A_CELL })?;
         for path in &self.reader.excluded {
             let excluded = area.mask(path)?;
             for date in &mut dates {
