@@ -28,6 +28,10 @@ pub(super) fn path_lengths(map: &BuiltMap, open: &Bitmap, trips: &[Trip]) -> Vec
     if fits_words(map.shape()) && map.cell_size().width() == map.cell_size().height() {
         return Arch::new().dispatch(Floods { open, trips });
     }
+    searches(map, trips)
+}
+
+fn searches(map: &BuiltMap, trips: &[Trip]) -> Vec<f64> {
     // A border of closed cells saves testing for the edge.
     let closed = Vec::from_iter(
         map.as_slice()
@@ -214,7 +218,7 @@ mod tests {
             let trips: Vec<Trip> = lengths.keys().map(|&to| Trip { from, to }).collect();
             for (trip, length) in trips.iter().zip(path_lengths(&map, &Bitmap::of(&map, is_open), &trips)) {
                 prop_assert!((length - lengths[&trip.to]).abs() < 1e-9);
-                prop_assert!((search(&map, *trip, &mut Vec::new()) - lengths[&trip.to]).abs() < 1e-9);
+                prop_assert!((searches(&map, &[*trip])[0] - lengths[&trip.to]).abs() < 1e-9);
             }
         }
     }

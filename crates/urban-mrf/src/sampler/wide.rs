@@ -79,7 +79,8 @@ impl Wide {
         }
         let own = (mantissa.to_bits() >> FRACTION_BITS) as i64 - BIAS;
         let exponent = exponent.saturating_add(own).clamp(i64::MIN / 4, i64::MAX / 4);
-        Self::new(mantissa * power_of_two(-own), exponent)
+        let fraction = mantissa.to_bits() & ((1 << FRACTION_BITS) - 1);
+        Self::new(f64::from_bits(1.0_f64.to_bits() | fraction), exponent)
     }
 }
 
@@ -104,5 +105,22 @@ impl Div for Wide {
     #[inline]
     fn div(self, other: Self) -> Self {
         Self::normalised(self.mantissa / other.mantissa, self.exponent - other.exponent)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn products_ratios_and_sums_hold_on_both_sides_of_the_plain_range() {
+        let logs = [-1e6, -700.0, -333.0, -332.0, -1.0, 0.0, 2.0, 332.0, 333.0, 700.0, 1e6];
+        let is = |wide: Wide, log: f64| ((wide / Wide::exp(log)).value() - 1.0).abs() < 1e-8;
+        for (a, b) in logs.into_iter().flat_map(|a| logs.map(|b| (a, b))) {
+            let [x, y] = [a, b].map(Wide::exp);
+            let sum = a.max(b) + (-(a - b).abs()).exp().ln_1p();
+            assert!(is(x * y, a + b) && is(x / y, a - b), "{a} {b}");
+            assert!(is(Wide::sum(&[x, Wide::ZERO, y, Wide::ZERO]), sum), "{a} {b}");
+        }
     }
 }
