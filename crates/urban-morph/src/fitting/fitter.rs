@@ -58,10 +58,11 @@ pub enum Weighting {
 /// Newton's method and gets a standard error. The others are found by a search over their ranges.
 ///
 /// On a large map, the fit uses a random sample of about 20,000 gained sites and 60,000 others. On
-/// one of over 205,000 cells, the search for a [portable](Candidate::portable) model's parameters is
+/// one of over 207,000 cells, the search for a [portable](Candidate::portable) model's parameters is
 /// made in a *window*, and so is the choice of how patchy new growth is. The window is the square of
-/// 320 × 320 cells that gained the most. It is enlarged until it holds 5,000 gained sites or half of
-/// them all, and is given up if it then covers over half of the map. All else uses the whole map.
+/// 288 × 288 cells that gained the most. It is enlarged until it holds 5,000 gained sites or half of
+/// them all, and is given up if it then covers over two fifths of the map. The models also see 24
+/// cells around it. All else uses the whole map.
 ///
 /// A model's terms that change as the town grows are used in forecasts only if the record gives some
 /// sign of them, by Schwarz's criterion. Otherwise it keeps the first of them, or none.
@@ -200,7 +201,7 @@ impl<'a> Fitter<'a> {
             has_momentum: record.lots().is_none() || growth_follows_growth(record, &periods)?,
             cell_size: last.start.cell_size(),
             grain: grain(record, last, window.as_ref(), &latest, tempering, seed.named("grain"))?,
-            window: window.filter(|_| is_searched_in_window).map(|it| it.corners()),
+            window: window.filter(|_| is_searched_in_window).map(|it| it.corners),
             blend,
             driver_ranges: Vec::new(),
             members,
@@ -217,9 +218,9 @@ impl<'a> Fitter<'a> {
         seed: Seed,
     ) -> Result<Vec<Fit>> {
         let (sample, finished) = (Sample::new(record, periods, seed), AtomicUsize::new(0));
-        let window = window.and_then(|Window { record, .. }| {
-            let periods = Vec::from_iter(record.periods().filter(Period::is_informative));
-            (!periods.is_empty()).then(|| Sample::for_search(record, &periods, seed))
+        let window = window.and_then(|window| {
+            let periods = Vec::from_iter(window.periods());
+            (!periods.is_empty()).then(|| Sample::for_search(&window.record, &periods, seed))
         });
         let latest_sites = periods.last().map_or(&[][..], |period| &period.sites);
         let check_in =

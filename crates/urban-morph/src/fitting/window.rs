@@ -12,37 +12,63 @@ use super::{DatedMap, Record};
 /// A window is made of square blocks of this side.
 const BLOCK: usize = 32;
 /// It starts with this many, and doubles until it holds enough gains, or half of all there are.
-const LEAST_BLOCKS: usize = 100;
+const LEAST_BLOCKS: usize = 81;
 const ENOUGH_GAINS: usize = 5_000;
+/// Models also see this many cells around it. A gain beside a town that was cut off would otherwise
+/// seem to lie far from any, and lengthen every range.
+const MARGIN: usize = 24;
 
-/// A rectangle of a record's map, as a record of its own.
+/// A rectangle of a record's map.
 pub(super) struct Window {
+    /// The rectangle with its margin.
     pub(super) record: Record,
-    corner: Cell,
-    shape: Shape,
+    /// Where that record's first cell lies on the whole map.
+    origin: Cell,
+    /// The rectangle's first cell and its last, on the whole map.
+    pub(super) corners: [Cell; 2],
 }
 
 impl Window {
     /// The window in which `periods` gained the most. It is `None` for lots, or if it would be over
-    /// half of the map.
+    /// two fifths of the map.
     pub(super) fn busiest(record: &Record, periods: &[Period<'_>]) -> Result<Option<Self>> {
         let (whole, cell_size) = (record.last().map.shape(), record.last().map.cell_size());
         let found = record.lots().is_none().then(|| busiest(whole, periods)).flatten();
-        let Some([corner, size]) = found else { return Ok(None) };
-        let shape = Shape::with_limit(size.row, size.col, u64::MAX)?;
+        let Some(corners @ [first, last]) = found else { return Ok(None) };
+        let origin = Cell::new(first.row.saturating_sub(MARGIN), first.col.saturating_sub(MARGIN));
+        let shape = Shape::with_limit(
+            whole.rows().min(last.row + 1 + MARGIN) - origin.row,
+            whole.cols().min(last.col + 1 + MARGIN) - origin.col,
+            u64::MAX,
+        )?;
         let crop = |DatedMap { year, map, .. }: &DatedMap| {
             let land =
-                |cell: Cell| map.get(Cell::new(corner.row + cell.row, corner.col + cell.col));
+                |cell: Cell| map.get(Cell::new(origin.row + cell.row, origin.col + cell.col));
             Ok(DatedMap::new(*year, BuiltMap::from_fn(Frame::local(shape, cell_size), land)?))
         };
         let dates = record.dates().iter().map(crop).collect::<Result<_>>()?;
-        Ok(Some(Self { record: Record::unchecked(dates), corner, shape }))
+        Ok(Some(Self { record: Record::unchecked(dates), origin, corners }))
     }
 
-    /// Its first cell and its last.
-    pub(super) fn corners(&self) -> [Cell; 2] {
-        let (Cell { row, col }, [rows, cols]) = (self.corner, self.shape.dim());
-        [self.corner, Cell::new(row + rows - 1, col + cols - 1)]
+    /// Where one of its sites lies on the whole map.
+    fn place(&self, site: usize) -> Cell {
+        let Cell { row, col } = self.record.last().map.shape().cell_at(site);
+        Cell::new(self.origin.row + row, self.origin.col + col)
+    }
+
+    /// Its informative periods, without the sites of the margin.
+    pub(super) fn periods(&self) -> impl Iterator<Item = Period<'_>> {
+        let [first, last] = self.corners;
+        let is_inside = move |Cell { row, col }| {
+            (first.row..=last.row).contains(&row) && (first.col..=last.col).contains(&col)
+        };
+        let periods = self.record.periods().map(move |period| {
+            let all = period.sites.iter().zip(&period.is_gained);
+            let (sites, is_gained): (Vec<usize>, Vec<bool>) =
+                all.filter(|&(&site, _)| is_inside(self.place(site))).unzip();
+            Period { gains: is_gained.iter().filter(|&&it| it).count(), sites, is_gained, ..period }
+        });
+        periods.filter(Period::is_informative)
     }
 
     /// The part of `period` that it shows, if that is informative, with those of `values` that
@@ -52,19 +78,17 @@ impl Window {
         period: &Period<'_>,
         values: &[f64],
     ) -> Option<(Period<'_>, Vec<f64>)> {
-        let own = self.record.periods().find(|own| own.date.year == period.date.year)?;
-        let cols = period.start.shape().cols();
+        let own = self.periods().find(|own| own.date.year == period.date.year)?;
         let value = |&site: &usize| {
-            let Cell { row, col } = self.shape.cell_at(site);
-            let site = (self.corner.row + row) * cols + self.corner.col + col;
+            let site = period.start.shape().index_of(self.place(site))?;
             Some(values[period.sites.binary_search(&site).ok()?])
         };
         let values = own.sites.iter().map(value).collect::<Option<_>>()?;
-        own.is_informative().then_some((own, values))
+        Some((own, values))
     }
 }
 
-/// The window's first cell, and its numbers of rows and columns.
+/// The window's first cell and its last.
 fn busiest(whole: Shape, periods: &[Period<'_>]) -> Option<[Cell; 2]> {
     let [down, across] = whole.dim().map(|cells| cells.div_ceil(BLOCK));
     // The gains in the blocks above and to the left of each corner.
@@ -79,22 +103,23 @@ fn busiest(whole: Shape, periods: &[Period<'_>]) -> Option<[Cell; 2]> {
     }
     let enough = ENOUGH_GAINS.min(sums[[down, across]].div_ceil(2));
     let sizes = std::iter::successors(Some(LEAST_BLOCKS), |blocks| Some(2 * blocks));
-    sizes.take_while(|blocks| 2 * blocks * BLOCK * BLOCK <= whole.cell_count()).find_map(|blocks| {
-        let rows = blocks.isqrt().max(blocks / across).min(down);
-        let cols = (blocks / rows).min(across);
-        let gains = |&(row, col): &(usize, usize)| {
-            (sums[[row + rows, col + cols]] + sums[[row, col]])
-                - (sums[[row, col + cols]] + sums[[row + rows, col]])
-        };
-        let corners = ndarray::indices([down - rows + 1, across - cols + 1]).into_iter();
-        let (row, col) = corners.max_by_key(gains).filter(|corner| gains(corner) >= enough)?;
-        let corner = Cell::new(row * BLOCK, col * BLOCK);
-        let size = Cell::new(
-            (rows * BLOCK).min(whole.rows() - corner.row),
-            (cols * BLOCK).min(whole.cols() - corner.col),
-        );
-        Some([corner, size])
-    })
+    sizes.take_while(|blocks| 5 * blocks * BLOCK * BLOCK <= 2 * whole.cell_count()).find_map(
+        |blocks| {
+            let rows = blocks.isqrt().max(blocks / across).min(down);
+            let cols = (blocks / rows).min(across);
+            let gains = |&(row, col): &(usize, usize)| {
+                (sums[[row + rows, col + cols]] + sums[[row, col]])
+                    - (sums[[row, col + cols]] + sums[[row + rows, col]])
+            };
+            let corners = ndarray::indices([down - rows + 1, across - cols + 1]).into_iter();
+            let (row, col) = corners.max_by_key(gains).filter(|corner| gains(corner) >= enough)?;
+            let last = Cell::new(
+                whole.rows().min((row + rows) * BLOCK) - 1,
+                whole.cols().min((col + cols) * BLOCK) - 1,
+            );
+            Some([Cell::new(row * BLOCK, col * BLOCK), last])
+        },
+    )
 }
 
 #[cfg(test)]
@@ -122,7 +147,7 @@ mod tests {
         for (rows, cols) in [(500, 610), (20, 15_000), (15_000, 20)] {
             let record = record(rows, cols, |it| it.row + 15 >= rows && it.col + 15 >= cols);
             let (window, period) = (window(&record).unwrap(), record.periods().next().unwrap());
-            assert!(2 * window.shape.cell_count() <= rows * cols);
+            assert!(2 * window.record.last().map.shape().cell_count() <= rows * cols);
             let values = Vec::from_iter(period.is_gained.iter().map(|&it| f64::from(it)));
             let (part, values) = window.part_of(&period, &values).unwrap();
             assert_eq!(part.gains, period.gains);
