@@ -59,7 +59,7 @@ pub enum Weighting {
 ///
 /// On a large map, the fit uses a random sample of about 20,000 gained sites and 60,000 others. On
 /// one of over 207,000 cells, the search for a [portable](Candidate::portable) model's parameters is
-/// made in a *window*, and so is the choice of how patchy new growth is. The window is the square of
+/// made in a *window*, and so is the choice of the range of the realisations' noise. The window is the square of
 /// 288 × 288 cells that gained the most. It is enlarged until it holds 5,000 gained sites or half of
 /// them all, and is given up if it then covers over two fifths of the map. The models also see 24
 /// cells around it. All else uses the whole map.
@@ -233,7 +233,8 @@ impl<'a> Fitter<'a> {
     }
 }
 
-/// The grain of the `last` period, in the window if that shows enough of it.
+/// The grain of the `last` period. The window chooses its range, if it shows enough of that period.
+/// It cannot choose the rest, since the busiest land grows in the largest patches.
 fn grain(
     record: &Record,
     last: &Period<'_>,
@@ -242,15 +243,21 @@ fn grain(
     tempering: f64,
     seed: Seed,
 ) -> Result<Grain> {
-    let fit = |record: &Record, period: &Period<'_>, log_rates: &[f64]| {
+    let fit = |record: &Record, period: &Period<'_>, log_rates: &[f64], known| {
         let scores = log_rates.iter().map(|log_rate| tempering * log_rate).collect();
-        Grain::fit(period, &Hazards::given_gains(period, scores)?, &Contacts::of(record), seed)
+        Grain::fit(
+            period,
+            &Hazards::given_gains(period, scores)?,
+            &Contacts::of(record),
+            known,
+            seed,
+        )
     };
     let part = window.and_then(|it| Some((&it.record, it.part_of(last, log_rates)?)));
-    match part.filter(|(_, (part, _))| part.gains >= LEAST_GAINS_FOR_GRAIN.min(last.gains / 2)) {
-        Some((record, (part, log_rates))) => fit(record, &part, &log_rates),
-        None => fit(record, last, log_rates),
-    }
+    let part =
+        part.filter(|(_, (part, _))| part.gains >= LEAST_GAINS_FOR_GRAIN.min(last.gains / 2));
+    let known = part.map(|(record, (part, log_rates))| fit(record, &part, &log_rates, None));
+    fit(record, last, log_rates, known.transpose()?)
 }
 
 impl fmt::Debug for Fitter<'_> {

@@ -46,16 +46,18 @@ impl Grain {
     }
 
     /// The grain whose replay of `period` has as many patches as the real one, and new sites beside
-    /// each other as often.
+    /// each other as often. With a `known` grain, only its range is tried.
     pub(super) fn fit(
         period: &Period<'_>,
         hazards: &Hazards,
         contacts: &Contacts<'_>,
+        known: Option<Self>,
         seed: Seed,
     ) -> Result<Self> {
         let real = texture(contacts, period.gained_sites());
+        let ranges = known.map_or(RANGES.into(), |grain| vec![grain.range_in_cells]);
         let trials =
-            parallel::try_map_layers(contacts.shape().cell_count(), RANGES, |range_in_cells| {
+            parallel::try_map_layers(contacts.shape().cell_count(), ranges, |range_in_cells| {
                 let fields =
                     Self { range_in_cells, smooth_share: 0.0 }.fields(period.start, seed)?;
                 Ok::<_, urban_core::Error>(SHARES.map(|smooth_share| {
