@@ -244,7 +244,7 @@ fn a_search_in_a_window_finds_the_range_that_the_whole_map_gives() {
         let weights = model.terms(&maps[period]).unwrap().log_weights(&[2.0]).unwrap();
         let mut sampler = WeightedSampler::new(Seed::new(period as u64));
         let mut map = maps[period].clone();
-        let drawn = sampler.draw(&map, Weights::Log(weights.view()), 5_000).unwrap();
+        let drawn = sampler.draw(&map, Weights::Log(weights.view()), 15_000).unwrap();
         drawn.into_iter().for_each(|cell| map.build(cell).unwrap());
         maps.push(map);
     }
@@ -265,7 +265,7 @@ fn a_search_in_a_window_finds_the_range_that_the_whole_map_gives() {
     let hindcaster = Hindcaster::new().with_forecaster(forecaster.clone());
     assert_eq!(
         hindcaster.hindcast(&record, &portable, seed).unwrap().forecast,
-        forecaster.forecast(&fits[1], &known, &portable, 5_000, seed).unwrap()
+        forecaster.forecast(&fits[1], &known, &portable, 15_000, seed).unwrap()
     );
 }
 
