@@ -254,10 +254,9 @@ fn a_search_in_a_window_finds_the_range_that_the_whole_map_gives() {
     let portable = whole.clone().map(Candidate::portable);
     let fits = [&whole, &portable].map(|it| Fitter::new().fit(&known, it, seed).unwrap());
     let [slow, quick] = fits.each_ref().map(|it| it.members()[0].estimates[0].value);
-    assert!(
-        slow != quick && (slow - 2.0).abs() < 0.1 && (quick - 2.0).abs() < 0.1,
-        "{slow} {quick}"
-    );
+    // The search stops at a bracket of 2% of the span from 0.25 to 32, on a logarithmic scale.
+    let is_found = |range: f64| (range / 2.0).ln().abs() < 0.02 * 128_f64.ln();
+    assert!(slow != quick && is_found(slow) && is_found(quick), "{slow} {quick}");
     assert!(fits[0].notes().is_empty() && fits[1].notes()[0].contains("rows"));
 
     // A hindcast reuses layers of its fit, which a forecast works out anew.
