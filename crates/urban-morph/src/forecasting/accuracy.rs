@@ -71,7 +71,10 @@ impl Accuracy {
         Ok(Self {
             skill_interval: merits.start() - random..=merits.end() - random,
             lead_interval: luck.lead_over_nearest(),
-            calibration: Ranking::new(stated, is_gained).calibration(),
+            calibration: match is_all_seen {
+                true => by_chance.calibration(),
+                false => Ranking::new(stated, is_gained).calibration(),
+            },
             reliability: reliability::bins((0..is_gained.len()).map(stated), is_gained),
             comparison: Comparison::of_gains(&start, real, &forecast.consensus)?,
             figure_of_merit: if is_all_seen { by_sites.unwrap_or(0.0) } else { merit(&by_chance) },

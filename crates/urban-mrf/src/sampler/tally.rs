@@ -36,14 +36,12 @@ impl Tally {
             let [above, below] =
                 [row.saturating_sub(reach), rows.min(row + reach + 1)].map(|it| sums.row(it));
             let before = |col: usize| below[col.min(cols)] - above[col.min(cols)];
-            let count = |first: usize, last: usize| {
-                (before(last + reach + 1) - before(first.saturating_sub(reach))) as u16
-            };
+            let count = |col: usize| before(col + reach + 1) - before(col.saturating_sub(reach));
             let is_empty =
                 |first: usize| before(first + BLOCK + reach) == before(first.saturating_sub(reach));
             for first in (0..cols).step_by(BLOCK).filter(|&first| !is_empty(first)) {
                 strips[first / BLOCK * height + row] =
-                    std::array::from_fn(|lane| count(first + lane, first + lane));
+                    std::array::from_fn(|lane| count(first + lane) as u16);
             }
         }
         Self { shape, reach, blocks: Cell::new(rows, across * BLOCK), height, strips }

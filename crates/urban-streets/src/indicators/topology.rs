@@ -76,6 +76,10 @@ impl Topology {
     /// If the observer cancels.
     pub fn of_observed(streets: &Streets<'_>, observer: &dyn Observer) -> Result<Self> {
         let (graph, members) = StreetGraph::of(streets);
+        Self::exact(graph, members, observer)
+    }
+
+    fn exact(graph: StreetGraph, members: Vec<StreetId>, observer: &dyn Observer) -> Result<Self> {
         let sums = all_pairs::sums(&graph, observer)?;
         let Some(extremes) = Extremes::among(&sums) else { return Ok(Self::default()) };
         Ok(Self::from_sums(graph, members, &sums, extremes))
@@ -114,7 +118,7 @@ impl Topology {
         let (graph, members) = StreetGraph::of(streets);
         let extremes = (members.len() > sources).then(|| Extremes::of(&graph, observer));
         let Some(extremes) = extremes.transpose()?.flatten() else {
-            return Self::of_observed(streets, observer);
+            return Self::exact(graph, members, observer);
         };
         let estimate = sampling::estimate(&graph, sources, seed, observer)?;
         let mut sums = Vec::from_iter(graph.by_place(&estimate.sums));

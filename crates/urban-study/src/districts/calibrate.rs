@@ -1,6 +1,5 @@
 use std::path::{Path, PathBuf};
 
-use urban_core::support::check;
 use urban_core::{Seed, Table};
 use urban_io::Content;
 use urban_morph::{Experiment, Optimiser, Optimum, Typology};
@@ -101,7 +100,6 @@ impl DistrictCalibration {
             .desk("districts calibrate", inputs, Some(seed))
             .making(&[(Product::Main, Content::Table)])?;
         check_comparable(&self.typology.indicators())?;
-        check::at_least("the number of parameters", experiment.parameters().len(), 1)?;
         let optimiser = Optimiser::new(self.runs)?.observed_by(outputs.observer);
         let (place, mut report) = (self.typology.placer(experiment.outputs())?, self.targets()?);
         for CalibratedTarget { class, coordinates, optimum } in &mut report.targets {

@@ -5,6 +5,7 @@ use urban_io::{Axis, Chart, Content, Drawing};
 use urban_morph::{Experiment, Exploration, Explorer, Pattern, PatternSpace};
 
 use super::real::{RealDistricts, check_comparable};
+use super::typology::flat;
 use crate::{Error, Outputs, Product, Result};
 
 /// The job of mapping all the forms that a generator can make. It runs an [`Explorer`], and then a
@@ -130,10 +131,9 @@ impl DistrictExploration {
         let (names, real) = (self.space.axes(), self.space.place(real)?);
         let [across, up] =
             [0, 1].map(|it| Axis::linear(names.get(it).copied().unwrap_or_default()));
-        let flat = |point: &Vec<f64>| [0, 1].map(|it| point.get(it).copied().unwrap_or_default());
         let mut chart = Chart::new(across, up);
         if !real.is_empty() {
-            chart = chart.points("Real", real.iter().flatten().map(flat));
+            chart = chart.points("Real", real.iter().flatten().map(|it| flat(it)));
         }
         for (name, found) in [("Explored", &report.explored), ("Hypercube", &report.hypercube)] {
             chart = chart.points(name, found.patterns.iter().map(|it| flat(&it.coordinates)));

@@ -141,12 +141,16 @@ pub(super) struct Cloud {
 
 /// The clouds in a typology's first two components, and its classes' centres.
 pub(super) fn cloud_chart(typology: &Typology, clouds: &[Cloud]) -> Drawing {
-    let flat = |point: &Vec<f64>| [0, 1].map(|axis| point.get(axis).copied().unwrap_or_default());
     let mut chart = Chart::new(Axis::linear("First component"), Axis::linear("Second component"));
     for Cloud { name, points } in clouds {
-        chart = chart.points(name, points.iter().map(flat));
+        chart = chart.points(name, points.iter().map(|it| flat(it)));
     }
-    chart.landmarks("Class centres", typology.centres().iter().map(flat)).draw()
+    chart.landmarks("Class centres", typology.centres().iter().map(|it| flat(it))).draw()
+}
+
+/// A point's first two coordinates, with 0 for one that it lacks.
+pub(super) fn flat(point: &[f64]) -> [f64; 2] {
+    [0, 1].map(|axis| point.get(axis).copied().unwrap_or_default())
 }
 
 fn variance_curve(shares: &[f64]) -> Drawing {
